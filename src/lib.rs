@@ -1,0 +1,15 @@
+//! Propagation of soft table constraints of large arity in weighted CSPs.
+
+mod cost;
+mod error;
+pub mod limits;
+mod memory;
+
+mod table;
+
+mod problem;
+
+pub use cost::{Cost, FORBIDDEN};
+pub use error::{Error, ErrorKind, Result};
+pub use problem::{Constraint, Problem, Variable};
+pub use table::{Table, Value};

@@ -1,0 +1,96 @@
+//! Finds the row that holds a tuple.
+
+use super::{Value, tuple_count};
+use crate::error::Result;
+use crate::memory;
+
+const VACANT: u32 = u32::MAX;
+
+/// An open-addressed map from tuples to rows.
+///
+/// A tuple's key is linear in its values. Where the tuples are few, the key is
+/// the tuple's rank and needs no comparison; elsewhere it is a hash.
+pub(super) struct Index {
+    pub steps: Vec<u64>,
+    slots: Vec<u32>,
+    keys_are_ranks: bool,
+}
+
+impl Index {
+    /// An empty index with room for `rows` rows.
+    pub fn new(sizes: &[u32], rows: usize) -> Result<Self> {
+        let tuples = tuple_count(sizes.iter().copied());
+        let hashed_slots = (2 * rows).next_power_of_two();
+        let keys_are_ranks = tuples <= 2 * hashed_slots;
+        let mut steps = memory::filled(0, sizes.len())?;
+        let mut stride = 1;
+        for (column, step) in steps.iter_mut().enumerate().rev() {
+            if keys_are_ranks {
+                *step = stride;
+                stride *= u64::from(sizes[column]);
+            } else {
+                *step = scramble(column as u64 + 1) | 1;
+            }
+        }
+        let slots = memory::filled(VACANT, if keys_are_ranks { tuples } else { hashed_slots })?;
+        Ok(Self {
+            steps,
+            slots,
+            keys_are_ranks,
+        })
+    }
+
+    #[inline]
+    pub fn key(&self, value_at: impl Fn(usize) -> Value) -> u64 {
+        self.steps
+            .iter()
+            .enumerate()
+            .fold(0, |key, (column, step)| {
+                key.wrapping_add(step.wrapping_mul(value_at(column).into()))
+            })
+    }
+
+    /// The row under `key` that `holds_tuple` accepts.
+    #[inline]
+    pub fn find(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> Option<usize> {
+        let row = self.slots[self.slot(key, holds_tuple)];
+        (row != VACANT).then_some(row as usize)
+    }
+
+    /// Like `find`, but enters `new_row` if there is none.
+    #[inline]
+    pub fn find_or_insert(
+        &mut self,
+        key: u64,
+        new_row: usize,
+        holds_tuple: impl Fn(usize) -> bool,
+    ) -> usize {
+        let slot = self.slot(key, holds_tuple);
+        if self.slots[slot] == VACANT {
+            self.slots[slot] = new_row as u32;
+        }
+        self.slots[slot] as usize
+    }
+
+    #[inline]
+    fn slot(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> usize {
+        if self.keys_are_ranks {
+            return key as usize;
+        }
+        let mask = self.slots.len() - 1;
+        let mut slot = scramble(key) as usize & mask;
+        while self.slots[slot] != VACANT && !holds_tuple(self.slots[slot] as usize) {
+            slot = (slot + 1) & mask;
+        }
+        slot
+    }
+}
+
+/// Spreads every bit of `key` over the whole word.
+#[inline]
+fn scramble(key: u64) -> u64 {
+    const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
+    let folded = key.wrapping_mul(ODD);
+    let folded = (folded ^ (folded >> 32)).wrapping_mul(ODD);
+    folded ^ (folded >> 29)
+}
