@@ -9,6 +9,9 @@ mod table;
 
 mod problem;
 
+#[cfg(feature = "formats")]
+pub mod format;
+
 pub use cost::{Cost, FORBIDDEN};
 pub use error::{Error, ErrorKind, Result};
 pub use problem::{Constraint, Problem, Variable};

@@ -1,0 +1,227 @@
+//! The cost functions of a `.cfn` file. They wait as drafts until all are read,
+//! since a later one may hold a shared table or a negative cost.
+
+use std::collections::HashMap;
+
+use super::read::Variables;
+use super::tokens::{Kind, Tokens};
+use crate::cost::{Cost, FORBIDDEN, Sum};
+use crate::error::{Result, fail};
+use crate::format::input::{Quoted, Scanner, refuse_keyword};
+use crate::format::number;
+use crate::format::scope::Scope;
+use crate::format::shift::{self, Draft, Survey};
+use crate::format::units::Units;
+use crate::limits::{self, MAX_CONSTRAINTS, MAX_ROWS};
+use crate::memory::{self, Grow};
+use crate::problem::Problem;
+use crate::table::{Table, tuple_count};
+
+enum Body {
+    Own {
+        draft: Draft,
+        least: Cost,
+    },
+    /// The name of the function whose table this one uses.
+    Shared(Vec<u8>),
+}
+
+struct Function {
+    scope: Scope,
+    body: Body,
+    line: u64,
+}
+
+pub(super) struct Functions {
+    units: Units,
+    survey: Survey,
+    functions: Vec<Function>,
+    /// The function of each name, or None if several bear it.
+    named: HashMap<Vec<u8>, Option<usize>>,
+}
+
+impl Functions {
+    pub fn new(units: Units) -> Self {
+        Self {
+            units,
+            survey: Survey::default(),
+            functions: Vec::new(),
+            named: HashMap::new(),
+        }
+    }
+
+    pub fn read_one(&mut self, tokens: &mut Tokens<'_, '_>, variables: &Variables) -> Result<()> {
+        let (place, line) = (self.functions.len(), tokens.scanner.line());
+        limits::check(place + 1, MAX_CONSTRAINTS, "the number of cost functions")?;
+        if tokens.kind == Kind::Name {
+            self.named.try_reserve(1)?;
+            let entry = self.named.entry(memory::copied(tokens.text())?);
+            entry.and_modify(|only| *only = None).or_insert(Some(place));
+            tokens.advance()?;
+        }
+        tokens.open("a function")?;
+        let scope = variables.read_scope(tokens)?;
+        let body = self.read_body(tokens, variables, &scope)?;
+        tokens.close("the function")?;
+        self.functions.try_push(Function { scope, body, line })
+    }
+
+    fn read_body(
+        &mut self,
+        tokens: &mut Tokens<'_, '_>,
+        variables: &Variables,
+        scope: &Scope,
+    ) -> Result<Body> {
+        if tokens.is_tagged && tokens.text() == b"type" {
+            tokens.advance()?;
+            return refuse_keyword(tokens.text());
+        }
+        let is_sparse = if tokens.is_tagged {
+            tokens.text() == b"defaultcost"
+        } else {
+            tokens.kind == Kind::Number || tokens.text() == b"inf"
+        };
+        let mut draft = Draft::default();
+        if is_sparse {
+            tokens.tag("defaultcost")?;
+            draft.default = Some(self.read_cost(tokens)?);
+        }
+        tokens.tag("costs")?;
+        if tokens.kind == Kind::Name && !is_sparse {
+            let name = memory::copied(tokens.text())?;
+            tokens.advance()?;
+            if tokens.kind == Kind::Open && !tokens.is_tagged {
+                return refuse_keyword(&name);
+            }
+            return Ok(Body::Shared(name));
+        }
+        tokens.open("the costs")?;
+        while tokens.kind != Kind::Close {
+            limits::check(draft.costs.len() + 1, MAX_ROWS, "the number of rows")?;
+            for &variable in scope.variables.iter().filter(|_| is_sparse) {
+                draft
+                    .tuples
+                    .try_push(variables.read_value(tokens, variable)?)?;
+            }
+            draft.costs.try_push(self.read_cost(tokens)?)?;
+        }
+        check_rows(&draft, &scope.sizes)?;
+        tokens.advance()?;
+        // With every tuple listed, the default is of no account.
+        if is_sparse && draft.costs.len() == tuple_count(scope.sizes.iter().copied()) {
+            draft.default = Some(FORBIDDEN);
+        }
+        let least = shift::least(&draft.costs, draft.default);
+        Ok(Body::Own { draft, least })
+    }
+
+    #[inline]
+    fn read_cost(&mut self, tokens: &mut Tokens<'_, '_>) -> Result<Cost> {
+        let cost = match number::decimal(tokens.text(), self.units.decimals) {
+            Some(scaled) => self.survey.narrow(self.units.signed(scaled))?,
+            None if tokens.text() == b"inf" => FORBIDDEN,
+            None => return Err(tokens.unexpected("a cost (`inf`, or a decimal with no exponent)")),
+        };
+        tokens.advance()?;
+        Ok(cost)
+    }
+
+    /// For each function, the one whose table it uses, at the end of any chain of names.
+    fn owners(&self, scanner: &mut Scanner<'_>) -> Result<Vec<usize>> {
+        let mut owners = memory::with_capacity(self.functions.len())?;
+        for (place, function) in self.functions.iter().enumerate() {
+            scanner.blame(function.line);
+            owners.push(match &function.body {
+                Body::Own { .. } => place,
+                Body::Shared(name) => self.find_shared(name, &function.scope)?,
+            });
+        }
+        // Each round doubles how far along its chain a function points.
+        for _ in 0..=owners.len().max(1).ilog2() {
+            for place in 0..owners.len() {
+                owners[place] = owners[owners[place]];
+            }
+        }
+        Ok(owners)
+    }
+
+    fn find_shared(&self, name: &[u8], scope: &Scope) -> Result<usize> {
+        let fault = match self.named.get(name) {
+            Some(&Some(place)) if self.functions[place].scope.sizes == scope.sizes => {
+                return Ok(place);
+            }
+            Some(Some(_)) => "it has another arity or other domain sizes",
+            Some(None) => "several functions have that name",
+            None => "no function has that name",
+        };
+        fail!(Parse, "cannot share the costs of {}: {fault}", Quoted(name))
+    }
+
+    /// Adds every table and the bound to `problem`, and returns the offset.
+    pub fn add_to(
+        mut self,
+        problem: &mut Problem,
+        bound: Sum,
+        scanner: &mut Scanner<'_>,
+    ) -> Result<Sum> {
+        let last_line = scanner.line();
+        let owners = self.owners(scanner)?;
+        for (function, &owner) in self.functions.iter().zip(&owners) {
+            let Body::Own { least, .. } = self.functions[owner].body else {
+                scanner.blame(function.line);
+                return fail!(Parse, "functions share each other's costs in a circle");
+            };
+            self.survey.count(least);
+        }
+        scanner.blame(last_line);
+        let shift = self.survey.close(bound)?;
+        let mut tables: Vec<Option<Table>> = memory::with_capacity(owners.len())?;
+        for function in &mut self.functions {
+            scanner.blame(function.line);
+            tables.push(match &mut function.body {
+                // Taking the draft frees it as soon as its table stands.
+                Body::Own { draft, least } => {
+                    Some(shift.table(&function.scope.sizes, std::mem::take(draft), *least)?)
+                }
+                Body::Shared(_) => None,
+            });
+        }
+        scanner.blame(last_line);
+        let used = owners.iter().filter_map(|&owner| tables[owner].as_ref());
+        for (function, table) in self.functions.iter().zip(used) {
+            function.scope.add_table(table, problem)?;
+        }
+        shift.finish(problem)
+    }
+}
+
+/// Refuses a dense table of the wrong length, and a sparse one that lists a tuple twice.
+fn check_rows(draft: &Draft, sizes: &[u32]) -> Result<()> {
+    let rows = draft.costs.len();
+    if draft.default.is_none() {
+        let tuples = tuple_count(sizes.iter().copied());
+        if rows != tuples {
+            return fail!(
+                Parse,
+                "the table has {rows} costs, but its scope has {tuples} tuples; \
+                 a table that lists rows needs a default cost"
+            );
+        }
+        return Ok(());
+    }
+    let tuple = |row: u32| &draft.tuples[row as usize * sizes.len()..][..sizes.len()];
+    let mut order = memory::collect(0..rows as u32)?;
+    order.sort_unstable_by_key(|&row| (tuple(row), row));
+    match order
+        .windows(2)
+        .find(|pair| tuple(pair[0]) == tuple(pair[1]))
+    {
+        Some(pair) => fail!(
+            Parse,
+            "rows {} and {} of the table that ends here hold the same tuple; keep one",
+            pair[0] + 1,
+            pair[1] + 1
+        ),
+        None => Ok(()),
+    }
+}

@@ -1,0 +1,7 @@
+//! The `.cfn` format.
+
+mod functions;
+mod read;
+mod tokens;
+
+pub(super) use read::read;

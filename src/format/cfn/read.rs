@@ -1,0 +1,193 @@
+//! Reads `.cfn`: the header, the variables, and references to them.
+
+use super::functions::Functions;
+use super::tokens::{Kind, Tokens};
+use crate::cost::Sum;
+use crate::error::{Result, fail, try_format};
+use crate::format::input::{Quoted, Scanner};
+use crate::format::limits::MAX_DECIMALS;
+use crate::format::names::{self, Directory, Domain, Name, Names, VariableNames};
+use crate::format::scope::{Scope, add_variable, check_index};
+use crate::format::units::Units;
+use crate::format::{Format, Instance, number};
+use crate::limits::{self, MAX_DOMAIN_SIZE};
+use crate::memory::Grow;
+use crate::problem::{Problem, Variable};
+use crate::table::Value;
+
+pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
+    let mut tokens = Tokens::new(scanner)?;
+    let mut variables = Variables::default();
+    tokens.open("the file")?;
+    tokens.is_tagged = tokens.text() == b"problem";
+    tokens.tag("problem")?;
+    tokens.open("the problem's name and bound")?;
+    variables.names.problem = read_name(&mut tokens)?;
+    let (mut units, bound) = read_bound(&mut tokens)?;
+    tokens.close("the problem's name and bound")?;
+
+    tokens.tag("variables")?;
+    tokens.open("the variables")?;
+    while !tokens.accept(Kind::Close)? {
+        variables.read_one(&mut tokens)?;
+    }
+
+    let mut functions = Functions::new(units);
+    tokens.tag("functions")?;
+    tokens.open("the functions")?;
+    while !tokens.accept(Kind::Close)? {
+        functions.read_one(&mut tokens, &variables)?;
+    }
+    tokens.close("the file")?;
+    if tokens.kind != Kind::End {
+        return Err(tokens.unexpected("nothing after the last bracket"));
+    }
+
+    units.offset = functions.add_to(&mut variables.problem, bound, scanner)?;
+    Ok(Instance {
+        format: Format::Cfn,
+        names: variables.names,
+        units,
+        ..variables.problem.into()
+    })
+}
+
+fn read_name(tokens: &mut Tokens<'_, '_>) -> Result<String> {
+    tokens.tag("name")?;
+    if !matches!(tokens.kind, Kind::Name | Kind::Number) {
+        return Err(tokens.unexpected("the problem's name"));
+    }
+    let name = names::owned(tokens.text())?;
+    tokens.advance()?;
+    Ok(name)
+}
+
+/// The units, but for their offset, and the bound as a cost.
+fn read_bound(tokens: &mut Tokens<'_, '_>) -> Result<(Units, Sum)> {
+    tokens.tag("mustbe")?;
+    if let [direction @ (b'<' | b'>'), digits @ ..] = tokens.text() {
+        let units = Units {
+            decimals: number::split_point(digits).1.len(),
+            maximises: *direction == b'>',
+            offset: 0,
+        };
+        if let Some(bound) = number::decimal(digits, units.decimals) {
+            limits::check(units.decimals, MAX_DECIMALS, "the number of decimals")?;
+            tokens.advance()?;
+            return Ok((units, units.signed(bound)));
+        }
+    }
+    Err(tokens.unexpected("a bound such as `<100` or `>-2.50`"))
+}
+
+/// The variables, and the ways to refer to them and their values.
+#[derive(Default)]
+pub(super) struct Variables {
+    problem: Problem,
+    names: Names,
+    directory: Directory,
+    /// One for each of `names.domains`.
+    value_directories: Vec<Directory>,
+}
+
+impl Variables {
+    fn read_one(&mut self, tokens: &mut Tokens<'_, '_>) -> Result<()> {
+        let is_named = tokens.kind == Kind::Name;
+        let name = if is_named {
+            names::owned(tokens.text())?
+        } else {
+            let variable = self.names.variables.len() as Variable;
+            try_format(format_args!("{}", Name::Unnamed(variable)))?
+        };
+        self.directory.add(name.as_bytes(), "variable")?;
+        tokens.accept(Kind::Name)?;
+        let (size, domain) = if tokens.accept(Kind::Open)? {
+            (
+                self.read_values(tokens)?,
+                Some(self.names.domains.len() - 1),
+            )
+        } else if let Some(size) = number::integer(tokens.text()) {
+            // A negative size marks an interval, which has the same values.
+            (size.abs(), None)
+        } else {
+            return Err(tokens.unexpected("a domain size or a list of value names"));
+        };
+        add_variable(&mut self.problem, size)?;
+        self.names
+            .variables
+            .try_push(VariableNames { name, domain })?;
+        tokens.advance()
+    }
+
+    /// Stops on the closing bracket, and returns the number of values.
+    fn read_values(&mut self, tokens: &mut Tokens<'_, '_>) -> Result<i128> {
+        let (mut words, mut directory) = (Vec::new(), Directory::default());
+        while tokens.kind != Kind::Close {
+            if tokens.kind != Kind::Name {
+                let what = "a value name, which cannot start with a digit, `+`, `-` or `.`";
+                return Err(tokens.unexpected(what));
+            }
+            limits::check(words.len() + 1, MAX_DOMAIN_SIZE, "the domain size")?;
+            directory.add(tokens.text(), "value")?;
+            words.try_push(names::owned(tokens.text())?)?;
+            tokens.advance()?;
+        }
+        let size = words.len() as i128;
+        self.names.domains.try_push(Domain::Words(words))?;
+        self.value_directories.try_push(directory)?;
+        Ok(size)
+    }
+
+    pub fn read_scope(&self, tokens: &mut Tokens<'_, '_>) -> Result<Scope> {
+        let mut scope = Scope::default();
+        tokens.tag("scope")?;
+        tokens.open("a scope")?;
+        while !tokens.accept(Kind::Close)? {
+            let variable = match number::integer(tokens.text()) {
+                Some(index) => index,
+                None if tokens.kind == Kind::Name => {
+                    self.directory.find(tokens.text(), "variable")? as i128
+                }
+                None => return Err(tokens.unexpected("a variable of the scope")),
+            };
+            scope.push(variable, &self.problem)?;
+            tokens.advance()?;
+        }
+        Ok(scope)
+    }
+
+    #[inline]
+    pub fn read_value(&self, tokens: &mut Tokens<'_, '_>, variable: Variable) -> Result<Value> {
+        let index = match number::integer(tokens.text()) {
+            Some(index) => index,
+            None if tokens.kind == Kind::Name => self.find_value(tokens.text(), variable)?,
+            None => return Err(tokens.unexpected("a value of a row")),
+        };
+        let size = self.problem.domain_sizes()[variable as usize];
+        let value = check_index(index, size as usize, "value")?;
+        tokens.advance()?;
+        Ok(value)
+    }
+
+    fn find_value(&self, name: &[u8], variable: Variable) -> Result<i128> {
+        let names = &self.names.variables[variable as usize];
+        let index = match (names.domain, name) {
+            (Some(domain), _) => self.value_directories[domain]
+                .get(name)
+                .map(|index| index as i128),
+            (None, [b'v', digits @ ..]) if digits.iter().all(u8::is_ascii_digit) => {
+                number::integer(digits)
+            }
+            (None, _) => None,
+        };
+        match index {
+            Some(index) => Ok(index),
+            None => fail!(
+                Parse,
+                "the variable {} has no value named {}",
+                Quoted(&names.name),
+                Quoted(name)
+            ),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Tells a file's format from its name, or else from its first lines.
+
+use std::fmt;
+use std::path::Path;
+
+/// A file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Format {
+    /// `.wcsp`: integer costs, in sparse tables.
+    Wcsp,
+    /// `.cfn`: names and decimal costs, in a syntax close to JSON.
+    Cfn,
+    /// `.uai`: a Markov or Bayesian network.
+    Uai,
+    /// `.LG`: like `.uai`, with natural logarithms as entries.
+    Lg,
+    /// `.xml`: XCSP 2.1, with relations in extension.
+    Xcsp,
+}
+
+impl Format {
+    /// Every format.
+    pub const ALL: &[Self] = &[Self::Wcsp, Self::Cfn, Self::Uai, Self::Lg, Self::Xcsp];
+
+    /// The format's name, in lower case.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Wcsp => "wcsp",
+            Self::Cfn => "cfn",
+            Self::Uai => "uai",
+            Self::Lg => "lg",
+            Self::Xcsp => "xcsp",
+        }
+    }
+
+    /// The format that a path's extension names, in either case, ahead of any `.gz`, `.xz` or `.bz2`.
+    pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
+        let path = path.as_ref();
+        let extension = name_without_compression(path).extension()?;
+        if extension.eq_ignore_ascii_case("xml") {
+            return Some(Self::Xcsp);
+        }
+        let mut formats = Self::ALL.iter().copied();
+        formats.find(|format| extension.eq_ignore_ascii_case(format.name()))
+    }
+
+    /// The format of a text that opens with `start`. `.LG` passes for `.uai`: only its entries differ.
+    pub(super) fn of_content(start: &[u8]) -> Self {
+        match start {
+            [b'<', ..] => return Self::Xcsp,
+            [b'{' | b'[' | b'#', ..] | [b'/', b'/', ..] => return Self::Cfn,
+            _ => {}
+        }
+        let mut first_words = start
+            .split(|byte| matches!(byte, b'\n' | b'\r'))
+            .filter_map(|line| line.trim_ascii().split(u8::is_ascii_whitespace).next())
+            .filter(|word| !word.is_empty());
+        match first_words.find(|word| word[0] != b'c') {
+            Some(word) if super::uai::is_network_type(word) => Self::Uai,
+            _ => Self::Wcsp,
+        }
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(self.name())
+    }
+}
+
+/// Whether the last extension is that of a compressed file.
+pub(super) fn names_compression(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| {
+        let mut known = ["gz", "xz", "bz2"].into_iter();
+        known.any(|known| extension.eq_ignore_ascii_case(known))
+    })
+}
+
+/// The last part of a path, less any `.gz`, `.xz` or `.bz2`.
+pub(super) fn name_without_compression(path: &Path) -> &Path {
+    let name = if names_compression(path) {
+        path.file_stem()
+    } else {
+        path.file_name()
+    };
+    Path::new(name.unwrap_or_default())
+}

@@ -1,0 +1,108 @@
+//! A problem together with its file's own terms.
+
+use std::fmt::Display;
+
+use super::Format;
+use super::names::Names;
+use super::uai::Energies;
+use super::units::{Amount, Units};
+use crate::cost::Cost;
+use crate::error::{Result, check_index};
+use crate::problem::{Problem, Variable};
+use crate::table::Value;
+
+/// A problem read from a file, with the names, units and direction that the file uses.
+#[derive(Debug)]
+pub struct Instance {
+    pub(super) problem: Problem,
+    pub(super) format: Format,
+    pub(super) names: Names,
+    pub(super) units: Units,
+    /// The original entries of a `.uai` or `.LG` file.
+    pub(super) energies: Option<Energies>,
+}
+
+static_assertions::assert_impl_all!(Instance: Send, Sync);
+
+/// A problem built in code, as if read from a `.wcsp` file.
+impl From<Problem> for Instance {
+    fn from(problem: Problem) -> Self {
+        Self {
+            problem,
+            format: Format::Wcsp,
+            names: Names::default(),
+            units: Units::default(),
+            energies: None,
+        }
+    }
+}
+
+impl Instance {
+    /// The problem to minimise. Costs that reach the file's bound are [`FORBIDDEN`](crate::FORBIDDEN).
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The format of the file.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The name that the file gives the problem. It may be empty.
+    pub fn name(&self) -> &str {
+        &self.names.problem
+    }
+
+    /// Whether the file asks for the largest total, so that a lower cost is a larger amount.
+    pub fn maximises(&self) -> bool {
+        self.units.maximises
+    }
+
+    /// Whether amounts are energies: the probability of an amount `e` is `exp(-e)`.
+    pub fn is_probabilistic(&self) -> bool {
+        self.energies.is_some()
+    }
+
+    /// A variable's name. Where the file gives none, variable 3 is `x3`.
+    pub fn variable_name(&self, variable: Variable) -> Result<impl Display + '_> {
+        self.domain_size(variable)?;
+        Ok(self.names.variable(variable))
+    }
+
+    /// A value's name in a `.cfn` file, the integer it stands for in XCSP, and otherwise its index.
+    pub fn value_name(&self, variable: Variable, value: Value) -> Result<impl Display + '_> {
+        check_index(value as usize, self.domain_size(variable)?, "value")?;
+        Ok(self.names.value(variable, value))
+    }
+
+    /// What an assignment costs in the file's terms, or `None` if it is not a solution.
+    ///
+    /// An energy is computed from the file's entries, not from the problem's rounded costs.
+    pub fn price(&self, assignment: &[Value]) -> Result<Option<Amount>> {
+        let cost = self.problem.cost(assignment)?;
+        let price = || match &self.energies {
+            Some(energies) => Amount::energy(energies.of(assignment)),
+            None => self.units.total(cost),
+        };
+        Ok((cost < self.problem.upper_bound()).then(price))
+    }
+
+    /// A total cost of the problem, or a bound on it, in the file's terms.
+    ///
+    /// Energies were rounded down to make costs, so a lower bound stays one.
+    pub fn amount(&self, cost: Cost) -> Amount {
+        self.units.total(cost)
+    }
+
+    /// The upper bound on the problem's costs that admits just the totals better than `amount`,
+    /// a plain decimal in the file's terms.
+    pub fn parse_bound(&self, amount: &str) -> Result<Cost> {
+        self.units.bound(amount)
+    }
+
+    fn domain_size(&self, variable: Variable) -> Result<usize> {
+        let sizes = self.problem.domain_sizes();
+        check_index(variable as usize, sizes.len(), "variable")?;
+        Ok(sizes[variable as usize] as usize)
+    }
+}

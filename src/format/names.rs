@@ -1,0 +1,166 @@
+//! What a file calls its variables and values.
+
+use std::collections::HashMap;
+use std::fmt::{self, Display};
+
+use super::input::Quoted;
+use crate::error::{Result, fail, try_format};
+use crate::memory::{self, Grow};
+use crate::problem::Variable;
+use crate::table::Value;
+
+/// The names in a file. Whatever has none goes by its number.
+#[derive(Debug, Default)]
+pub(super) struct Names {
+    pub problem: String,
+    /// Empty if the format has no names.
+    pub variables: Vec<VariableNames>,
+    pub domains: Vec<Domain>,
+}
+
+#[derive(Debug)]
+pub(super) struct VariableNames {
+    pub name: String,
+    /// A place in [`Names::domains`], unless the values are plain indices.
+    pub domain: Option<usize>,
+}
+
+#[derive(Debug)]
+pub(super) enum Domain {
+    Words(Vec<String>),
+    Integers(Integers),
+}
+
+/// The name of a variable or value.
+#[derive(Clone, Copy)]
+pub(super) enum Name<'a> {
+    Word(&'a str),
+    Integer(i64),
+    Unnamed(Variable),
+}
+
+impl Display for Name<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Word(word) => formatter.write_str(word),
+            Self::Integer(integer) => write!(formatter, "{integer}"),
+            Self::Unnamed(variable) => write!(formatter, "x{variable}"),
+        }
+    }
+}
+
+impl Names {
+    pub fn variable(&self, variable: Variable) -> Name<'_> {
+        let names = self.variables.get(variable as usize);
+        names.map_or(Name::Unnamed(variable), |names| Name::Word(&names.name))
+    }
+
+    pub fn domain(&self, variable: Variable) -> Option<&Domain> {
+        Some(&self.domains[self.variables.get(variable as usize)?.domain?])
+    }
+
+    pub fn value(&self, variable: Variable, value: Value) -> Name<'_> {
+        match self.domain(variable) {
+            Some(Domain::Words(words)) => Name::Word(&words[value as usize]),
+            Some(Domain::Integers(integers)) => Name::Integer(integers.at(value)),
+            None => Name::Integer(value.into()),
+        }
+    }
+}
+
+/// Distinct integers in a given order, kept as runs so that a wide range takes no room.
+#[derive(Debug, Default)]
+pub(super) struct Integers {
+    runs: Vec<Run>,
+    sorted: Vec<Run>,
+}
+
+/// The integers `first..=last`, of which `first` is the value numbered `start`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Run {
+    first: i32,
+    last: i32,
+    start: Value,
+}
+
+impl Integers {
+    pub fn len(&self) -> usize {
+        let end = |run: &Run| run.start as usize + run.last.abs_diff(run.first) as usize + 1;
+        self.runs.last().map_or(0, end)
+    }
+
+    /// Equal for the same integers in the same order.
+    pub fn runs(&self) -> &[Run] {
+        &self.runs
+    }
+
+    /// Appends `first..=last`, which is not empty.
+    pub fn push(&mut self, first: i32, last: i32) -> Result<()> {
+        let start = self.len() as Value;
+        match self.runs.last_mut() {
+            Some(run) if run.last.checked_add(1) == Some(first) => run.last = last,
+            _ => self.runs.try_push(Run { first, last, start })?,
+        }
+        let limit = crate::limits::MAX_DOMAIN_SIZE;
+        crate::limits::check(self.len(), limit, "the domain size")
+    }
+
+    /// Makes ready for `find`, and refuses a repeated integer.
+    pub fn seal(&mut self) -> Result<()> {
+        self.sorted = memory::copied(&self.runs)?;
+        self.sorted.sort_unstable_by_key(|run| run.first);
+        let mut pairs = self.sorted.windows(2);
+        match pairs.find(|pair| pair[1].first <= pair[0].last) {
+            Some(pair) => fail!(Parse, "the domain holds {} twice", pair[1].first),
+            None => Ok(()),
+        }
+    }
+
+    #[inline]
+    pub fn find(&self, integer: i32) -> Option<Value> {
+        let run = match &self.sorted[..] {
+            [only] => only,
+            runs => runs.get(runs.partition_point(|run| run.last < integer))?,
+        };
+        let is_inside = (run.first..=run.last).contains(&integer);
+        is_inside.then(|| run.start + integer.abs_diff(run.first))
+    }
+
+    pub fn at(&self, value: Value) -> i64 {
+        let run = self.runs[self.runs.partition_point(|run| run.start <= value) - 1];
+        i64::from(run.first) + i64::from(value - run.start)
+    }
+}
+
+/// Numbers distinct names in the order they come.
+#[derive(Default)]
+pub(super) struct Directory(HashMap<Vec<u8>, usize>);
+
+impl Directory {
+    /// Enters the name of a `what`, which must be new.
+    pub fn add(&mut self, name: &[u8], what: &str) -> Result<()> {
+        self.0.try_reserve(1)?;
+        let number = self.0.len();
+        if self.0.insert(memory::copied(name)?, number).is_some() {
+            return fail!(Parse, "there is already a {what} named {}", Quoted(name));
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, name: &[u8]) -> Option<usize> {
+        self.0.get(name).copied()
+    }
+
+    /// The number of a `what` that must exist.
+    pub fn find(&self, name: &[u8], what: &str) -> Result<usize> {
+        match self.get(name) {
+            Some(number) => Ok(number),
+            None => fail!(Parse, "there is no {what} named {}", Quoted(name)),
+        }
+    }
+}
+
+/// A copy of a word of the input. Words end at ASCII bytes, so they are whole UTF-8.
+pub(super) fn owned(word: &[u8]) -> Result<String> {
+    try_format(format_args!("{}", str::from_utf8(word).unwrap_or_default()))
+}

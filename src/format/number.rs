@@ -1,0 +1,125 @@
+//! Numbers as files write them.
+
+/// Integers saturate here: far past any cost, with room left to add them up.
+const HUGE: i128 = 10_i128.pow(36);
+
+/// The common case, made fast: a few digits that open `text`, and then a separator.
+/// Returns the number and its length.
+#[inline(always)]
+fn short_digits(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<(u32, usize)> {
+    let text: &[u8; 10] = text.first_chunk()?;
+    let mut natural = u32::from(text[0].wrapping_sub(b'0'));
+    if natural > 9 {
+        return None;
+    }
+    for (length, &byte) in text.iter().enumerate().skip(1) {
+        if !byte.is_ascii_digit() {
+            return is_separator(byte).then_some((natural, length));
+        }
+        natural = natural.wrapping_mul(10).wrapping_add((byte - b'0').into());
+    }
+    None
+}
+
+/// A short number between separators, and the place of the one that ends it.
+#[inline(always)]
+pub(super) fn short_natural(
+    text: &[u8],
+    is_separator: impl Fn(u8) -> bool,
+) -> Option<(u32, usize)> {
+    let mut start = 0;
+    while is_separator(*text.get(start)?) {
+        start += 1;
+    }
+    let (natural, length) = short_digits(&text[start..], is_separator)?;
+    Some((natural, start + length))
+}
+
+/// A short signed number that opens `text` and ends at a separator, and its length.
+#[inline(always)]
+pub(super) fn short_integer(
+    text: &[u8],
+    is_separator: impl Fn(u8) -> bool,
+) -> Option<(i32, usize)> {
+    let sign = usize::from(text.first() == Some(&b'-'));
+    let (size, length) = short_digits(&text[sign..], is_separator)?;
+    Some((size as i32 * (1 - 2 * sign as i32), sign + length))
+}
+
+/// Whether a word opens with a minus sign, and the word without its sign.
+#[inline]
+fn split_sign(word: &[u8]) -> (bool, &[u8]) {
+    match word {
+        [b'-', rest @ ..] => (true, rest),
+        [b'+', rest @ ..] => (false, rest),
+        _ => (false, word),
+    }
+}
+
+/// The parts of a word before and after its point.
+#[inline]
+pub(super) fn split_point(word: &[u8]) -> (&[u8], &[u8]) {
+    match word.iter().position(|&byte| byte == b'.') {
+        Some(point) => (&word[..point], &word[point + 1..]),
+        None => (word, &[]),
+    }
+}
+
+#[inline]
+fn append_digits(number: i128, digits: &[u8]) -> Option<i128> {
+    digits.iter().try_fold(number, |number, digit| {
+        let appended = || (number * 10 + i128::from(digit - b'0')).min(HUGE);
+        digit.is_ascii_digit().then(appended)
+    })
+}
+
+/// Digits, after an optional sign.
+#[inline]
+pub(super) fn integer(word: &[u8]) -> Option<i128> {
+    let (is_negative, digits) = split_sign(word);
+    let size = append_digits(0, digits).filter(|_| !digits.is_empty())?;
+    Some(if is_negative { -size } else { size })
+}
+
+/// A plain decimal times 10^`decimals`, with surplus digits cut toward zero.
+#[inline]
+pub(super) fn decimal(word: &[u8], decimals: usize) -> Option<i128> {
+    let (is_negative, unsigned) = split_sign(word);
+    let (whole, fraction) = split_point(unsigned);
+    let (kept, surplus) = fraction.split_at(decimals.min(fraction.len()));
+    if whole.len() + fraction.len() == 0 || !surplus.iter().all(u8::is_ascii_digit) {
+        return None;
+    }
+    let digits = append_digits(append_digits(0, whole)?, kept)?;
+    let size = (kept.len()..decimals).fold(digits, |size, _| (size * 10).min(HUGE));
+    Some(if is_negative { -size } else { size })
+}
+
+/// A real number, with an optional exponent. It may be infinite, but is never NaN.
+#[inline]
+pub(super) fn real(word: &[u8]) -> Option<f64> {
+    short_real(word).or_else(|| {
+        let real: f64 = str::from_utf8(word).ok()?.parse().ok()?;
+        (!real.is_nan()).then_some(real)
+    })
+}
+
+/// With at most 15 digits, they and their power of ten are exact, so one division rounds right.
+#[inline]
+fn short_real(word: &[u8]) -> Option<f64> {
+    const POWERS: [f64; 15] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+    ];
+    if word.len() > POWERS.len() || !word.first()?.is_ascii_digit() {
+        return None;
+    }
+    let (mut digits, mut decimals) = (0_i64, None);
+    for (place, &byte) in word.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            b'.' if decimals.is_none() => decimals = Some(word.len() - place - 1),
+            _ => return None,
+        }
+    }
+    Some(digits as f64 / POWERS[decimals.unwrap_or(0)])
+}

@@ -1,0 +1,66 @@
+//! Variables, scopes and indices, as every reader checks them.
+
+use super::input::{Scanner, check_count};
+use crate::cost::FORBIDDEN;
+use crate::error::{Result, fail};
+use crate::limits::{self, MAX_ARITY, MAX_DOMAIN_SIZE};
+use crate::memory::Grow;
+use crate::problem::{Problem, Variable};
+use crate::table::Table;
+
+/// Adds a variable of the size that a file gives.
+pub(super) fn add_variable(problem: &mut Problem, size: i128) -> Result<Variable> {
+    match check_count(size, "the domain size", MAX_DOMAIN_SIZE)? {
+        0 => fail!(Parse, "a domain needs at least one value"),
+        size => problem.add_variable(size as u32),
+    }
+}
+
+/// Refuses an `index` of a `what` that is not in `0..count`.
+#[inline]
+pub(super) fn check_index(index: i128, count: usize, what: &str) -> Result<u32> {
+    if !(0..count as i128).contains(&index) {
+        return fail!(
+            Parse,
+            "there is no {what} {index}: there are {count}, numbered from 0"
+        );
+    }
+    Ok(index as u32)
+}
+
+/// The variables of a table, and the domain size of each.
+#[derive(Debug, Default)]
+pub(super) struct Scope {
+    pub variables: Vec<Variable>,
+    pub sizes: Vec<u32>,
+}
+
+impl Scope {
+    /// Reads `arity` variable numbers.
+    pub fn read(scanner: &mut Scanner<'_>, arity: usize, problem: &Problem) -> Result<Self> {
+        let mut scope = Self::default();
+        for _ in 0..arity {
+            scope.push(scanner.integer("a variable of the scope")?, problem)?;
+        }
+        Ok(scope)
+    }
+
+    /// Puts a table on this scope. With no variable it is a constant, or leaves no solution.
+    pub fn add_table(&self, table: &Table, problem: &mut Problem) -> Result<()> {
+        if !self.variables.is_empty() {
+            return problem.add_table(table, &self.variables).map(drop);
+        }
+        match table.cost(&[])? {
+            FORBIDDEN => problem.set_upper_bound(0),
+            constant => problem.add_constant(constant),
+        }
+    }
+
+    pub fn push(&mut self, variable: i128, problem: &Problem) -> Result<()> {
+        limits::check(self.sizes.len() + 1, MAX_ARITY, "the arity")?;
+        let sizes = problem.domain_sizes();
+        let variable = check_index(variable, sizes.len(), "variable")?;
+        self.variables.try_push(variable)?;
+        self.sizes.try_push(sizes[variable as usize])
+    }
+}

@@ -1,0 +1,132 @@
+//! Reads `.uai` and `.LG` networks, and turns their energies into integer costs.
+
+mod energies;
+mod evidence;
+
+use super::input::{Quoted, Scanner, check_count, is_blank, unexpected};
+use super::scope::{Scope, add_variable};
+use super::{Format, Instance, number};
+use crate::error::{Result, fail};
+use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_ROWS, MAX_VARIABLES};
+use crate::memory::Grow;
+use crate::problem::Problem;
+use crate::table::tuple_count;
+pub(super) use energies::Energies;
+pub(super) use evidence::with_evidence;
+
+pub(super) fn is_network_type(word: &[u8]) -> bool {
+    word.eq_ignore_ascii_case(b"MARKOV") || word.eq_ignore_ascii_case(b"BAYES")
+}
+
+/// With no `format`, a negative entry tells `.LG` from `.uai`.
+pub(super) fn read(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<Instance> {
+    let mut problem = Problem::new();
+    let scopes = read_structure(scanner, &mut problem)?;
+    let mut entries = Vec::new();
+    for scope in &scopes {
+        read_table(scanner, scope, format, &mut entries)?;
+    }
+    let surplus = word(scanner)?;
+    if !surplus.is_empty() {
+        return fail!(Parse, "found {} after the last table", Quoted(surplus));
+    }
+    let format = match format {
+        Some(format) => format,
+        None if entries.iter().any(|&entry| entry < 0.0) => Format::Lg,
+        None => Format::Uai,
+    };
+    let energies = Energies::new(scopes, entries, format == Format::Lg);
+    Ok(Instance {
+        units: energies.add_tables(&mut problem)?,
+        format,
+        energies: Some(energies),
+        ..problem.into()
+    })
+}
+
+fn read_structure(scanner: &mut Scanner<'_>, problem: &mut Problem) -> Result<Vec<Scope>> {
+    let network_type = word(scanner)?;
+    if !is_network_type(network_type) {
+        return Err(unexpected(network_type, "MARKOV or BAYES"));
+    }
+    for _ in 0..count(scanner, "the number of variables", MAX_VARIABLES)? {
+        add_variable(problem, integer(scanner, "a domain size")?)?;
+    }
+    let mut scopes = Vec::new();
+    for _ in 0..count(scanner, "the number of tables", MAX_CONSTRAINTS)? {
+        let arity = count(scanner, "the arity", MAX_ARITY)?;
+        scopes.try_push(Scope::read(scanner, arity, problem)?)?;
+    }
+    Ok(scopes)
+}
+
+fn read_table(
+    scanner: &mut Scanner<'_>,
+    scope: &Scope,
+    format: Option<Format>,
+    entries: &mut Vec<f64>,
+) -> Result<()> {
+    let announced = count(scanner, "the number of entries", MAX_ROWS)?;
+    let tuples = tuple_count(scope.sizes.iter().copied());
+    if announced != tuples {
+        return fail!(
+            Parse,
+            "the table announces {announced} entries, but its scope has {tuples} tuples"
+        );
+    }
+    for _ in 0..announced {
+        let word = word(scanner)?;
+        let Some(entry) = number::real(word) else {
+            return Err(unexpected(word, "an entry of a table"));
+        };
+        if !(entry > 0.0 && entry.is_finite()) {
+            check_unusual_entry(word, entry, format)?;
+        }
+        entries.try_push(entry)?;
+    }
+    Ok(())
+}
+
+fn check_unusual_entry(word: &[u8], entry: f64, format: Option<Format>) -> Result<()> {
+    let mut mantissa = word.iter().take_while(|byte| !matches!(byte, b'e' | b'E'));
+    let has_vanished = entry == 0.0 && mantissa.any(|byte| matches!(byte, b'1'..=b'9'));
+    if entry == f64::INFINITY || (has_vanished && format != Some(Format::Lg)) {
+        return fail!(
+            Limit,
+            "the entry {} is past the limit of a 64-bit float; .LG files hold logarithms instead",
+            Quoted(word)
+        );
+    }
+    if entry < 0.0 && format == Some(Format::Uai) {
+        return fail!(
+            Parse,
+            "the entry {} is negative; if the entries are logarithms, name the file .LG",
+            Quoted(word)
+        );
+    }
+    Ok(())
+}
+
+/// Passes comments, which run from a word that starts with `c` to the end of the line.
+#[inline]
+fn skip_comments(scanner: &mut Scanner<'_>) -> Result<()> {
+    while scanner.skip(is_blank)? == Some(b'c') {
+        scanner.skip_line()?;
+    }
+    Ok(())
+}
+
+#[inline]
+fn word<'a>(scanner: &'a mut Scanner<'_>) -> Result<&'a [u8]> {
+    skip_comments(scanner)?;
+    scanner.take_until(is_blank)
+}
+
+fn integer(scanner: &mut Scanner<'_>, what: &str) -> Result<i128> {
+    skip_comments(scanner)?;
+    scanner.integer(what)
+}
+
+fn count(scanner: &mut Scanner<'_>, what: &str, limit: usize) -> Result<usize> {
+    check_count(integer(scanner, what)?, what, limit)
+}

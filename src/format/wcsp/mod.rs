@@ -1,0 +1,5 @@
+//! The `.wcsp` format.
+
+mod read;
+
+pub(super) use read::read;

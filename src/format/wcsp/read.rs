@@ -1,0 +1,184 @@
+//! Reads `.wcsp`. No cost is negative and the bound comes first, so each table is built as it ends.
+
+use crate::cost::{Cost, FORBIDDEN, Sum};
+use crate::error::{Result, fail};
+use crate::format::input::{Quoted, Scanner, check_count, is_blank, refuse_keyword, unexpected};
+use crate::format::scope::{Scope, add_variable, check_index};
+use crate::format::{Instance, names, number, shift};
+use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_ROWS, MAX_VARIABLES};
+use crate::memory::Grow;
+use crate::problem::Problem;
+use crate::table::{Table, Value};
+
+pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
+    let name = names::owned(scanner.word()?)?;
+    let variables = scanner.count("the number of variables", MAX_VARIABLES)?;
+    scanner.integer("the largest domain size")?;
+    let functions = scanner.count("the number of cost functions", MAX_CONSTRAINTS)?;
+    let top = scanner.integer("the upper bound")?;
+    if top < 0 {
+        return fail!(Parse, "the upper bound is negative: {top}");
+    }
+    let mut reader = Reader {
+        scanner,
+        top,
+        problem: Problem::new(),
+        shared: Vec::new(),
+        tuples: Vec::new(),
+        costs: Vec::new(),
+    };
+    for _ in 0..variables {
+        // A negative size marks an interval, which has the same values.
+        let size = reader.scanner.integer("a domain size")?.abs();
+        add_variable(&mut reader.problem, size)?;
+    }
+    for function in 0..functions {
+        if reader.scanner.skip(is_blank)?.is_none() {
+            return fail!(
+                Parse,
+                "the file is cut short: it has {function} of the {functions} cost functions \
+                 that its header announces"
+            );
+        }
+        reader.function()?;
+    }
+    let surplus = reader.scanner.word()?;
+    if !surplus.is_empty() {
+        return fail!(
+            Parse,
+            "found {} after the {functions} cost functions that the header announces",
+            Quoted(surplus)
+        );
+    }
+    shift::set_bound(&mut reader.problem, top)?;
+    let mut instance = Instance::from(reader.problem);
+    instance.names.problem = name;
+    Ok(instance)
+}
+
+struct Reader<'a, 'b> {
+    scanner: &'a mut Scanner<'b>,
+    top: Sum,
+    problem: Problem,
+    shared: Vec<Table>,
+    // The rows of the table being read. The room is used again for the next.
+    tuples: Vec<Value>,
+    costs: Vec<Cost>,
+}
+
+impl Reader<'_, '_> {
+    fn function(&mut self) -> Result<()> {
+        let signed_arity = self.scanner.integer("an arity")?;
+        let arity = check_count(signed_arity.abs(), "the arity", MAX_ARITY)?;
+        let scope = Scope::read(self.scanner, arity, &self.problem)?;
+        let default = self.default_cost()?;
+        let count = self.scanner.integer("the number of rows")?;
+        let table = if count < 0 {
+            self.reused(-count, &scope.sizes, default)?
+        } else {
+            self.rows(count, &scope.sizes)?;
+            Table::sparse(&scope.sizes, &self.tuples, &self.costs, default)?
+        };
+        scope.add_table(&table, &mut self.problem)?;
+        if signed_arity < 0 {
+            self.shared.try_push(table)?;
+        }
+        Ok(())
+    }
+
+    fn default_cost(&mut self) -> Result<Cost> {
+        let default = self.scanner.integer("a default cost")?;
+        if default == -1 {
+            let keyword = self.scanner.word()?;
+            if keyword.is_empty() {
+                return Err(unexpected(keyword, "a keyword after the default of -1"));
+            }
+            if number::integer(keyword).is_none() {
+                return refuse_keyword(keyword);
+            }
+        }
+        self.clamp(default)
+    }
+
+    #[inline]
+    fn clamp(&self, cost: Sum) -> Result<Cost> {
+        if cost < 0 {
+            fail!(
+                Parse,
+                "the cost {cost} is negative, which .wcsp does not allow; .cfn does"
+            )
+        } else if cost >= self.top {
+            Ok(FORBIDDEN)
+        } else if cost >= FORBIDDEN.into() {
+            shift::too_large("a cost that the bound allows")
+        } else {
+            Ok(cost as Cost)
+        }
+    }
+
+    fn rows(&mut self, count: i128, sizes: &[u32]) -> Result<()> {
+        let count = check_count(count, "the number of rows", MAX_ROWS)?;
+        if sizes.is_empty() && count > 1 {
+            return fail!(Parse, "a function of arity 0 has one tuple, not {count}");
+        }
+        self.tuples.clear();
+        self.costs.clear();
+        for _ in 0..count {
+            let start = self.tuples.len();
+            self.tuples.try_grow(start + sizes.len(), 0)?;
+            read_tuple(self.scanner, sizes, &mut self.tuples[start..])?;
+            let cost = self.scanner.integer("the cost of a row")?;
+            let cost = self.clamp(cost)?;
+            self.costs.try_push(cost)?;
+        }
+        Ok(())
+    }
+
+    fn reused(&self, number: i128, sizes: &[u32], default: Cost) -> Result<Table> {
+        let place = usize::try_from(number - 1).ok();
+        let Some(table) = place.and_then(|place| self.shared.get(place)) else {
+            return fail!(
+                Parse,
+                "there is no shared table {number}: {} are defined so far, numbered from 1",
+                self.shared.len()
+            );
+        };
+        if table.domain_sizes() != sizes {
+            return fail!(
+                Parse,
+                "shared table {number} has another arity or other domain sizes than this scope"
+            );
+        }
+        if table.default_cost() != default {
+            return fail!(
+                Parse,
+                "shared table {number} has another default cost; repeat the one it was defined with"
+            );
+        }
+        Ok(table.clone())
+    }
+}
+
+/// Nearly all of a file passes through the inner loop, which keeps its place in registers.
+#[inline]
+fn read_tuple(scanner: &mut Scanner<'_>, sizes: &[u32], tuple: &mut [Value]) -> Result<()> {
+    let mut column = 0;
+    while column < sizes.len() {
+        let mut text = scanner.at_hand();
+        let at_hand = text.len();
+        for (slot, &size) in tuple[column..].iter_mut().zip(&sizes[column..]) {
+            match number::short_natural(text, is_blank) {
+                Some((value, length)) if value < size => (*slot, text) = (value, &text[length..]),
+                _ => break,
+            }
+            column += 1;
+        }
+        scanner.advance(at_hand - text.len());
+        if let Some(&size) = sizes.get(column) {
+            let value = scanner.integer("a value of a row")?;
+            tuple[column] = check_index(value, size as usize, "value")?;
+            column += 1;
+        }
+    }
+    Ok(())
+}
