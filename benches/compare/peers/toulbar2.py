@@ -1,0 +1,28 @@
+"""toulbar2, with its own reader and default options."""
+
+from importlib import import_module
+from pathlib import Path
+
+from . import Answer, serve
+
+# By name, so that type checking needs neither the package nor stubs for it.
+pytoulbar2 = import_module("pytoulbar2")
+
+
+def solve(path: Path) -> Answer:
+    network = pytoulbar2.CFN()
+    try:
+        network.Read(str(path))
+        best = network.Solve()
+    except network.Contradiction:
+        best = None
+    nodes = network.GetNbNodes()
+    if best is None:
+        return {"status": "infeasible", "nodes": nodes}
+    # Solve gives the cost as a float, which cannot hold every 64-bit integer.
+    cost = network.CFN.solutionCost()
+    return {"status": "optimal", "cost": cost, "solution": best[0], "nodes": nodes}
+
+
+if __name__ == "__main__":
+    serve(solve)

@@ -1,0 +1,151 @@
+"""Runs solvers on instances, one process at a time."""
+
+import json
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from . import ROOT, BenchmarkError
+from .instances import Instance
+from .results import PROVEN, Run, Runs, Section
+from .solvers import TWO_THREADS, Solver, output_of
+
+UNFINISHED = ("feasible", "unknown")
+
+
+@dataclass(frozen=True)
+class Measurement:
+    seconds: float
+    peak_kib: int
+    # The exit status, or minus the signal.
+    code: int
+    output: str
+    errors: str
+
+    def answer(self) -> dict[str, Any]:
+        """The JSON object in the output, which some peers surround with warnings."""
+        try:
+            answer, _ = json.JSONDecoder().raw_decode(
+                self.output, self.output.index("{")
+            )
+        except ValueError:
+            return {}
+        return dict(answer)
+
+
+def measure(launcher: Path, command: list[str], kill_after: float) -> Measurement:
+    with tempfile.TemporaryDirectory() as folder:
+        report = Path(folder) / "report"
+        with subprocess.Popen(
+            [str(launcher), str(report), str(kill_after), *command],
+            cwd=ROOT,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            errors="replace",
+        ) as process:
+            try:
+                output, errors = process.communicate()
+            finally:
+                process.terminate()
+        if process.returncode != 0:
+            raise BenchmarkError(f"cannot measure {command[0]}: {errors}")
+        seconds, peak_kib, code = report.read_text().split()
+    return Measurement(float(seconds), int(peak_kib), int(code), output, errors)
+
+
+def judge(instance: Instance, solver: Solver, limit: float, seen: Measurement) -> Run:
+    answer = seen.answer() if seen.code == 0 else {}
+    status, note = answer.get("status"), answer.get("note", "")
+    seconds = seen.seconds
+    if solver.times_itself:
+        seconds = answer.get("seconds", seconds)
+    # A kill before the limit is the system's, for want of memory.
+    killed = -seen.code in (signal.SIGKILL, signal.SIGALRM) and seconds >= limit
+    if killed or status in UNFINISHED or (status in PROVEN and seconds > limit):
+        status = "timeout"
+    elif status == "optimal" and answer.get("cost") is None:
+        status, note = "error", "an optimum without a cost"
+    elif status not in (*PROVEN, "declined"):
+        last_words = seen.errors.strip().splitlines()[-1:]
+        status, note = "error", ": ".join([f"exit status {seen.code}", *last_words])
+    return Run(
+        instance=instance.name,
+        series=instance.series,
+        set=instance.set,
+        expected=instance.expected,
+        solver=solver.name,
+        limit=limit,
+        status=status,
+        seconds=round(seconds, 6),
+        peak_kib=seen.peak_kib,
+        cost=answer.get("cost"),
+        nodes=answer.get("nodes"),
+        note=note,
+    )
+
+
+def needs_proof(instance: Instance, runs: Runs) -> bool:
+    """False once the optimum is known to be 0: finding it ends the search."""
+    return instance.expected != "0" and all(run.cost != 0 for run in runs.values())
+
+
+@dataclass
+class Runner:
+    tool: Path
+    launcher: Path
+    # Each solver with its time limit.
+    solvers: list[tuple[Solver, float]]
+    section: Section
+    out: Path
+    # Two threads run on the instances of these sets that need a proof.
+    threaded_sets: list[str]
+
+    def run_all(self, instances: Iterable[Instance]) -> None:
+        for instance in instances:
+            with tempfile.TemporaryDirectory() as folder:
+                self.run_instance(instance, Path(folder))
+            # After each instance, so that an interrupted benchmark keeps its work.
+            self.section.save(self.out)
+
+    def run_instance(self, instance: Instance, folder: Path) -> None:
+        original = given = instance.unpack(folder)
+        if original.suffix != ".wcsp":
+            given = folder / "converted.wcsp"
+            output_of([str(self.tool), "convert", str(original), str(given)])
+        runs: Runs = {}
+        for solver, limit in self.solvers:
+            if solver.name == TWO_THREADS and not (
+                instance.set in self.threaded_sets and needs_proof(instance, runs)
+            ):
+                continue
+            command = solver.command(given, limit)
+            seen = measure(self.launcher, command, solver.kill_after(limit))
+            run = runs[solver.name] = judge(instance, solver, limit, seen)
+            if run.cost is not None and given == original:
+                run.value = str(run.cost)
+            elif run.cost is not None:
+                run.value = self.price(original, seen.answer()["solution"])
+            self.section.add(run)
+            print(
+                f"{instance.name:24} {solver.name:30} {run.status:10}",
+                f"{run.seconds:8.3f} s {run.peak_kib / 1024:7.1f} MiB ",
+                run.value or run.note,
+                file=sys.stderr,
+            )
+
+    def price(self, original: Path, solution: list[int]) -> str:
+        """Conversion scales and shifts costs, so the original file prices the solution."""
+        path = original.with_name("solution")
+        path.write_text(" ".join(map(str, solution)) + "\n")
+        printed = output_of([str(self.tool), "check", str(original), str(path)])
+        number = re.search(r"-?\d+(\.\d+)?", printed)
+        if number is None:
+            raise BenchmarkError(f"{original.name}: wstr check says {printed!r}")
+        return number[0]

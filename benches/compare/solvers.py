@@ -1,0 +1,131 @@
+"""Builds the solvers, and knows how to call each."""
+
+import os
+import shlex
+import subprocess
+import sys
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+
+from . import ROOT, WORK, BenchmarkError
+
+OURS = "wstr"
+TWO_THREADS = "wstr:threads=2"
+GECODE = "gecode"
+GECODE_COSTS = "gecode-costs"
+PYTHON_PEERS = {"toulbar2": "pytoulbar2", "cpsat": "ortools"}
+DEFAULT_SOLVERS = [OURS, TWO_THREADS, GECODE, GECODE_COSTS, *PYTHON_PEERS]
+
+HERE = Path(__file__).resolve().parent
+GECODE_LIBRARIES = [f"-lgecode{p}" for p in ("search", "int", "kernel", "support")]
+
+
+class NotInstalled(Exception):
+    """A peer is absent, and the message says what to install."""
+
+
+@dataclass(frozen=True)
+class Solver:
+    name: str
+    version: str
+    # The command is: before, the file, after.
+    before: list[str]
+    after: list[str]
+    # Whether it takes --time-limit, and stops by itself.
+    stops_itself: bool = True
+    # Whether it times itself, to leave out the start of Python and the imports.
+    times_itself: bool = False
+
+    def command(self, file: Path, limit: float) -> list[str]:
+        stop = ["--time-limit", str(limit)] if self.stops_itself else []
+        return [*self.before, str(file), *self.after, *stop]
+
+    def kill_after(self, limit: float) -> float:
+        if self.times_itself:
+            return limit + 10
+        return limit + 1 if self.stops_itself else limit
+
+
+def is_ours(solver: str) -> bool:
+    return solver.partition(":")[0] == OURS
+
+
+def output_of(command: list[str], given: str = "") -> str:
+    """Runs a step of the set-up, which must succeed."""
+    try:
+        done = subprocess.run(
+            command, input=given, capture_output=True, text=True, check=False
+        )
+    except OSError as error:
+        raise BenchmarkError(f"cannot run {command[0]}: {error}") from error
+    if done.returncode != 0:
+        raise BenchmarkError(f"{shlex.join(command)} failed:\n{done.stderr.strip()}")
+    return done.stdout.strip()
+
+
+def compiler(variable: str, default: str) -> list[str]:
+    return shlex.split(os.environ.get(variable) or default)
+
+
+def build_native(source: str, command: list[str], libraries: list[str]) -> Path:
+    path = HERE / "native" / source
+    program = WORK / "bin" / path.stem
+    if not program.exists() or program.stat().st_mtime < path.stat().st_mtime:
+        program.parent.mkdir(parents=True, exist_ok=True)
+        flags = ["-O3", "-DNDEBUG", "-Wall", "-Wextra"]
+        output_of([*command, *flags, str(path), "-o", str(program), *libraries])
+    return program
+
+
+def build_measure() -> Path:
+    return build_native("measure.c", compiler("CC", "cc"), [])
+
+
+def build_wstr() -> Path:
+    print("building wstr", file=sys.stderr)
+    target = ROOT / "target"
+    places = ["--manifest-path", str(ROOT / "Cargo.toml"), "--target-dir", str(target)]
+    output_of(["cargo", "build", "--release", "--bin", "wstr", *places])
+    return target / "release" / "wstr"
+
+
+def our_solver(name: str, tool: Path) -> Solver:
+    """`wstr:consistency=gacw:kernel=reference` passes those two options to the tool."""
+    options = [
+        word for option in name.split(":")[1:] for word in f"--{option}".split("=", 1)
+    ]
+    version = output_of([str(tool), "--version"]).removeprefix(OURS).strip()
+    return Solver(name, version, [str(tool), "solve"], ["--json", *options])
+
+
+def gecode_solver(name: str) -> Solver:
+    command = [*compiler("CXX", "c++"), "-std=c++17"]
+    probe = "#include <gecode/support/config.hpp>\nGECODE_VERSION\n"
+    try:
+        version = output_of([*command, "-E", "-P", "-x", "c++", "-"], probe).strip('"')
+    except BenchmarkError as error:
+        raise NotInstalled("needs libgecode-dev and a C++ compiler") from error
+    program = build_native("gecode_peer.cpp", command, GECODE_LIBRARIES)
+    options = ["--branch-on-costs"] if name == GECODE_COSTS else []
+    return Solver(name, version, [str(program)], options, stops_itself=False)
+
+
+def python_solver(name: str) -> Solver:
+    package = PYTHON_PEERS[name]
+    try:
+        version = metadata.version(package)
+    except metadata.PackageNotFoundError as error:
+        raise NotInstalled(f"needs the Python package {package}") from error
+    command = [sys.executable, "-m", f"benches.compare.peers.{name}"]
+    return Solver(name, version, command, [], times_itself=True)
+
+
+def prepare(name: str, tool: Path) -> Solver:
+    if is_ours(name):
+        return our_solver(name, tool)
+    if name in (GECODE, GECODE_COSTS):
+        return gecode_solver(name)
+    if name in PYTHON_PEERS:
+        return python_solver(name)
+    raise BenchmarkError(f"no solver {name!r}; there are {', '.join(DEFAULT_SOLVERS)}")
