@@ -54,7 +54,7 @@ def load_words(path: Path | None, seed: int) -> list[str]:
 
 def lexicon(words: list[str], rare_share: float = 0, seed: int = 0) -> Lexicon:
     """A common word costs 0, a proper noun its length, and a rare word 1 to 3 more."""
-    plain = {word for word in words if re.fullmatch("[A-Za-z]+", word)}
+    plain = {word for word in words if re.fullmatch("[A-Za-z][a-z]*", word)}
     source = random.Random(seed)
     tables: Lexicon = defaultdict(lambda: Table({}, FORBIDDEN))
     for word in sorted({word.lower() for word in plain}):

@@ -26,7 +26,7 @@ def test_the_seed_decides_the_file(tmp_path, monkeypatch, command):
 
 
 def test_a_crossword_allows_exactly_its_fills_at_their_prices(tmp_path):
-    (tmp_path / "words").write_text("ab\nAb\nBa\naa\nabc\nCab\nbaa\na's\nça\n")
+    (tmp_path / "words").write_text("ab\nAb\nBa\naa\nabc\nCab\nbaa\na's\nça\nBB\n")
     (tmp_path / "grid").write_text("...\n..#\n")
     prices = {"ab": 0, "ba": 2, "aa": 0, "abc": 0, "cab": 3, "baa": 0}
     command = f"crossword --grid {tmp_path}/grid --words {tmp_path}/words"
