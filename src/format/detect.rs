@@ -69,17 +69,25 @@ impl fmt::Display for Format {
     }
 }
 
-/// Whether the last extension is that of a compressed file.
-pub(super) fn names_compression(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| {
-        let mut known = ["gz", "xz", "bz2"].into_iter();
-        known.any(|known| extension.eq_ignore_ascii_case(known))
-    })
+/// A compression, as a file's name asks for it. Reading goes by content instead.
+#[derive(Clone, Copy)]
+pub(super) enum Compression {
+    Gzip,
+    Xz,
+    Bzip2,
+}
+
+impl Compression {
+    pub fn of_path(path: &Path) -> Option<Self> {
+        let extension = path.extension()?;
+        let mut known = [("gz", Self::Gzip), ("xz", Self::Xz), ("bz2", Self::Bzip2)].into_iter();
+        known.find_map(|(name, kind)| extension.eq_ignore_ascii_case(name).then_some(kind))
+    }
 }
 
 /// The last part of a path, less any `.gz`, `.xz` or `.bz2`.
 pub(super) fn name_without_compression(path: &Path) -> &Path {
-    let name = if names_compression(path) {
+    let name = if Compression::of_path(path).is_some() {
         path.file_stem()
     } else {
         path.file_name()

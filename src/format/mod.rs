@@ -1,4 +1,4 @@
-//! Reads `.wcsp`, `.cfn`, `.uai`, `.LG` and XCSP 2.1 files, plain or compressed.
+//! Reads `.wcsp`, `.cfn`, `.uai`, `.LG` and XCSP 2.1 files, plain or compressed, and writes the first two.
 //!
 //! An [`Instance`] holds a [`Problem`](crate::Problem), whose costs are integers
 //! from 0 up, and what it takes to speak of it in the file's own terms.
@@ -23,11 +23,14 @@ pub mod limits;
 mod load;
 mod names;
 mod number;
+mod save;
 mod scope;
 mod shift;
+mod solution;
 mod uai;
 mod units;
 mod wcsp;
+mod write;
 mod xcsp;
 
 pub use detect::Format;

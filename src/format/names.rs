@@ -31,6 +31,16 @@ pub(super) enum Domain {
     Integers(Integers),
 }
 
+impl Domain {
+    /// Whether some value goes by anything but its index.
+    pub fn has_names(&self) -> bool {
+        match self {
+            Self::Words(_) => true,
+            Self::Integers(integers) => !matches!(integers.runs[..], [Run { first: 0, .. }]),
+        }
+    }
+}
+
 /// The name of a variable or value.
 #[derive(Clone, Copy)]
 pub(super) enum Name<'a> {
@@ -57,6 +67,21 @@ impl Names {
 
     pub fn domain(&self, variable: Variable) -> Option<&Domain> {
         Some(&self.domains[self.variables.get(variable as usize)?.domain?])
+    }
+
+    pub fn has_value_names(&self, variable: Variable) -> bool {
+        self.domain(variable).is_some_and(Domain::has_names)
+    }
+
+    /// Whether anything goes by another name than it would have with none.
+    pub fn has_any(&self) -> bool {
+        (0..).zip(&self.variables).any(|(variable, names)| {
+            let number = names
+                .name
+                .strip_prefix('x')
+                .and_then(|digits| digits.parse().ok());
+            number != Some(variable) || self.has_value_names(variable)
+        })
     }
 
     pub fn value(&self, variable: Variable, value: Value) -> Name<'_> {
@@ -158,6 +183,12 @@ impl Directory {
             None => fail!(Parse, "there is no {what} named {}", Quoted(name)),
         }
     }
+}
+
+/// The index that a name such as `v3` stands for, where values have no names of their own.
+pub(super) fn unnamed_value(name: &[u8]) -> Option<i128> {
+    let digits = name.strip_prefix(b"v")?;
+    super::number::integer(digits).filter(|_| digits[0].is_ascii_digit())
 }
 
 /// A copy of a word of the input. Words end at ASCII bytes, so they are whole UTF-8.

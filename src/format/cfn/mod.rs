@@ -3,5 +3,7 @@
 mod functions;
 mod read;
 mod tokens;
+mod write;
 
 pub(super) use read::read;
+pub(super) use write::{losses, write};

@@ -171,14 +171,11 @@ impl Variables {
 
     fn find_value(&self, name: &[u8], variable: Variable) -> Result<i128> {
         let names = &self.names.variables[variable as usize];
-        let index = match (names.domain, name) {
-            (Some(domain), _) => self.value_directories[domain]
+        let index = match names.domain {
+            Some(domain) => self.value_directories[domain]
                 .get(name)
                 .map(|index| index as i128),
-            (None, [b'v', digits @ ..]) if digits.iter().all(u8::is_ascii_digit) => {
-                number::integer(digits)
-            }
-            (None, _) => None,
+            None => names::unnamed_value(name),
         };
         match index {
             Some(index) => Ok(index),

@@ -1,5 +1,7 @@
 //! The `.wcsp` format.
 
 mod read;
+mod write;
 
 pub(super) use read::read;
+pub(super) use write::{losses, write};

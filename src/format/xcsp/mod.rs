@@ -4,15 +4,16 @@ mod markup;
 mod relation;
 
 use std::collections::HashMap;
+use std::fmt::Display;
 
-use super::input::{Quoted, Scanner};
+use super::input::{Quoted, Scanner, unexpected};
 use super::names::{self, Directory, Domain, Integers, Names, Run, VariableNames};
 use super::scope::{Scope, add_variable};
 use super::shift::{Survey, UNBOUNDED};
 use super::units::Units;
 use super::{Format, Instance};
 use crate::cost::{FORBIDDEN, Sum};
-use crate::error::{Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::memory::{self, Grow};
 use crate::problem::Problem;
@@ -22,8 +23,16 @@ use relation::{Announced, Relation};
 
 pub(super) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
     let mut markup = Markup::new(scanner);
-    let Some(root) = markup.child()?.filter(|root| root.name() == "instance") else {
-        return fail!(Parse, "expected the element <instance> of XCSP 2.1");
+    let root = match markup.child()? {
+        Some(root) if root.name() == "instance" => root,
+        Some(root) => {
+            return Err(misplaced(
+                &mut markup,
+                &root,
+                "at the root: XCSP has <instance> there",
+            ));
+        }
+        None => return Err(unexpected(b"", "<instance>")),
     };
     refuse_xcsp3(&root)?;
     let mut reader = Reader::default();
@@ -92,13 +101,17 @@ impl Reader {
                 ("constraint", "nbConstraints", MAX_CONSTRAINTS, item)
             }
             "quantification" => return fail!(Unsupported, "quantified instances are not read"),
-            _ => return misplaced(markup, tag, "instance"),
+            _ => return Err(misplaced(markup, tag, "in <instance>")),
         };
         let announced = Announced::new(tag, key, limit)?;
         let mut count = 0;
         while let Some(child) = markup.child()? {
             if child.name() != item {
-                return misplaced(markup, &child, tag.name());
+                return Err(misplaced(
+                    markup,
+                    &child,
+                    format_args!("in <{}>", tag.name()),
+                ));
             }
             read_item(self, markup, &child)?;
             count += 1;
@@ -288,23 +301,25 @@ impl Reader {
 /// Closes an element that must be empty.
 fn close(markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<()> {
     match markup.child()? {
-        Some(child) => misplaced(markup, &child, tag.name()),
+        Some(child) => Err(misplaced(
+            markup,
+            &child,
+            format_args!("in <{}>", tag.name()),
+        )),
         None => Ok(()),
     }
 }
 
 /// Refuses `tag`, or the nesting within it if that is the greater fault.
-fn misplaced(markup: &mut Markup<'_, '_>, tag: &Tag, parent: &str) -> Result<()> {
+fn misplaced(markup: &mut Markup<'_, '_>, tag: &Tag, place: impl Display) -> Error {
     let line = markup.scanner().line();
     if let Err(error) = markup.skip_element()
-        && error.kind() == crate::ErrorKind::Limit
+        && error.kind() == ErrorKind::Limit
     {
-        return Err(error);
+        return error;
     }
     markup.scanner().blame(line);
-    fail!(
-        Parse,
-        "the element {} does not belong in <{parent}>",
-        Quoted(tag.name())
-    )
+    let name = Quoted(tag.name());
+    let message = format_args!("the element {name} does not belong {place}");
+    Error::new(ErrorKind::Parse, message)
 }

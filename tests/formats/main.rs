@@ -1,0 +1,11 @@
+//! The readers and writers, checked against enumeration and a plain model of each file.
+
+mod corners;
+mod files;
+mod limits;
+mod meaning;
+mod model;
+mod refusals;
+mod round_trips;
+mod saved;
+mod support;

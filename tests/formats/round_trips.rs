@@ -1,0 +1,142 @@
+//! Seeded problems keep the cost of every assignment through each reader and each writer.
+
+use fastrand::Rng;
+use wstr::format::{Format, Instance};
+
+use crate::model::{Model, Syntax};
+use crate::support::{assignments, cfn, price, read, xcsp};
+
+fn written(instance: &Instance, format: Format) -> Instance {
+    let mut text = Vec::new();
+    instance.write_to(&mut text, format).unwrap();
+    let copy = read("copy", text);
+    assert_eq!(copy.format(), format);
+    copy
+}
+
+fn check_models(syntax: Syntax) {
+    let mut solutions = 0;
+    for seed in 0..1000 {
+        let model = Model::random(&mut Rng::with_seed(seed), syntax);
+        let text = model.text(syntax);
+        let instance = read("model", &text);
+        let (as_cfn, as_wcsp) = (
+            written(&instance, Format::Cfn),
+            written(&instance, Format::Wcsp),
+        );
+        let losses = instance.losses(Format::Wcsp).unwrap();
+        let changes_units = losses.iter().any(|loss| loss.contains("stands for"));
+        for assignment in assignments(&model.sizes) {
+            let expected = model.price(&assignment);
+            solutions += usize::from(expected.is_some());
+            assert_eq!(price(&instance, &assignment), expected, "{text}");
+            assert_eq!(price(&as_cfn, &assignment), expected, "{text}");
+            let mut total = price(&as_wcsp, &assignment);
+            if changes_units {
+                total = total.map(|total| instance.amount(total.parse().unwrap()).to_string());
+            }
+            assert_eq!(total, expected, "{text}");
+        }
+    }
+    assert!(solutions > 1000);
+}
+
+#[test]
+fn wcsp_models_keep_every_cost() {
+    check_models(Syntax::Wcsp);
+}
+
+#[test]
+fn cfn_models_keep_every_cost() {
+    check_models(Syntax::Cfn);
+}
+
+#[test]
+fn xcsp_models_keep_every_cost() {
+    check_models(Syntax::Xcsp);
+}
+
+#[test]
+fn networks_keep_every_energy() {
+    for seed in 0..200 {
+        let mut random = Rng::with_seed(seed);
+        let mut entry = |_| random.f64() * [0.0, 1e-30, 1.0, 1.0, 1.0, 50.0][random.usize(..6)];
+        let entries: [f64; 10] = std::array::from_fn(&mut entry);
+        let words = |entries: &[f64]| format!("{entries:?}").replace(['[', ']', ','], "");
+        let (pair, single, constant) = (&entries[..6], &entries[6..9], entries[9]);
+        let text = format!(
+            "MARKOV 2 2 3 3 2 1 0 1 1 0 6 {} 3 {} 1 {constant}",
+            words(pair),
+            words(single)
+        );
+        let instance = read("m.uai", &text);
+        let copy = written(&instance, Format::Cfn);
+        for assignment in assignments(&[2, 3]) {
+            let (first, second) = (assignment[0] as usize, assignment[1] as usize);
+            let energy = -(pair[second * 2 + first] * single[second] * constant).ln();
+            for (instance, tolerance) in [(&instance, 1e-12), (&copy, 4e-7)] {
+                match instance.price(&assignment).unwrap() {
+                    Some(found) => assert!((found.to_f64() - energy).abs() < tolerance, "{text}"),
+                    None => assert_eq!(energy, f64::INFINITY, "{text}"),
+                }
+            }
+            let bound = instance.amount(instance.problem().cost(&assignment).unwrap());
+            assert!(bound.to_f64() <= energy + 1e-12, "{text}");
+        }
+    }
+}
+
+#[test]
+fn shared_tables_stay_shared() {
+    let functions = "f {scope [a b] costs g} g {scope [b a] costs [1 2 3 4]}";
+    let instance = read("m.cfn", cfn("<20", functions));
+    for format in [Format::Wcsp, Format::Cfn] {
+        let copy = written(&instance, format);
+        let [first, second] = copy.problem().constraints() else {
+            panic!("{copy:?}");
+        };
+        assert_eq!(first.table().identity(), second.table().identity());
+    }
+}
+
+#[test]
+fn cfn_keeps_names_and_says_what_it_cannot() {
+    let named = read("m.cfn", cfn(">-1.50", ""));
+    let copy = written(&named, Format::Cfn);
+    assert!(named.losses(Format::Cfn).unwrap().is_empty());
+    assert_eq!((copy.name(), copy.maximises()), ("p", true));
+    assert_eq!(copy.variable_name(1).unwrap().to_string(), "b");
+    assert_eq!(copy.value_name(0, 1).unwrap().to_string(), "yes");
+
+    let text = xcsp(
+        "-1 5",
+        "semantics='conflicts'",
+        "",
+        "maximalCost='infinity'",
+    );
+    let odd = read(
+        "m.xml",
+        text.replace("'t'", "'t[0]'").replace("s t", "s t[0]"),
+    );
+    let copy = written(&odd, Format::Cfn);
+    assert_eq!(copy.variable_name(1).unwrap().to_string(), "x1");
+    assert_eq!(copy.value_name(0, 0).unwrap().to_string(), "v-1");
+    let losses = odd.losses(Format::Cfn).unwrap();
+    assert!(
+        matches!(&losses[..], [names, values] if names.contains("x1") && values.contains("v-1"))
+    );
+}
+
+#[test]
+fn wcsp_says_what_its_costs_stand_for() {
+    let instance = read("m.cfn", cfn(">-9.0", "f {scope [a] costs [1.5 -2]}"));
+    let losses = instance.losses(Format::Wcsp).unwrap();
+    assert!(losses[0].contains("no names"), "{losses:?}");
+    assert!(losses[1].contains("1.5 - c * 0.1"), "{losses:?}");
+    assert!(
+        written(&instance, Format::Wcsp)
+            .losses(Format::Wcsp)
+            .unwrap()
+            .is_empty()
+    );
+}
