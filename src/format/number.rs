@@ -96,30 +96,33 @@ pub(super) fn decimal(word: &[u8], decimals: usize) -> Option<i128> {
 }
 
 /// A real number, with an optional exponent. It may be infinite, but is never NaN.
-#[inline]
 pub(super) fn real(word: &[u8]) -> Option<f64> {
-    short_real(word).or_else(|| {
-        let real: f64 = str::from_utf8(word).ok()?.parse().ok()?;
-        (!real.is_nan()).then_some(real)
-    })
+    let real: f64 = str::from_utf8(word).ok()?.parse().ok()?;
+    (!real.is_nan()).then_some(real)
 }
 
+/// A short plain decimal between separators, and the place of the one that ends it.
+///
 /// With at most 15 digits, they and their power of ten are exact, so one division rounds right.
-#[inline]
-fn short_real(word: &[u8]) -> Option<f64> {
-    const POWERS: [f64; 15] = [
-        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14,
+#[inline(always)]
+pub(super) fn short_real(text: &[u8], is_separator: impl Fn(u8) -> bool) -> Option<(f64, usize)> {
+    const POWERS: [f64; 16] = [
+        1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
     ];
-    if word.len() > POWERS.len() || !word.first()?.is_ascii_digit() {
-        return None;
-    }
-    let (mut digits, mut decimals) = (0_i64, None);
-    for (place, &byte) in word.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
-            b'.' if decimals.is_none() => decimals = Some(word.len() - place - 1),
-            _ => return None,
+    let start = text.iter().position(|&byte| !is_separator(byte))?;
+    let word: &[u8; 16] = text[start..].first_chunk()?;
+    let mut digits = 0_i64;
+    let mut append_digits = |mut place: usize| {
+        while word.get(place)?.is_ascii_digit() {
+            digits = digits * 10 + i64::from(word[place] - b'0');
+            place += 1;
         }
-    }
-    Some(digits as f64 / POWERS[decimals.unwrap_or(0)])
+        Some(place)
+    };
+    let point = append_digits(0).filter(|&point| point > 0)?;
+    let (end, decimals) = match word[point] {
+        b'.' => append_digits(point + 1).map(|end| (end, end - point - 1))?,
+        _ => (point, 0),
+    };
+    is_separator(word[end]).then(|| (digits as f64 / POWERS[decimals], start + end))
 }

@@ -9,3 +9,4 @@ mod refusals;
 mod round_trips;
 mod saved;
 mod support;
+mod toulbar2;

@@ -258,3 +258,40 @@ fn an_assignment_is_read_by_index_or_by_name() {
         }
     }
 }
+
+#[test]
+fn values_and_entries_of_every_length_are_read_right() {
+    let mut random = fastrand::Rng::with_seed(1);
+    for size in [2, 10, 11, 100, 101, 100_000] {
+        let mut text = format!("m 2 {size} 1 9999 {size} {size} 2 0 1 9999 300");
+        let mut costs = std::collections::BTreeMap::new();
+        for cost in 0..300 {
+            let tuple = [random.u32(..size), random.u32(..size)];
+            costs.insert(tuple, cost.to_string());
+            for number in [tuple[0], tuple[1], cost] {
+                let gap = [" ", " ", " ", " ", "\n", "\r\n", "\t", "  ", " 0", " +"];
+                text += &format!("{}{number}", gap[random.usize(..gap.len())]);
+            }
+        }
+        let instance = read("m.wcsp", text);
+        for (tuple, cost) in costs {
+            assert_eq!(price(&instance, &tuple), Some(cost));
+        }
+    }
+    let entry = |decimals| {
+        format!(
+            "{:.*}",
+            decimals,
+            random.f64() * 10_f64.powi(random.i32(0..9))
+        )
+    };
+    let entries: Vec<_> = (0..20).cycle().take(400).map(entry).collect();
+    let instance = read(
+        "m.LG",
+        format!("MARKOV 1 400 1 1 0 400 {}", entries.join(" ")),
+    );
+    for (value, entry) in (0..).zip(entries) {
+        let energy = instance.price(&[value]).unwrap().unwrap();
+        assert_eq!(Ok(-energy.to_f64()), entry.parse());
+    }
+}

@@ -30,6 +30,7 @@ impl Energies {
             *entry = match *entry {
                 logarithm if are_logarithms => -logarithm,
                 0.0 => f64::INFINITY,
+                1.0 => 0.0,
                 factor => -factor.ln(),
             };
         }

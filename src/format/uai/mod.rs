@@ -75,6 +75,11 @@ fn read_table(
         );
     }
     for _ in 0..announced {
+        if let Some((entry, length)) = number::short_real(scanner.at_hand(), is_blank) {
+            scanner.advance(length);
+            entries.try_push(entry)?;
+            continue;
+        }
         let word = word(scanner)?;
         let Some(entry) = number::real(word) else {
             return Err(unexpected(word, "an entry of a table"));

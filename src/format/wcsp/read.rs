@@ -1,5 +1,7 @@
 //! Reads `.wcsp`. No cost is negative and the bound comes first, so each table is built as it ends.
 
+use std::hint::select_unpredictable;
+
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::format::input::{Quoted, Scanner, check_count, is_blank, refuse_keyword, unexpected};
@@ -77,7 +79,8 @@ impl Reader<'_, '_> {
             self.reused(-count, &scope.sizes, default)?
         } else {
             self.rows(count, &scope.sizes)?;
-            Table::sparse(&scope.sizes, &self.tuples, &self.costs, default)?
+            let tuples = &self.tuples[..self.costs.len() * arity];
+            Table::sparse(&scope.sizes, tuples, &self.costs, default)?
         };
         scope.add_table(&table, &mut self.problem)?;
         if signed_arity < 0 {
@@ -121,12 +124,13 @@ impl Reader<'_, '_> {
         if sizes.is_empty() && count > 1 {
             return fail!(Parse, "a function of arity 0 has one tuple, not {count}");
         }
-        self.tuples.clear();
         self.costs.clear();
-        for _ in 0..count {
-            let start = self.tuples.len();
-            self.tuples.try_grow(start + sizes.len(), 0)?;
-            read_tuple(self.scanner, sizes, &mut self.tuples[start..])?;
+        for row in 0..count {
+            let (start, end) = (row * sizes.len(), (row + 1) * sizes.len());
+            if self.tuples.len() < end {
+                self.tuples.try_grow(end + 1024, 0)?;
+            }
+            read_tuple(self.scanner, sizes, &mut self.tuples[start..end])?;
             let cost = self.scanner.integer("the cost of a row")?;
             let cost = self.clamp(cost)?;
             self.costs.try_push(cost)?;
@@ -164,16 +168,15 @@ impl Reader<'_, '_> {
 fn read_tuple(scanner: &mut Scanner<'_>, sizes: &[u32], tuple: &mut [Value]) -> Result<()> {
     let mut column = 0;
     while column < sizes.len() {
-        let mut text = scanner.at_hand();
-        let at_hand = text.len();
+        let (text, mut place) = (scanner.at_hand(), 0);
         for (slot, &size) in tuple[column..].iter_mut().zip(&sizes[column..]) {
-            match number::short_natural(text, is_blank) {
-                Some((value, length)) if value < size => (*slot, text) = (value, &text[length..]),
+            match quick_value(text, place, size) {
+                Some((value, end)) if value < size => (*slot, place) = (value, end),
                 _ => break,
             }
             column += 1;
         }
-        scanner.advance(at_hand - text.len());
+        scanner.advance(place);
         if let Some(&size) = sizes.get(column) {
             let value = scanner.integer("a value of a row")?;
             tuple[column] = check_index(value, size as usize, "value")?;
@@ -181,4 +184,26 @@ fn read_tuple(scanner: &mut Scanner<'_>, sizes: &[u32], tuple: &mut [Value]) -> 
         }
     }
     Ok(())
+}
+
+/// The number after the blank at `place`, and the place of the blank that ends it.
+#[inline(always)]
+fn quick_value(text: &[u8], place: usize, size: u32) -> Option<(Value, usize)> {
+    let digit = |byte: u8| u32::from(byte).wrapping_sub(b'0'.into());
+    let &[_, first, second, third] = text.get(place..place + 4)? else {
+        return None;
+    };
+    if size <= 10 {
+        // A fixed step lets the processor run ahead. What is not a digit is past the size.
+        return (second == b' ').then_some((digit(first), place + 2));
+    }
+    if size > 100 {
+        let (value, length) = number::short_natural(&text[place..], is_blank)?;
+        return Some((value, place + length));
+    }
+    // One digit or two is a toss-up, so there is no branch on it.
+    let is_long = digit(second) < 10;
+    let long = digit(first).wrapping_mul(10).wrapping_add(digit(second));
+    let (value, end) = select_unpredictable(is_long, (long, third), (digit(first), second));
+    ((digit(first) < 10) & (end == b' ')).then_some((value, place + 2 + usize::from(is_long)))
 }

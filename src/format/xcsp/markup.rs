@@ -174,6 +174,26 @@ impl<'a, 'b> Markup<'a, 'b> {
         self.any_token()
     }
 
+    /// Appends up to `most` short integers, each after a single space. The rest is left to `token`.
+    #[inline]
+    pub fn spaced_integers(&mut self, most: usize, integers: &mut Vec<i32>) -> Result<()> {
+        if !self.pending.is_empty() || self.is_empty {
+            return Ok(());
+        }
+        let scanner = self.scanner();
+        let mut text = scanner.at_hand();
+        for _ in 0..most {
+            let [b' ', rest @ ..] = text else { break };
+            let Some((integer, length)) = number::short_integer(rest, is_separator) else {
+                break;
+            };
+            integers.try_push(integer)?;
+            text = &rest[length..];
+        }
+        scanner.advance(scanner.at_hand().len() - text.len());
+        Ok(())
+    }
+
     /// The text of the last [`Token::Word`].
     pub fn word(&self) -> &[u8] {
         &self.word

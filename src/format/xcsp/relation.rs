@@ -152,7 +152,10 @@ impl Relation {
             let length = self.tuples.len() - start;
             let takes_prefix = listed.is_none();
             match token {
-                Token::Integer(integer) if length < self.arity => self.tuples.try_push(integer)?,
+                Token::Integer(integer) if length < self.arity => {
+                    self.tuples.try_push(integer)?;
+                    markup.spaced_integers(self.arity - length - 1, &mut self.tuples)?;
+                }
                 Token::Integer(_) => {
                     return fail!(
                         Parse,
@@ -195,10 +198,13 @@ impl Relation {
         let mut tuples = memory::with_capacity(self.tuples.len())?;
         let mut costs = memory::with_capacity(self.costs.len())?;
         for (tuple, &cost) in self.tuples.chunks_exact(self.arity).zip(&self.costs) {
-            let start = tuples.len();
-            let columns = tuple.iter().zip(domains);
-            tuples.extend(columns.map_while(|(&integer, domain)| domain.find(integer)));
-            if tuples.len() - start == self.arity {
+            let (start, mut is_inside) = (tuples.len(), true);
+            tuples.extend(tuple.iter().zip(domains).map(|(&integer, domain)| {
+                let value = domain.find(integer);
+                is_inside &= value.is_some();
+                value.unwrap_or(0)
+            }));
+            if is_inside {
                 costs.push(cost);
             } else {
                 tuples.truncate(start);
