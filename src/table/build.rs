@@ -180,6 +180,8 @@ impl Table {
         Ok(Self(memory::shared(Data {
             sizes: memory::copied(sizes)?,
             columns: Columns::build(&shapes, costs.len(), fill)?,
+            narrow_columns: shapes.iter().filter(|shape| shape.is_narrow()).count(),
+            cells: Default::default(),
             shapes,
             default,
             listed: listed.unwrap_or(costs.len()),

@@ -73,6 +73,15 @@ pub(crate) enum Values<'a> {
 }
 
 impl Values<'_> {
+    /// The column without its first rows.
+    #[inline]
+    pub fn skip(self, rows: usize) -> Self {
+        match self {
+            Self::Narrow(values) => Self::Narrow(&values[rows..]),
+            Self::Wide(values) => Self::Wide(&values[rows..]),
+        }
+    }
+
     #[inline]
     pub fn get(self, row: usize) -> Value {
         match self {
@@ -116,20 +125,33 @@ impl Columns {
         Ok(columns)
     }
 
-    /// A column of a block of `length` rows that starts at the given offsets.
+    /// The block of `length` rows that starts at these offsets among the narrow and wide columns.
     #[inline]
-    pub fn within(&self, start: [usize; 2], shape: &Shape, length: usize) -> Values<'_> {
-        let offset = shape.slot as usize * length;
-        if shape.is_narrow() {
-            Values::Narrow(&self.narrow[start[0] + offset..][..length])
-        } else {
-            Values::Wide(&self.wide[start[1] + offset..][..length])
+    pub fn block(&self, [narrow, wide]: [usize; 2], length: usize) -> Block<'_> {
+        Block {
+            narrow: &self.narrow[narrow..],
+            wide: &self.wide[wide..],
+            length,
         }
     }
+}
 
-    /// A column of a storage that holds a single block.
+/// All the columns of some rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Block<'a> {
+    pub narrow: &'a [u8],
+    pub wide: &'a [u32],
+    pub length: usize,
+}
+
+impl<'a> Block<'a> {
     #[inline]
-    pub fn whole(&self, shape: &Shape, length: usize) -> Values<'_> {
-        self.within([0, 0], shape, length)
+    pub fn column(&self, shape: &Shape) -> Values<'a> {
+        let start = shape.slot as usize * self.length;
+        if shape.is_narrow() {
+            Values::Narrow(&self.narrow[start..][..self.length])
+        } else {
+            Values::Wide(&self.wide[start..][..self.length])
+        }
     }
 }

@@ -5,11 +5,12 @@ mod columns;
 mod index;
 
 use std::fmt;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, check_length, fail};
-pub(crate) use columns::{CHUNK, Columns, Shape, Values, padded};
+use crate::memory;
+pub(crate) use columns::{Block, CHUNK, Columns, Shape, Values, padded};
 use index::Index;
 
 /// A value, numbered from 0 within its domain.
@@ -27,6 +28,8 @@ struct Data {
     sizes: Vec<u32>,
     shapes: Vec<Shape>,
     columns: Columns,
+    narrow_columns: usize,
+    cells: OnceLock<Vec<u32>>,
     costs: Vec<Cost>,
     default: Cost,
     listed: usize,
@@ -119,9 +122,42 @@ impl Table {
     /// One column of all rows, padded with zeros to whole chunks.
     #[inline]
     pub(crate) fn column(&self, column: usize) -> Values<'_> {
-        self.0
-            .columns
-            .whole(&self.0.shapes[column], padded(self.row_count()))
+        self.block().column(&self.0.shapes[column])
+    }
+
+    #[inline]
+    pub(crate) fn block(&self) -> Block<'_> {
+        self.0.columns.block([0, 0], padded(self.row_count()))
+    }
+
+    /// How many columns are narrow, and how many wide.
+    #[inline]
+    pub(crate) fn column_counts(&self) -> [usize; 2] {
+        [self.0.narrow_columns, self.arity() - self.0.narrow_columns]
+    }
+
+    /// The values of all columns together.
+    pub(crate) fn value_count(&self) -> usize {
+        self.0.shapes.last().map_or(0, |shape| shape.values().end)
+    }
+
+    /// Builds `cells`, which only the reference kernel reads.
+    pub(crate) fn prepare_cells(&self) -> Result<()> {
+        if self.0.cells.get().is_none() {
+            let mut cells = memory::with_capacity(self.row_count() * self.arity())?;
+            for row in 0..self.row_count() {
+                let shapes = self.shapes().iter().enumerate();
+                cells.extend(shapes.map(|(column, shape)| shape.first_value + self.value(row, column)));
+            }
+            self.0.cells.get_or_init(|| cells);
+        }
+        Ok(())
+    }
+
+    /// The rows one after the other, each value offset by its column's `first_value`.
+    #[inline]
+    pub(crate) fn cells(&self) -> &[u32] {
+        self.0.cells.get().map_or(&[], Vec::as_slice)
     }
 
     #[inline]

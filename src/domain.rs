@@ -1,0 +1,63 @@
+//! Sets of values as bit words: value `v` is bit `v % 64` of word `v / 64`.
+
+use crate::table::Value;
+
+/// The words that a domain of `size` values takes.
+#[inline]
+pub(crate) fn word_count(size: u32) -> usize {
+    (size as usize).div_ceil(64)
+}
+
+/// The words of the domain `0..size`.
+pub(crate) fn full(size: u32) -> impl Iterator<Item = u64> {
+    (0..word_count(size)).map(move |word| u64::MAX >> (64 * (word + 1)).saturating_sub(size as usize))
+}
+
+/// The word that holds `value`, and its bit there.
+#[inline]
+pub(crate) fn locate(value: Value) -> (usize, u64) {
+    (value as usize / 64, 1 << (value % 64))
+}
+
+#[inline]
+pub(crate) fn contains(words: &[u64], value: Value) -> bool {
+    let (word, bit) = locate(value);
+    words[word] & bit != 0
+}
+
+/// The values of a set, in increasing order.
+#[inline]
+pub(crate) fn values(words: &[u64]) -> Members<'_> {
+    Members {
+        rest: words.iter(),
+        word: 0,
+        base: 0u32.wrapping_sub(64),
+    }
+}
+
+/// The least value of a set that is not empty.
+#[inline]
+pub(crate) fn first(words: &[u64]) -> Value {
+    values(words).next().unwrap_or(0)
+}
+
+pub(crate) struct Members<'a> {
+    rest: std::slice::Iter<'a, u64>,
+    word: u64,
+    base: Value,
+}
+
+impl Iterator for Members<'_> {
+    type Item = Value;
+
+    #[inline]
+    fn next(&mut self) -> Option<Value> {
+        while self.word == 0 {
+            self.word = *self.rest.next()?;
+            self.base = self.base.wrapping_add(64);
+        }
+        let value = self.base + self.word.trailing_zeros();
+        self.word &= self.word - 1;
+        Some(value)
+    }
+}

@@ -1,0 +1,25 @@
+//! The propagator: one table's state in one search.
+
+mod batch;
+mod handle;
+mod operations;
+mod reference;
+mod rows;
+mod snapshot;
+mod state;
+mod tuned;
+mod unlisted;
+mod vector;
+mod view;
+mod walk;
+mod wstr;
+
+pub use batch::{Batch, Removal, Transfer};
+pub use handle::{Counters, Propagator};
+pub use rows::Kernel;
+pub use view::View;
+
+// The network checks its own state, so it calls the same code without the handle around it.
+pub(crate) use rows::Measure;
+pub(crate) use snapshot::{Bounds, Shown};
+pub(crate) use state::{Call, Mark, State, Workspace};

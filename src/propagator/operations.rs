@@ -1,0 +1,194 @@
+//! The single operations from which a host can build a consistency of its own.
+//!
+//! The questions leave no trace, so a host may ask them under a view that it only contemplates.
+
+use super::batch::Batch;
+use super::handle::Propagator;
+use super::rows::Measure;
+use super::state::Call;
+use super::view::View;
+use crate::cost::{self, Cost, FORBIDDEN};
+use crate::domain;
+use crate::error::{Result, check_index, check_length, fail};
+use crate::table::{Value, check_tuple};
+
+impl Propagator {
+    /// Writes each value's least cost over the valid, allowed tuples: [`FORBIDDEN`] if it has none.
+    ///
+    /// With a finite default this may be lower, though never higher: an unlisted tuple counts while
+    /// each of its values is in some allowed one. It is always what [`project`](Self::project) accepts.
+    pub fn least_costs(&mut self, view: &impl View, column: usize, costs: &mut [Cost]) -> Result<()> {
+        self.write_least(view, column, Measure::Plain, costs)
+    }
+
+    /// Writes each value's least extended cost, the lower bound included: [`FORBIDDEN`] if it reaches the upper bound.
+    pub fn least_extended_costs(&mut self, view: &impl View, column: usize, costs: &mut [Cost]) -> Result<()> {
+        self.write_least(view, column, Measure::WithUnary, costs)?;
+        for cost in costs {
+            *cost = cost::add(*cost, view.lower_bound());
+        }
+        Ok(())
+    }
+
+    /// Writes a valid tuple that holds a value and has its [least cost](Self::least_costs), and returns that cost.
+    /// If there is none, returns [`FORBIDDEN`] and leaves `tuple` alone.
+    pub fn support(&mut self, view: &impl View, column: usize, value: Value, tuple: &mut [Value]) -> Result<Cost> {
+        self.check_value(column, value)?;
+        check_length(tuple.len(), self.table().arity(), "the tuple")?;
+        let least = self.ask(view, |call| {
+            let least = call.least_cost(column, value)?;
+            if least != FORBIDDEN {
+                call.find_support(column, (value, least), tuple)?;
+            }
+            Ok(least)
+        })?;
+        Ok(least.unwrap_or(FORBIDDEN))
+    }
+
+    /// A tuple's cost in the table, less what has been moved out of it. A tuple that is
+    /// in no solution may read as [`FORBIDDEN`]; none reads as negative.
+    pub fn tuple_cost(&self, tuple: &[Value]) -> Result<Cost> {
+        check_length(tuple.len(), self.table().arity(), "the tuple")?;
+        check_tuple(tuple, self.table().domain_sizes())?;
+        Ok(self.state.tuple_cost(tuple))
+    }
+
+    /// A tuple's cost with its unary costs and the lower bound, saturating. [`FORBIDDEN`] if it is not valid.
+    pub fn tuple_extended_cost(&mut self, view: &impl View, tuple: &[Value]) -> Result<Cost> {
+        let mut total = cost::add(self.tuple_cost(tuple)?, view.lower_bound());
+        self.check(view)?;
+        for (column, &value) in tuple.iter().enumerate() {
+            total = cost::add(total, unary_cost(view, column, value).unwrap_or(FORBIDDEN));
+        }
+        Ok(total)
+    }
+
+    /// Moves `amount` from the tuples that hold a value to its unary cost.
+    /// Refused if that is above the value's [least cost](Self::least_costs).
+    pub fn project(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<&Batch> {
+        let unary = self.check_transfer(view, column, value, amount)?;
+        cost::add_exactly(unary, amount, "the unary cost")?;
+        let least = self.ask(view, |call| call.least_cost(column, value))?;
+        if let Some(least) = least.filter(|&least| least < amount) {
+            return fail!(
+                InvalidTransfer,
+                "projecting {amount} onto value {value} of column {column} would make a tuple of cost {least} negative"
+            );
+        }
+        self.batch_of(view, |call| call.transfer(column, value, amount))
+    }
+
+    /// Moves `amount` from a value's unary cost to the tuples that hold it. Refused if it has less.
+    pub fn extend(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<&Batch> {
+        let unary = self.check_transfer(view, column, value, amount)?;
+        check_can_give(unary, column, value, amount)?;
+        self.batch_of(view, |call| call.transfer(column, value, -amount))
+    }
+
+    /// Moves `amount` from the unary cost of every value of a column to the lower bound. Refused if one has less.
+    pub fn unary_project(&mut self, view: &impl View, column: usize, amount: Cost) -> Result<&Batch> {
+        self.check_giver(view, column, amount)?;
+        for value in domain::values(view.domain(column)) {
+            check_can_give(unary_cost(view, column, value).unwrap_or(0), column, value, amount)?;
+        }
+        cost::add_exactly(view.lower_bound(), amount, "the lower bound")?;
+        self.batch_of(view, |call| {
+            call.work.batch.reset(false);
+            call.work.batch.gain = amount;
+            for value in domain::values(view.domain(column)) {
+                call.work.batch.transfer(column, value, -amount);
+            }
+            Ok(())
+        })
+    }
+
+    fn write_least(&mut self, view: &impl View, column: usize, measure: Measure, costs: &mut [Cost]) -> Result<()> {
+        self.check_value(column, 0)?;
+        let size = self.table().domain_sizes()[column] as usize;
+        check_length(costs.len(), size, "the array of least costs")?;
+        let answered = self.ask(view, |call| {
+            call.unsupported(column, measure)?;
+            costs.fill(FORBIDDEN);
+            domain::values(call.domain(column)).for_each(|value| costs[value as usize] = 0);
+            call.work.found.iter().for_each(|&(value, least)| costs[value as usize] = least);
+            Ok(())
+        })?;
+        if answered.is_none() {
+            costs.fill(FORBIDDEN);
+        }
+        Ok(())
+    }
+
+    fn check_value(&self, column: usize, value: Value) -> Result<()> {
+        let sizes = self.table().domain_sizes();
+        check_index(column, sizes.len(), "column")?;
+        check_index(value as usize, sizes[column] as usize, "value")
+    }
+
+    fn check_giver(&mut self, view: &impl View, column: usize, amount: Cost) -> Result<()> {
+        self.check_value(column, 0)?;
+        cost::check(amount, "the amount")?;
+        self.check(view)?;
+        match view.unary_costs(column) {
+            Some(_) => Ok(()),
+            None => fail!(InvalidArgument, "column {column} has no unary costs"),
+        }
+    }
+
+    /// Returns the value's unary cost.
+    fn check_transfer(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<Cost> {
+        self.check_value(column, value)?;
+        self.check_giver(view, column, amount)?;
+        match unary_cost(view, column, value) {
+            Some(unary) => Ok(unary),
+            None => fail!(OutOfRange, "value {value} is no longer in the domain of column {column}"),
+        }
+    }
+}
+
+impl Call<'_> {
+    fn domain(&self, column: usize) -> &[u64] {
+        &self.state.domains[self.state.table.shapes()[column].words()]
+    }
+
+    fn least_cost(&mut self, column: usize, value: Value) -> Result<Cost> {
+        if !domain::contains(self.domain(column), value) {
+            return Ok(FORBIDDEN);
+        }
+        let found = self.unsupported(column, Measure::Plain)?;
+        Ok(found.iter().find(|priced| priced.0 == value).map_or(0, |priced| priced.1))
+    }
+
+    /// Projects a positive amount or extends a negative one, and reports only that.
+    fn transfer(&mut self, column: usize, value: Value, amount: Cost) -> Result<()> {
+        self.work.batch.reset(false);
+        self.work.batch.transfer(column, value, amount);
+        self.work.found.clear();
+        self.work.found.push((value, amount.abs()));
+        if !domain::contains(self.domain(column), value) {
+            // The host has yet to remove it. No row holds it, so only its delta moves.
+            return self.shift_deltas(column, amount.signum());
+        }
+        match amount {
+            0 => Ok(()),
+            1.. => self.project_found(column),
+            _ => self.extend_found(column),
+        }
+    }
+}
+
+/// The unary cost of a value in a checked view, unless it is removed.
+fn unary_cost(view: &impl View, column: usize, value: Value) -> Option<Cost> {
+    let cost = || view.unary_costs(column).map_or(0, |costs| costs[value as usize]);
+    domain::contains(view.domain(column), value).then(cost)
+}
+
+fn check_can_give(unary: Cost, column: usize, value: Value, amount: Cost) -> Result<()> {
+    if unary < amount {
+        return fail!(
+            InvalidTransfer,
+            "value {value} of column {column} cannot give {amount}: its unary cost is {unary}"
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,212 @@
+//! The loops over rows in AVX2: byte shuffles look up 32 rows at once, a byte of the lane at a time.
+
+mod registers;
+mod supports;
+
+use std::arch::x86_64::*;
+
+use super::{Lane, Tally};
+use crate::table::CHUNK;
+use registers::*;
+pub use supports::unsupported;
+
+/// Proof that the processor has AVX2, BMI1 and POPCNT.
+#[derive(Clone, Copy)]
+pub struct Detected(());
+
+impl Detected {
+    pub fn new() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+}
+
+/// Whether shuffles beat scalar loads, for a column of `size` values over this many rows.
+#[inline]
+pub fn looks_up<L: Lane>(size: u32, rows: usize) -> bool {
+    match size_of::<L>() {
+        1 => true,
+        2 | 4 => size <= 32 && rows >= 2 * size as usize,
+        _ => false,
+    }
+}
+
+/// Replaces each register of costs by `update(costs, entries)`, where `plane(values, i)`
+/// gives byte `i` of each row's entry.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+fn update_by_planes<L: Lane>(
+    costs: &mut [L],
+    values: &[u8],
+    plane: impl Fn(__m256i, usize) -> __m256i,
+    mut update: impl FnMut(__m256i, __m256i) -> __m256i,
+) {
+    let chunks = costs.as_chunks_mut::<CHUNK>().0;
+    for (costs, values) in chunks.iter_mut().zip(values.as_chunks().0) {
+        let values = load_values::<L>(values);
+        let entries = interleave::<L>(|index| plane(values, index));
+        for (part, &entries) in entries.iter().enumerate().take(size_of::<L>()) {
+            store(costs, part, update(load(costs, part), entries));
+        }
+    }
+}
+
+/// Like `update_by_planes`, with each row's entry of `lookup`.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+fn update_by_lookup<L: Lane>(
+    costs: &mut [L],
+    values: &[u8],
+    lookup: &[L],
+    size: u32,
+    update: impl FnMut(__m256i, __m256i) -> __m256i,
+) {
+    if size > 32 {
+        // Only byte lanes come here: see `looks_up`.
+        let groups = &lookup.as_chunks::<16>().0[..size.div_ceil(16) as usize];
+        let plane = |values, _| {
+            let mut entries = _mm256_setzero_si256();
+            for (group, bytes) in groups.iter().enumerate() {
+                let bytes = both_halves(&bytes.map(|lane| lane.widen() as u8));
+                entries = _mm256_or_si256(entries, _mm256_shuffle_epi8(bytes, within_group(values, group)));
+            }
+            entries
+        };
+        return update_by_planes(costs, values, plane, update);
+    }
+    let groups = &lookup.as_chunks::<16>().0[..2];
+    let planes = |group: usize| -> Registers {
+        std::array::from_fn(|index| {
+            let shift = 8 * (index % size_of::<L>());
+            both_halves(&groups[group].map(|lane| (lane.widen() >> shift) as u8))
+        })
+    };
+    let low = planes(0);
+    if size <= 16 {
+        return update_by_planes(costs, values, |values, index| _mm256_shuffle_epi8(low[index], values), update);
+    }
+    let high = planes(1);
+    let plane = |values, index: usize| from_two_groups(low[index], high[index], values);
+    update_by_planes(costs, values, plane, update);
+}
+
+/// Looks up values below 32.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn from_two_groups(low: __m256i, high: __m256i, values: __m256i) -> __m256i {
+    let (low, high) = (_mm256_shuffle_epi8(low, values), _mm256_shuffle_epi8(high, values));
+    _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(values))
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn restrict<L: Lane>(costs: &mut [L], values: &[u8], domain: &[u64]) {
+    let drop_rows = |costs, removed| _mm256_or_si256(costs, removed);
+    let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+    let lacks = |bytes, bits| _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bits), _mm256_setzero_si256());
+    let word = |index: usize| domain.get(index).map_or(0, |&word| word as i64);
+    if let &[only] = domain
+        && only.is_power_of_two()
+    {
+        let value = _mm256_set1_epi8(only.trailing_zeros() as i8);
+        let removed = |values, _| _mm256_xor_si256(_mm256_cmpeq_epi8(values, value), dead());
+        return update_by_planes(costs, values, removed, drop_rows);
+    }
+    // The high five bits of a value pick a byte of the domain, and the low three a bit of that.
+    let low = _mm256_setr_epi64x(word(0), word(1), word(0), word(1));
+    let byte_index = |values| _mm256_and_si256(_mm256_srli_epi16::<3>(values), _mm256_set1_epi8(31));
+    if domain.len() <= 2 {
+        let removed = |values, _| lacks(_mm256_shuffle_epi8(low, byte_index(values)), _mm256_shuffle_epi8(bits, values));
+        return update_by_planes(costs, values, removed, drop_rows);
+    }
+    let high = _mm256_setr_epi64x(word(2), word(3), word(2), word(3));
+    let removed = |values, _| {
+        let bit = _mm256_shuffle_epi8(bits, _mm256_and_si256(values, _mm256_set1_epi8(7)));
+        lacks(from_two_groups(low, high, byte_index(values)), bit)
+    };
+    update_by_planes(costs, values, removed, drop_rows);
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn add<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32) {
+    update_by_lookup(costs, values, lookup, size, |costs, entries| saturating_add::<L>(costs, entries));
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn subtract<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32) -> u32 {
+    let mut free_bytes = 0;
+    update_by_lookup(costs, values, lookup, size, |costs, entries| {
+        let lowered = _mm256_or_si256(wrapping_sub::<L>(costs, entries), equal::<L>(costs, dead()));
+        free_bytes += count_bytes(equal::<L>(lowered, _mm256_setzero_si256()));
+        lowered
+    });
+    (free_bytes / size_of::<L>()) as u32
+}
+
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+fn count_bytes(mask: __m256i) -> usize {
+    _mm256_movemask_epi8(mask).count_ones() as usize
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn sift<L: Lane>(costs: &mut [L], tested: Option<&[L]>, bound: L) -> Tally {
+    let rows = costs.len();
+    let bound = splat(bound);
+    let (mut dead_bytes, mut free_bytes, mut dearest) = (0, 0, _mm256_setzero_si256());
+    let mut sift_chunk = |costs: &mut [L; CHUNK], tested: Option<&[L; CHUNK]>| {
+        for part in 0..size_of::<L>() {
+            let cost = load(costs, part);
+            let tested = tested.map_or(cost, |tested| load(tested, part));
+            let dropped = equal::<L>(max::<L>(tested, bound), tested);
+            let sifted = _mm256_or_si256(cost, dropped);
+            store(costs, part, sifted);
+            dead_bytes += count_bytes(dropped);
+            free_bytes += count_bytes(equal::<L>(sifted, _mm256_setzero_si256()));
+            dearest = max::<L>(dearest, _mm256_andnot_si256(dropped, cost));
+        }
+    };
+    let chunks = costs.as_chunks_mut::<CHUNK>().0.iter_mut();
+    match tested {
+        Some(tested) => chunks.zip(tested.as_chunks().0).for_each(|(costs, tested)| sift_chunk(costs, Some(tested))),
+        None => chunks.for_each(|costs| sift_chunk(costs, None)),
+    }
+    let inverted = least_lane::<L>(_mm256_xor_si256(dearest, dead()));
+    Tally {
+        live: (rows - dead_bytes / size_of::<L>()) as u32,
+        free: (free_bytes / size_of::<L>()) as u32,
+        dearest: L::DEAD.wrapping_sub(inverted).to_cost(),
+    }
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn least<L: Lane>(costs: &[L]) -> L {
+    let mut least = dead();
+    for chunk in costs.as_chunks::<CHUNK>().0 {
+        for part in 0..size_of::<L>() {
+            least = min::<L>(least, load(chunk, part));
+        }
+    }
+    least_lane(least)
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) {
+    let mut count = 0;
+    for (chunk, first) in costs.as_chunks::<CHUNK>().0.iter().zip((0..).step_by(CHUNK)) {
+        let mut live = !rows_equal(chunk, dead());
+        let room = &mut rows[count..][..CHUNK];
+        count += live.count_ones() as usize;
+        // Writing past the last live row is harmless, and saves most mispredicted branches.
+        for group in room.as_chunks_mut::<4>().0 {
+            for row in group {
+                *row = first + live.trailing_zeros();
+                live &= live.wrapping_sub(1);
+            }
+            if live == 0 {
+                break;
+            }
+        }
+    }
+}

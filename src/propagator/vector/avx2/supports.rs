@@ -1,0 +1,101 @@
+//! Least costs per value in AVX2, for domains of up to 32 values held in one word.
+
+use std::arch::x86_64::*;
+
+use super::registers::*;
+use crate::cost::FORBIDDEN;
+use crate::propagator::rows::Priced;
+use crate::propagator::vector::Lane;
+use crate::table::CHUNK;
+
+/// With more unsupported values than this, one pass first sets aside those with no row at all.
+const FEW_VALUES: u32 = 3;
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn unsupported<L: Lane>(costs: &[L], values: &[u8], domain: u32, all_free: bool, found: &mut Vec<Priced>) {
+    let (costs, values) = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
+    let is_costly = |chunk: &_| _mm256_xor_si256(bytes_equal::<L>(chunk, _mm256_setzero_si256()), dead());
+    let mut pending = absent(costs, values, domain, is_costly);
+    let rowless = if all_free {
+        pending
+    } else if pending.count_ones() > FEW_VALUES && domain > 0xff {
+        absent(costs, values, pending, |chunk| bytes_equal(chunk, dead()))
+    } else {
+        0
+    };
+    while pending != 0 {
+        let value = pending.trailing_zeros();
+        pending &= pending - 1;
+        let least = match (rowless >> value) & 1 {
+            0 => least_of_value(costs, values, value).to_cost(),
+            _ => FORBIDDEN,
+        };
+        found.push((value, least));
+    }
+}
+
+#[inline]
+#[target_feature(enable = "avx2")]
+fn least_of_value<L: Lane>(costs: &[[L; CHUNK]], values: &[[u8; CHUNK]], value: u32) -> L {
+    let value = _mm256_set1_epi8(value as i8);
+    let mut least = dead();
+    for (costs, values) in costs.iter().zip(values) {
+        let others = _mm256_xor_si256(_mm256_cmpeq_epi8(load_values::<L>(values), value), dead());
+        let others = interleave::<L>(|_| others);
+        for (part, &others) in others.iter().enumerate().take(size_of::<L>()) {
+            least = min::<L>(least, _mm256_or_si256(load(costs, part), others));
+        }
+    }
+    least_lane(least)
+}
+
+/// The values of `wanted` that no row holds, but for the rows whose byte `skipped` sets.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+fn absent<L: Lane>(
+    costs: &[[L; CHUNK]],
+    values: &[[u8; CHUNK]],
+    mut wanted: u32,
+    skipped: impl Fn(&[L; CHUNK]) -> __m256i,
+) -> u32 {
+    // Blocks double in length, so that looking for an early end costs little.
+    let (mut start, mut length) = (0, 8);
+    while start < costs.len() && wanted != 0 {
+        let end = costs.len().min(start + length);
+        let rows = costs[start..end].iter().zip(&values[start..end]);
+        let rows = rows.map(|(costs, values)| _mm256_or_si256(load(values, 0), skipped(costs)));
+        wanted &= !match wanted {
+            ..0x100 => present::<1>(rows),
+            0x100..0x1_0000 => present::<2>(rows),
+            _ => present::<4>(rows),
+        };
+        (start, length) = (end, 2 * length);
+    }
+    wanted
+}
+
+/// The set of the bytes below `8 * BYTES` that occur. Each is below 32 or is 255.
+#[inline]
+#[target_feature(enable = "avx2")]
+fn present<const BYTES: usize>(rows: impl Iterator<Item = __m256i>) -> u32 {
+    const BITS: i64 = 0x8040_2010_0804_0201_u64 as i64;
+    let (first_eight, second_eight) = (_mm256_setr_epi64x(BITS, 0, BITS, 0), _mm256_setr_epi64x(0, BITS, 0, BITS));
+    // Byte `i` of the set gathers in `seen[i]`, spread over all its lanes.
+    let mut seen = [_mm256_setzero_si256(); 4];
+    for values in rows {
+        for (byte, seen) in seen.iter_mut().enumerate().take(BYTES) {
+            let bits = if byte % 2 == 0 { first_eight } else { second_eight };
+            let indexes = match byte / 2 {
+                0 => within_group(values, 0),
+                _ => _mm256_sub_epi8(values, _mm256_set1_epi8(16)),
+            };
+            *seen = _mm256_or_si256(*seen, _mm256_shuffle_epi8(bits, indexes));
+        }
+    }
+    let half = |byte: usize| _mm_or_si128(_mm256_castsi256_si128(seen[byte]), _mm256_extracti128_si256::<1>(seen[byte]));
+    let pair = |low, high| _mm_or_si128(_mm_unpacklo_epi8(low, high), _mm_unpackhi_epi8(low, high));
+    let (low, high) = (pair(half(0), half(1)), pair(half(2), half(3)));
+    let sets = _mm_or_si128(_mm_unpacklo_epi16(low, high), _mm_unpackhi_epi16(low, high));
+    let sets = _mm_cvtsi128_si64(_mm_or_si128(sets, _mm_unpackhi_epi64(sets, sets)));
+    (sets | (sets >> 32)) as u32
+}

@@ -1,0 +1,84 @@
+//! What a host shows on each call, and the checks that it makes sense.
+
+use super::snapshot::Shown;
+use crate::cost::{self, Cost};
+use crate::domain;
+use crate::error::{Result, check_length, fail};
+use crate::table::Table;
+
+/// The host's current state, for the columns of one table.
+///
+/// A host need not say what changed. Between a checkpoint and its restore, domains
+/// only shrink and the upper bound only falls. The answers must not change during a call.
+pub trait View {
+    /// A column's domain: value `v` is bit `v % 64` of word `v / 64`.
+    /// There are just enough words for the column's size, and no bit past it is set.
+    fn domain(&self, column: usize) -> &[u64];
+
+    /// A column's unary costs, one per value; those of removed values are ignored.
+    ///
+    /// `None` is a column that neither gives nor takes cost. If no column takes
+    /// cost, the cheapest tuple's cost goes straight to the lower bound.
+    fn unary_costs(&self, column: usize) -> Option<&[Cost]>;
+
+    /// The cost that every solution pays: `c0`.
+    fn lower_bound(&self) -> Cost;
+
+    /// The cost that a solution must stay below: `k`.
+    fn upper_bound(&self) -> Cost;
+}
+
+/// Refuses a view that does not fit the table, or that goes back on the last one shown.
+/// Writes each column's largest unary cost to `dearest`.
+pub(super) fn check(
+    view: &impl View,
+    table: &Table,
+    (last_domains, last_bound): (&[u64], Cost),
+    dearest: &mut [Cost],
+) -> Result<()> {
+    cost::check(view.lower_bound(), "the lower bound")?;
+    cost::check(view.upper_bound(), "the upper bound")?;
+    if view.upper_bound() > last_bound {
+        return fail!(
+            NotMonotone,
+            "the upper bound rose from {last_bound} to {} with no restore",
+            view.upper_bound()
+        );
+    }
+    for (column, shape) in table.shapes().iter().enumerate() {
+        let (words, last) = (view.domain(column), &last_domains[shape.words()]);
+        check_length(words.len(), last.len(), "a domain's array of words")?;
+        if let Some(word) = (0..words.len()).find(|&word| words[word] & !last[word] != 0) {
+            let value = 64 * word as u32 + (words[word] & !last[word]).trailing_zeros();
+            return match value < shape.size {
+                true => fail!(NotMonotone, "value {value} came back to column {column} with no restore"),
+                false => fail!(OutOfRange, "value {value} of column {column} is outside its domain of {} values", shape.size),
+            };
+        }
+        dearest[column] = match view.unary_costs(column) {
+            Some(costs) => dearest_unary(costs, words, column, shape.size)?,
+            None => 0,
+        };
+    }
+    Ok(())
+}
+
+#[inline]
+fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Result<Cost> {
+    check_length(costs.len(), size as usize, "an array of unary costs")?;
+    // As unsigned numbers, negative costs are the largest.
+    let by_value = |value: u32| costs[value as usize] as u64;
+    let dearest = domain::values(words).map(by_value).max().unwrap_or(0) as Cost;
+    cost::check(dearest, format_args!("a unary cost of column {column}"))?;
+    Ok(dearest)
+}
+
+/// A column of a view that `check` has accepted.
+#[inline]
+pub(super) fn show<'a>(view: &'a impl View, dearest: &[Cost], column: usize) -> Shown<'a> {
+    Shown {
+        domain: view.domain(column),
+        unary: view.unary_costs(column),
+        dearest: dearest[column],
+    }
+}
