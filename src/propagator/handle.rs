@@ -184,7 +184,11 @@ impl Propagator {
     }
 
     /// Runs a step that fills the batch, unless filtering already gives a conflict.
-    pub(super) fn batch_of(&mut self, view: &impl View, step: impl FnOnce(&mut Call) -> Result<()>) -> Result<&Batch> {
+    pub(super) fn batch_of(
+        &mut self,
+        view: &impl View,
+        step: impl FnOnce(&mut Call) -> Result<()>,
+    ) -> Result<&Batch> {
         self.check(view)?;
         self.run(view, step)?;
         let batch = &self.work.batch;
@@ -197,22 +201,37 @@ impl Propagator {
 
     pub(super) fn check(&mut self, view: &impl View) -> Result<()> {
         if self.is_starved {
-            return fail!(OutOfMemory, "an earlier call ran out of memory: restore a checkpoint");
+            return fail!(
+                OutOfMemory,
+                "an earlier call ran out of memory: restore a checkpoint"
+            );
         }
         let last = (&*self.shown_domains, self.shown_bound);
         view::check(view, self.state.table(), last, &mut self.dearest)
     }
 
     /// Filters under a checked view and runs a step, unless there is a conflict.
-    fn run<T>(&mut self, view: &impl View, step: impl FnOnce(&mut Call) -> Result<T>) -> Result<Option<T>> {
+    fn run<T>(
+        &mut self,
+        view: &impl View,
+        step: impl FnOnce(&mut Call) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.checkpoints.touch();
-        let result = self.note_shown(view).and_then(|()| self.filter_and(view, step));
-        self.is_starved = result.as_ref().is_err_and(|error| error.kind() == ErrorKind::OutOfMemory);
+        let result = self
+            .note_shown(view)
+            .and_then(|()| self.filter_and(view, step));
+        self.is_starved = result
+            .as_ref()
+            .is_err_and(|error| error.kind() == ErrorKind::OutOfMemory);
         result
     }
 
     /// Like `run`, but leaves no trace: the rows that the view excludes come back.
-    pub(super) fn ask<T>(&mut self, view: &impl View, question: impl FnOnce(&mut Call) -> Result<T>) -> Result<Option<T>> {
+    pub(super) fn ask<T>(
+        &mut self,
+        view: &impl View,
+        question: impl FnOnce(&mut Call) -> Result<T>,
+    ) -> Result<Option<T>> {
         self.check(view)?;
         let mark = self.state.mark();
         let answer = self.filter_and(view, question);
@@ -223,7 +242,11 @@ impl Propagator {
         answer
     }
 
-    fn filter_and<T>(&mut self, view: &impl View, step: impl FnOnce(&mut Call) -> Result<T>) -> Result<Option<T>> {
+    fn filter_and<T>(
+        &mut self,
+        view: &impl View,
+        step: impl FnOnce(&mut Call) -> Result<T>,
+    ) -> Result<Option<T>> {
         let bounds = Bounds {
             gap: view.upper_bound() - view.lower_bound(),
             tests_unary: true,

@@ -17,12 +17,22 @@ impl Propagator {
     ///
     /// With a finite default this may be lower, though never higher: an unlisted tuple counts while
     /// each of its values is in some allowed one. It is always what [`project`](Self::project) accepts.
-    pub fn least_costs(&mut self, view: &impl View, column: usize, costs: &mut [Cost]) -> Result<()> {
+    pub fn least_costs(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        costs: &mut [Cost],
+    ) -> Result<()> {
         self.write_least(view, column, Measure::Plain, costs)
     }
 
     /// Writes each value's least extended cost, the lower bound included: [`FORBIDDEN`] if it reaches the upper bound.
-    pub fn least_extended_costs(&mut self, view: &impl View, column: usize, costs: &mut [Cost]) -> Result<()> {
+    pub fn least_extended_costs(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        costs: &mut [Cost],
+    ) -> Result<()> {
         self.write_least(view, column, Measure::WithUnary, costs)?;
         for cost in costs {
             *cost = cost::add(*cost, view.lower_bound());
@@ -32,7 +42,13 @@ impl Propagator {
 
     /// Writes a valid tuple that holds a value and has its [least cost](Self::least_costs), and returns that cost.
     /// If there is none, returns [`FORBIDDEN`] and leaves `tuple` alone.
-    pub fn support(&mut self, view: &impl View, column: usize, value: Value, tuple: &mut [Value]) -> Result<Cost> {
+    pub fn support(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        value: Value,
+        tuple: &mut [Value],
+    ) -> Result<Cost> {
         self.check_value(column, value)?;
         check_length(tuple.len(), self.table().arity(), "the tuple")?;
         let least = self.ask(view, |call| {
@@ -65,7 +81,13 @@ impl Propagator {
 
     /// Moves `amount` from the tuples that hold a value to its unary cost.
     /// Refused if that is above the value's [least cost](Self::least_costs).
-    pub fn project(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<&Batch> {
+    pub fn project(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        value: Value,
+        amount: Cost,
+    ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         cost::add_exactly(unary, amount, "the unary cost")?;
         let least = self.ask(view, |call| call.least_cost(column, value))?;
@@ -79,17 +101,33 @@ impl Propagator {
     }
 
     /// Moves `amount` from a value's unary cost to the tuples that hold it. Refused if it has less.
-    pub fn extend(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<&Batch> {
+    pub fn extend(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        value: Value,
+        amount: Cost,
+    ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         check_can_give(unary, column, value, amount)?;
         self.batch_of(view, |call| call.transfer(column, value, -amount))
     }
 
     /// Moves `amount` from the unary cost of every value of a column to the lower bound. Refused if one has less.
-    pub fn unary_project(&mut self, view: &impl View, column: usize, amount: Cost) -> Result<&Batch> {
+    pub fn unary_project(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        amount: Cost,
+    ) -> Result<&Batch> {
         self.check_giver(view, column, amount)?;
         for value in domain::values(view.domain(column)) {
-            check_can_give(unary_cost(view, column, value).unwrap_or(0), column, value, amount)?;
+            check_can_give(
+                unary_cost(view, column, value).unwrap_or(0),
+                column,
+                value,
+                amount,
+            )?;
         }
         cost::add_exactly(view.lower_bound(), amount, "the lower bound")?;
         self.batch_of(view, |call| {
@@ -102,7 +140,13 @@ impl Propagator {
         })
     }
 
-    fn write_least(&mut self, view: &impl View, column: usize, measure: Measure, costs: &mut [Cost]) -> Result<()> {
+    fn write_least(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        measure: Measure,
+        costs: &mut [Cost],
+    ) -> Result<()> {
         self.check_value(column, 0)?;
         let size = self.table().domain_sizes()[column] as usize;
         check_length(costs.len(), size, "the array of least costs")?;
@@ -110,7 +154,10 @@ impl Propagator {
             call.unsupported(column, measure)?;
             costs.fill(FORBIDDEN);
             domain::values(call.domain(column)).for_each(|value| costs[value as usize] = 0);
-            call.work.found.iter().for_each(|&(value, least)| costs[value as usize] = least);
+            call.work
+                .found
+                .iter()
+                .for_each(|&(value, least)| costs[value as usize] = least);
             Ok(())
         })?;
         if answered.is_none() {
@@ -136,12 +183,21 @@ impl Propagator {
     }
 
     /// Returns the value's unary cost.
-    fn check_transfer(&mut self, view: &impl View, column: usize, value: Value, amount: Cost) -> Result<Cost> {
+    fn check_transfer(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        value: Value,
+        amount: Cost,
+    ) -> Result<Cost> {
         self.check_value(column, value)?;
         self.check_giver(view, column, amount)?;
         match unary_cost(view, column, value) {
             Some(unary) => Ok(unary),
-            None => fail!(OutOfRange, "value {value} is no longer in the domain of column {column}"),
+            None => fail!(
+                OutOfRange,
+                "value {value} is no longer in the domain of column {column}"
+            ),
         }
     }
 }
@@ -156,7 +212,10 @@ impl Call<'_> {
             return Ok(FORBIDDEN);
         }
         let found = self.unsupported(column, Measure::Plain)?;
-        Ok(found.iter().find(|priced| priced.0 == value).map_or(0, |priced| priced.1))
+        Ok(found
+            .iter()
+            .find(|priced| priced.0 == value)
+            .map_or(0, |priced| priced.1))
     }
 
     /// Projects a positive amount or extends a negative one, and reports only that.
@@ -179,7 +238,10 @@ impl Call<'_> {
 
 /// The unary cost of a value in a checked view, unless it is removed.
 fn unary_cost(view: &impl View, column: usize, value: Value) -> Option<Cost> {
-    let cost = || view.unary_costs(column).map_or(0, |costs| costs[value as usize]);
+    let cost = || {
+        view.unary_costs(column)
+            .map_or(0, |costs| costs[value as usize])
+    };
     domain::contains(view.domain(column), value).then(cost)
 }
 

@@ -47,7 +47,9 @@ impl Scratch {
         self.to_support.clear();
         (self.projected, self.extended) = (false, false);
         for (column, shape) in context.table.shapes().iter().enumerate() {
-            let shown = context.unary(column).filter(|_| context.snapshot.tests_unary);
+            let shown = context
+                .unary(column)
+                .filter(|_| context.snapshot.tests_unary);
             let unary = &mut self.unary[shape.values()];
             unary.fill(FORBIDDEN);
             self.min_costs[shape.values()].fill(FORBIDDEN);
@@ -86,7 +88,8 @@ impl Reference {
     pub fn new(table: &Table) -> Result<Self> {
         table.prepare_cells()?;
         let costs = table.row_costs().iter().zip(0..);
-        let position = memory::collect(costs.filter_map(|(&cost, row)| (cost != FORBIDDEN).then_some(row)))?;
+        let position =
+            memory::collect(costs.filter_map(|(&cost, row)| (cost != FORBIDDEN).then_some(row)))?;
         Ok(Self {
             current_limit: position.len(),
             position,
@@ -118,7 +121,9 @@ impl Reference {
                 return false;
             }
             let cost = current_cost(context, row, cells);
-            let extended = cells.iter().fold(cost, |sum, &cell| cost::add(sum, unary(cell)));
+            let extended = cells
+                .iter()
+                .fold(cost, |sum, &cell| cost::add(sum, unary(cell)));
             let is_allowed = extended < context.snapshot.gap;
             if is_allowed {
                 scratch.record(cells, cost);
@@ -159,12 +164,24 @@ impl Reference {
     }
 
     /// Rows are never rewritten: the deltas already hold the transfer.
-    pub fn project(&mut self, _: Context, _: usize, _: &[Priced], scratch: &mut Scratch) -> Result<()> {
+    pub fn project(
+        &mut self,
+        _: Context,
+        _: usize,
+        _: &[Priced],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         scratch.projected = true;
         Ok(())
     }
 
-    pub fn extend(&mut self, context: Context, _: usize, _: &[Priced], scratch: &mut Scratch) -> Result<()> {
+    pub fn extend(
+        &mut self,
+        context: Context,
+        _: usize,
+        _: &[Priced],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         scratch.extended = true;
         // One extension can carry a cost past the sign bit, but no further.
         self.retain(context.table, |row, cells| {
@@ -173,10 +190,18 @@ impl Reference {
         Ok(())
     }
 
-    pub fn find(&self, context: Context, column: usize, (value, cost): Priced, tuple: &mut [Value]) -> bool {
+    pub fn find(
+        &self,
+        context: Context,
+        column: usize,
+        (value, cost): Priced,
+        tuple: &mut [Value],
+    ) -> bool {
         let table = context.table;
         self.live_rows(table)
-            .find(|&(row, cells)| table.value(row, column) == value && current_cost(context, row, cells) == cost)
+            .find(|&(row, cells)| {
+                table.value(row, column) == value && current_cost(context, row, cells) == cost
+            })
             .is_some_and(|(row, _)| table.row(row, tuple).is_ok())
     }
 
@@ -205,9 +230,11 @@ impl Reference {
 /// A live row's cost fits in 64 bits, so the low halves of the deltas give it exactly.
 #[inline]
 fn current_cost(context: Context, row: usize, cells: &[u32]) -> Cost {
-    cells.iter().fold(context.table.row_costs()[row], |cost, &cell| {
-        cost.wrapping_sub(context.deltas[cell as usize] as Cost)
-    })
+    cells
+        .iter()
+        .fold(context.table.row_costs()[row], |cost, &cell| {
+            cost.wrapping_sub(context.deltas[cell as usize] as Cost)
+        })
 }
 
 fn unary_cost(context: Context, cells: &[u32]) -> Cost {

@@ -164,7 +164,13 @@ impl Rows {
     }
 
     /// Writes a live row that holds the value and has this current cost. Returns whether there is one.
-    pub fn find(&self, context: Context, column: usize, wanted: Priced, tuple: &mut [Value]) -> bool {
+    pub fn find(
+        &self,
+        context: Context,
+        column: usize,
+        wanted: Priced,
+        tuple: &mut [Value],
+    ) -> bool {
         match self {
             Self::Reference(rows) => rows.find(context, column, wanted, tuple),
             Self::Tuned(rows) => rows.find(context, column, wanted, tuple),

@@ -64,7 +64,12 @@ pub(crate) struct Call<'a> {
 impl State {
     /// `prices_tuples` tells whether `tuple_cost` will be called.
     pub(crate) fn new(table: &Table, kernel: Kernel, prices_tuples: bool) -> Result<Self> {
-        let domains = memory::collect(table.domain_sizes().iter().flat_map(|&size| domain::full(size)))?;
+        let domains = memory::collect(
+            table
+                .domain_sizes()
+                .iter()
+                .flat_map(|&size| domain::full(size)),
+        )?;
         let any_open = table.has_unlisted() && table.arity() > 0;
         let keeps_deltas = prices_tuples || any_open || kernel == Kernel::Reference;
         Ok(Self {
@@ -72,7 +77,10 @@ impl State {
             rows: Rows::new(table, kernel)?,
             open: Trailed::new(memory::copied(if any_open { &domains } else { &[] })?),
             domains: Trailed::new(domains),
-            deltas: Trailed::new(memory::filled(0, if keeps_deltas { table.value_count() } else { 0 })?),
+            deltas: Trailed::new(memory::filled(
+                0,
+                if keeps_deltas { table.value_count() } else { 0 },
+            )?),
             flags: Flags {
                 supported: false,
                 any_open,
@@ -88,8 +96,16 @@ impl State {
         work.batch.removals.try_reserve(values)?;
         work.batch.transfers.try_reserve(values)?;
         work.found.clear();
-        work.found.try_reserve(table.domain_sizes().iter().max().map_or(0, |&size| size as usize))?;
-        work.snapshot.columns.try_grow(table.arity(), Column::default())?;
+        work.found.try_reserve(
+            table
+                .domain_sizes()
+                .iter()
+                .max()
+                .map_or(0, |&size| size as usize),
+        )?;
+        work.snapshot
+            .columns
+            .try_grow(table.arity(), Column::default())?;
         work.snapshot.unary.try_grow(values, 0)?;
         if table.has_unlisted() {
             work.walk.reserve(table)?;
@@ -144,7 +160,8 @@ impl State {
             let known = self.domains[shape.first_word as usize + index];
             if word != known {
                 shrank |= known & !word != 0;
-                self.domains.set(shape.first_word as usize + index, known & word)?;
+                self.domains
+                    .set(shape.first_word as usize + index, known & word)?;
                 // The host has kept these although it was told to remove them.
                 for bit in domain::values(&[word & !known]) {
                     work.batch.remove(column, 64 * index as Value + bit);
@@ -152,7 +169,11 @@ impl State {
             }
             let kept = known & word;
             members += u32::from(kept != 0) + u32::from(kept & kept.wrapping_sub(1) != 0);
-            last = if kept == 0 { last } else { 64 * index as Value + kept.trailing_zeros() };
+            last = if kept == 0 {
+                last
+            } else {
+                64 * index as Value + kept.trailing_zeros()
+            };
         }
         let mut dearest = 0;
         if let Some(unary) = shown.unary.filter(|_| shown.dearest > 0) {
@@ -179,7 +200,9 @@ impl State {
             return 0;
         }
         let cells = self.table.shapes().iter().zip(tuple);
-        let moved: Sum = cells.map(|(shape, &value)| self.deltas[(shape.first_value + value) as usize]).sum();
+        let moved: Sum = cells
+            .map(|(shape, &value)| self.deltas[(shape.first_value + value) as usize])
+            .sum();
         // Projections pass over only those tuples that no solution can hold.
         match Sum::from(original) - moved {
             ..0 => FORBIDDEN,
@@ -304,16 +327,24 @@ impl Call<'_> {
         let first = self.state.table.shapes()[column].first_value;
         for &(value, amount) in &self.work.found {
             let cell = (first + value) as usize;
-            self.state.deltas.set(cell, self.state.deltas[cell] + Sum::from(sign * amount))?;
+            self.state
+                .deltas
+                .set(cell, self.state.deltas[cell] + Sum::from(sign * amount))?;
         }
         self.reweigh(column);
         Ok(())
     }
 
     /// Writes a tuple that holds a value and has its least cost, `least`.
-    pub(super) fn find_support(&mut self, column: usize, least: Priced, tuple: &mut [Value]) -> Result<()> {
+    pub(super) fn find_support(
+        &mut self,
+        column: usize,
+        least: Priced,
+        tuple: &mut [Value],
+    ) -> Result<()> {
         let (rows, context, _, _) = kernel!(self);
-        let is_found = rows.find(context, column, least, tuple) || self.find_unlisted(column, least.0, tuple)?;
+        let is_found = rows.find(context, column, least, tuple)
+            || self.find_unlisted(column, least.0, tuple)?;
         debug_assert!(is_found, "a least cost is some tuple's cost");
         Ok(())
     }

@@ -56,7 +56,12 @@ impl Call<'_> {
             let mut open = self.state.open[word];
             for bit in domain::values(&[self.state.open[word]]) {
                 let weight = self.weight(column, &shape, first + bit, measure);
-                if self.work.walk.least(&self.state.table, column, first + bit, weight, limit)?.is_none() {
+                if self
+                    .work
+                    .walk
+                    .least(&self.state.table, column, first + bit, weight, limit)?
+                    .is_none()
+                {
                     open &= !(1 << bit);
                 }
             }
@@ -80,8 +85,15 @@ impl Call<'_> {
         for index in 0..self.work.found.len() {
             let (value, listed) = self.work.found[index];
             if self.state.is_open(&shape, value) {
-                let (weight, limit) = (self.weight(column, &shape, value, measure), Sum::from(listed) - default);
-                if let Some(least) = self.work.walk.least(&self.state.table, column, value, weight, limit)? {
+                let (weight, limit) = (
+                    self.weight(column, &shape, value, measure),
+                    Sum::from(listed) - default,
+                );
+                if let Some(least) =
+                    self.work
+                        .walk
+                        .least(&self.state.table, column, value, weight, limit)?
+                {
                     self.work.found[index].1 = cost::from_sum(default + least);
                 }
             }
@@ -91,8 +103,16 @@ impl Call<'_> {
     }
 
     /// Writes the cheapest unlisted tuple that holds a value. Returns whether there is one.
-    pub(super) fn find_unlisted(&mut self, column: usize, value: Value, tuple: &mut [Value]) -> Result<bool> {
-        if !self.state.is_open(&self.state.table.shapes()[column], value) {
+    pub(super) fn find_unlisted(
+        &mut self,
+        column: usize,
+        value: Value,
+        tuple: &mut [Value],
+    ) -> Result<bool> {
+        if !self
+            .state
+            .is_open(&self.state.table.shapes()[column], value)
+        {
             return Ok(false);
         }
         self.weigh(Measure::Plain);
@@ -113,7 +133,8 @@ impl Call<'_> {
             return true;
         }
         self.work.walk.clear(&self.state.table);
-        let is_whole = (0..self.state.table.arity()).all(|column| self.weigh_column(column, measure));
+        let is_whole =
+            (0..self.state.table.arity()).all(|column| self.weigh_column(column, measure));
         self.work.weighed = is_whole.then_some(measure);
         is_whole
     }
@@ -121,15 +142,23 @@ impl Call<'_> {
     fn weigh_column(&mut self, column: usize, measure: Measure) -> bool {
         let (state, work) = (&*self.state, &mut *self.work);
         let shape = &state.table.shapes()[column];
-        let unary = work.snapshot.unary(column, shape).filter(|_| measure == Measure::WithUnary);
+        let unary = work
+            .snapshot
+            .unary(column, shape)
+            .filter(|_| measure == Measure::WithUnary);
         let deltas = &state.deltas[shape.values()];
-        let weights = domain::values(state.open_words(shape)).map(|value| (value, weight(unary, deltas, value)));
+        let weights = domain::values(state.open_words(shape))
+            .map(|value| (value, weight(unary, deltas, value)));
         work.walk.weigh(&state.table, column, weights)
     }
 
     #[inline]
     fn weight(&self, column: usize, shape: &Shape, value: Value, measure: Measure) -> Sum {
-        let unary = self.work.snapshot.unary(column, shape).filter(|_| measure == Measure::WithUnary);
+        let unary = self
+            .work
+            .snapshot
+            .unary(column, shape)
+            .filter(|_| measure == Measure::WithUnary);
         weight(unary, &self.state.deltas[shape.values()], value)
     }
 }

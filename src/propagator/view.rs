@@ -51,8 +51,15 @@ pub(super) fn check(
         if let Some(word) = (0..words.len()).find(|&word| words[word] & !last[word] != 0) {
             let value = 64 * word as u32 + (words[word] & !last[word]).trailing_zeros();
             return match value < shape.size {
-                true => fail!(NotMonotone, "value {value} came back to column {column} with no restore"),
-                false => fail!(OutOfRange, "value {value} of column {column} is outside its domain of {} values", shape.size),
+                true => fail!(
+                    NotMonotone,
+                    "value {value} came back to column {column} with no restore"
+                ),
+                false => fail!(
+                    OutOfRange,
+                    "value {value} of column {column} is outside its domain of {} values",
+                    shape.size
+                ),
             };
         }
         dearest[column] = match view.unary_costs(column) {

@@ -53,7 +53,8 @@ pub(super) struct Walk {
 
 impl Walk {
     pub fn reserve(&mut self, table: &Table) -> Result<()> {
-        self.choices.try_grow(table.value_count(), Choice::default())?;
+        self.choices
+            .try_grow(table.value_count(), Choice::default())?;
         self.columns.try_grow(table.arity(), (0, 0))?;
         self.lightest.try_grow(table.arity(), 0)?;
         self.tuple.try_grow(table.arity(), 0)?;
@@ -71,7 +72,12 @@ impl Walk {
     }
 
     /// Sets the values that tuples may hold in a column, with their weights. Returns whether there is one.
-    pub fn weigh(&mut self, table: &Table, column: usize, weights: impl Iterator<Item = (Value, Sum)>) -> bool {
+    pub fn weigh(
+        &mut self,
+        table: &Table,
+        column: usize,
+        weights: impl Iterator<Item = (Value, Sum)>,
+    ) -> bool {
         let choices = &mut self.choices[table.shapes()[column].values()];
         let (mut count, mut best) = (0, 0);
         for (value, extra) in weights {
@@ -85,7 +91,10 @@ impl Walk {
             return false;
         }
         choices.swap(0, best);
-        let Choice { extra: weight, value } = choices[0];
+        let Choice {
+            extra: weight,
+            value,
+        } = choices[0];
         for choice in &mut choices[..count] {
             choice.extra -= weight;
         }
@@ -104,7 +113,14 @@ impl Walk {
 
     /// The least weight of an unlisted tuple that holds a value of this `weight`, if that is below `limit`.
     #[inline]
-    pub fn least(&mut self, table: &Table, column: usize, value: Value, weight: Sum, limit: Sum) -> Result<Option<Sum>> {
+    pub fn least(
+        &mut self,
+        table: &Table,
+        column: usize,
+        value: Value,
+        weight: Sum,
+        limit: Sum,
+    ) -> Result<Option<Sum>> {
         let start = self.lightest_weight + weight - self.columns[column].1;
         if start >= limit {
             return Ok(None);
@@ -115,7 +131,11 @@ impl Walk {
                 self.overall = Some(self.walk(table, None, Sum::MAX)?);
                 std::mem::swap(&mut self.departures, &mut self.overall_departures);
             }
-            if self.overall_departures.iter().all(|departure| departure.0 != column) {
+            if self
+                .overall_departures
+                .iter()
+                .all(|departure| departure.0 != column)
+            {
                 let weight = self.overall.flatten().map(|extra| start + extra);
                 return Ok(weight.filter(|&weight| weight < limit));
             }
@@ -125,7 +145,13 @@ impl Walk {
     }
 
     /// Writes the lightest unlisted tuple that holds a value. Returns whether there is one.
-    pub fn find(&mut self, table: &Table, column: usize, value: Value, tuple: &mut [Value]) -> Result<bool> {
+    pub fn find(
+        &mut self,
+        table: &Table,
+        column: usize,
+        value: Value,
+        tuple: &mut [Value],
+    ) -> Result<bool> {
         let is_found = self.walk(table, Some((column, value)), Sum::MAX)?.is_some();
         tuple.copy_from_slice(&self.lightest[..table.arity()]);
         for &(column, value) in &self.departures {
@@ -137,7 +163,12 @@ impl Walk {
     /// The least extra weight, in the columns other than the pinned one, of an unlisted
     /// tuple. If there is one, it is left in `departures`.
     #[inline]
-    fn walk(&mut self, table: &Table, pinned: Option<(usize, Value)>, limit: Sum) -> Result<Option<Sum>> {
+    fn walk(
+        &mut self,
+        table: &Table,
+        pinned: Option<(usize, Value)>,
+        limit: Sum,
+    ) -> Result<Option<Sum>> {
         self.departures.clear();
         self.departures.extend(pinned);
         if !self.is_listed(table) {
@@ -146,13 +177,20 @@ impl Walk {
         self.walk_on(table, pinned, limit)
     }
 
-    fn walk_on(&mut self, table: &Table, pinned: Option<(usize, Value)>, limit: Sum) -> Result<Option<Sum>> {
+    fn walk_on(
+        &mut self,
+        table: &Table,
+        pinned: Option<(usize, Value)>,
+        limit: Sum,
+    ) -> Result<Option<Sum>> {
         self.rank(table);
         self.steps.clear();
         self.frontier.clear();
         let skipped = pinned.map(|(column, _)| column);
         self.depart(table, skipped, None, 0, 0)?;
-        while let Some(Reverse((extra, index))) = self.frontier.pop().filter(|entry| entry.0.0 < limit) {
+        while let Some(Reverse((extra, index))) =
+            self.frontier.pop().filter(|entry| entry.0.0 < limit)
+        {
             self.departures.truncate(usize::from(pinned.is_some()));
             let mut link = Some(index);
             while let Some(step) = link.map(|index| self.steps[index]) {
@@ -166,7 +204,13 @@ impl Walk {
             // These three moves reach each tuple once, and never lower the weight.
             let step = self.steps[index];
             if step.rank + 1 < self.columns[self.ranked[step.place]].0 {
-                self.visit(table, Step { rank: step.rank + 1, ..step })?;
+                self.visit(
+                    table,
+                    Step {
+                        rank: step.rank + 1,
+                        ..step
+                    },
+                )?;
             }
             self.depart(table, skipped, Some(index), extra, step.place + 1)?;
             if step.rank == 1 {
@@ -178,9 +222,24 @@ impl Walk {
     }
 
     /// Queues the tuple that adds to `parent` the second choice of the next ranked column from `place` on.
-    fn depart(&mut self, table: &Table, skipped: Option<usize>, parent: Option<usize>, before: Sum, place: usize) -> Result<()> {
+    fn depart(
+        &mut self,
+        table: &Table,
+        skipped: Option<usize>,
+        parent: Option<usize>,
+        before: Sum,
+        place: usize,
+    ) -> Result<()> {
         match (place..self.ranked.len()).find(|&place| Some(self.ranked[place]) != skipped) {
-            Some(place) => self.visit(table, Step { parent, place, rank: 1, before }),
+            Some(place) => self.visit(
+                table,
+                Step {
+                    parent,
+                    place,
+                    rank: 1,
+                    before,
+                },
+            ),
             None => Ok(()),
         }
     }
@@ -208,8 +267,10 @@ impl Walk {
                 self.ranked.push(column);
             }
         }
-        let second = |column: usize| self.choices[table.shapes()[column].first_value as usize + 1].extra;
-        self.ranked.sort_unstable_by_key(|&column| (second(column), column));
+        let second =
+            |column: usize| self.choices[table.shapes()[column].first_value as usize + 1].extra;
+        self.ranked
+            .sort_unstable_by_key(|&column| (second(column), column));
     }
 
     /// Whether the lightest tuple, changed by `departures`, is a row.

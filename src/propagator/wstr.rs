@@ -132,8 +132,14 @@ impl Call<'_> {
         let is_extended = work.snapshot.columns[column].extended;
         let mut projected = work.found.iter().peekable();
         for value in domain::values(&self.state.domains[shape.words()]) {
-            let received = projected.next_if(|priced| priced.0 == value).map_or(0, |priced| priced.1);
-            let given = if is_extended { work.snapshot.shown_cost(column, shape, value) } else { levy };
+            let received = projected
+                .next_if(|priced| priced.0 == value)
+                .map_or(0, |priced| priced.1);
+            let given = if is_extended {
+                work.snapshot.shown_cost(column, shape, value)
+            } else {
+                levy
+            };
             work.batch.transfer(column, value, received - given);
         }
     }
@@ -148,7 +154,11 @@ impl Call<'_> {
             };
             let values = domain::values(&self.state.domains[shape.words()]);
             work.found.clear();
-            work.found.extend(values.map(|value| (value, unary[value as usize])).filter(|priced| priced.1 > 0));
+            work.found.extend(
+                values
+                    .map(|value| (value, unary[value as usize]))
+                    .filter(|priced| priced.1 > 0),
+            );
             if !work.found.is_empty() {
                 work.snapshot.columns[column].extended = true;
                 any_extended = true;
@@ -174,7 +184,10 @@ impl Call<'_> {
         }
         let cheapest = self.cheapest(0, Measure::Plain)?;
         if cheapest > 0 {
-            self.work.found.iter_mut().for_each(|priced| priced.1 = cheapest);
+            self.work
+                .found
+                .iter_mut()
+                .for_each(|priced| priced.1 = cheapest);
             self.work.batch.gain = cheapest;
             self.project_found(0)?;
         }

@@ -32,10 +32,15 @@ pub(super) struct Scratch {
 
 impl Scratch {
     pub fn reserve(&mut self, table: &Table) -> Result<()> {
-        let largest = table.domain_sizes().iter().max().map_or(0, |&size| size as usize);
+        let largest = table
+            .domain_sizes()
+            .iter()
+            .max()
+            .map_or(0, |&size| size as usize);
         let lanes = largest.next_multiple_of(CHUNK).max(LOOKUP);
         self.lookup.try_grow(lanes, 0)?;
-        self.rows.try_grow(padded(table.row_count()) / PACKING_RATIO + 2 * CHUNK, 0)
+        self.rows
+            .try_grow(padded(table.row_count()) / PACKING_RATIO + 2 * CHUNK, 0)
     }
 }
 
@@ -52,7 +57,10 @@ impl UnaryCosts {
     #[inline]
     fn of(context: Context) -> Self {
         let mut total = Self::default();
-        for (index, column) in context.snapshot.columns[..context.table.arity()].iter().enumerate() {
+        for (index, column) in context.snapshot.columns[..context.table.arity()]
+            .iter()
+            .enumerate()
+        {
             if let Some(unary) = context.unary(index) {
                 match column.fixed {
                     Some(value) => total.common = cost::add(total.common, unary[value as usize]),
@@ -113,7 +121,11 @@ impl Tuned {
             (Some(only), None) if unary.dearest < gap => Lost::Through(only),
             _ => Lost::Unknown,
         };
-        let bound = if may_reach_gap { gap } else { before.dearest + 1 };
+        let bound = if may_reach_gap {
+            gap
+        } else {
+            before.dearest + 1
+        };
         self.store.make_writable(bound)?;
         let with_unary = may_reach_gap && unary.dearest > 0;
         with_lane!(self.store.frame.width, L => self.drop_rows::<L>(context, bound, with_unary, scratch))?;
@@ -121,21 +133,40 @@ impl Tuned {
         Ok(if is_unharmed { Lost::Nothing } else { lost })
     }
 
-    fn drop_rows<L: Lane>(&mut self, context: Context, bound: Cost, with_unary: bool, scratch: &mut Scratch) -> Result<()> {
+    fn drop_rows<L: Lane>(
+        &mut self,
+        context: Context,
+        bound: Cost,
+        with_unary: bool,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         let (isa, table) = (self.isa, context.table);
         let columns = &context.snapshot.columns;
         let (costs, block) = self.store.split::<L>(table);
-        for (shape, _) in table.shapes().iter().zip(columns).filter(|(_, column)| column.shrank) {
+        for (shape, _) in table
+            .shapes()
+            .iter()
+            .zip(columns)
+            .filter(|(_, column)| column.shrank)
+        {
             isa.restrict(costs, block.column(shape), &context.domains[shape.words()]);
         }
         let tested = match with_unary {
-            true => Some(&*sum_with_unary(isa, context, costs, block, &mut scratch.sums, &mut scratch.lookup)?),
+            true => Some(&*sum_with_unary(
+                isa,
+                context,
+                costs,
+                block,
+                &mut scratch.sums,
+                &mut scratch.lookup,
+            )?),
             false => None,
         };
         self.store.frame.tally = isa.sift(costs, tested, L::saturate(bound as u64));
         let (live, length) = (self.live(), self.store.length());
         if live > 0 && length > CHUNK && live * PACKING_RATIO <= length {
-            self.store.pack::<L>(table, columns, isa, &mut scratch.rows)?;
+            self.store
+                .pack::<L>(table, columns, isa, &mut scratch.rows)?;
         }
         Ok(())
     }
@@ -163,9 +194,18 @@ impl Tuned {
         Ok(())
     }
 
-    fn unsupported_with_unary(&mut self, context: Context, column: usize, found: &mut Vec<Priced>, scratch: &mut Scratch) -> Result<()> {
+    fn unsupported_with_unary(
+        &mut self,
+        context: Context,
+        column: usize,
+        found: &mut Vec<Priced>,
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         let unary = UnaryCosts::of(context);
-        let past_dearest = cost::add(self.store.frame.tally.dearest + 1, cost::add(unary.dearest, unary.common));
+        let past_dearest = cost::add(
+            self.store.frame.tally.dearest + 1,
+            cost::add(unary.dearest, unary.common),
+        );
         let bound = past_dearest.min(context.snapshot.gap);
         if Width::below(bound) > self.store.frame.width {
             self.store.make_writable(bound)?;
@@ -182,7 +222,15 @@ impl Tuned {
     }
 
     #[inline]
-    fn scan<L: Lane>(&self, context: Context, column: usize, costs: &[L], all_free: bool, found: &mut Vec<Priced>, lookup: &mut [u64]) {
+    fn scan<L: Lane>(
+        &self,
+        context: Context,
+        column: usize,
+        costs: &[L],
+        all_free: bool,
+        found: &mut Vec<Priced>,
+        lookup: &mut [u64],
+    ) {
         if let Some(value) = context.snapshot.columns[column].fixed {
             let least = self.isa.least(costs).to_cost();
             return found.extend((least > 0).then_some((value, least)));
@@ -190,15 +238,23 @@ impl Tuned {
         let shape = &context.table.shapes()[column];
         let values = self.store.block(context.table).column(shape);
         let scanned = (values, context.domain(column), shape.size);
-        self.isa.unsupported(costs, scanned, all_free, view_mut(lookup), found);
+        self.isa
+            .unsupported(costs, scanned, all_free, view_mut(lookup), found);
     }
 
     #[inline]
-    pub fn project(&mut self, context: Context, column: usize, amounts: &[Priced], scratch: &mut Scratch) -> Result<()> {
+    pub fn project(
+        &mut self,
+        context: Context,
+        column: usize,
+        amounts: &[Priced],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
         if self.live() == 0 {
             return Ok(());
         }
-        self.store.make_writable(self.store.frame.tally.dearest + 1)?;
+        self.store
+            .make_writable(self.store.frame.tally.dearest + 1)?;
         let (isa, shape) = (self.isa, &context.table.shapes()[column]);
         self.store.frame.tally.free = with_lane!(self.store.frame.width, L => {
             let (costs, block) = self.store.split::<L>(context.table);
@@ -213,8 +269,16 @@ impl Tuned {
         Ok(())
     }
 
-    pub fn extend(&mut self, context: Context, column: usize, amounts: &[Priced], scratch: &mut Scratch) -> Result<()> {
-        let largest = amounts.iter().fold(0, |largest, &(_, amount)| amount.max(largest));
+    pub fn extend(
+        &mut self,
+        context: Context,
+        column: usize,
+        amounts: &[Priced],
+        scratch: &mut Scratch,
+    ) -> Result<()> {
+        let largest = amounts
+            .iter()
+            .fold(0, |largest, &(_, amount)| amount.max(largest));
         let dearest = self.store.frame.tally.dearest;
         let bound = cost::add(dearest + 1, largest).min(context.snapshot.gap);
         self.store.make_writable(bound)?;
@@ -233,11 +297,19 @@ impl Tuned {
         Ok(())
     }
 
-    pub fn find(&self, context: Context, column: usize, (value, cost): Priced, tuple: &mut [Value]) -> bool {
+    pub fn find(
+        &self,
+        context: Context,
+        column: usize,
+        (value, cost): Priced,
+        tuple: &mut [Value],
+    ) -> bool {
         let block = self.store.block(context.table);
         let value_at = |row: usize, column: usize| {
             let stored = || block.column(&context.table.shapes()[column]).get(row);
-            context.snapshot.columns[column].fixed.unwrap_or_else(stored)
+            context.snapshot.columns[column]
+                .fixed
+                .unwrap_or_else(stored)
         };
         let row = with_lane!(self.store.frame.width, L => {
             let mut rows = self.store.costs::<L>().iter().enumerate();
@@ -263,10 +335,16 @@ fn sum_with_unary<'a, L: Lane>(
     lookup: &mut [u64],
 ) -> Result<&'a mut [L]> {
     sums.try_grow(size_of_val(costs) / size_of::<u64>(), 0)?;
-    let (sums, lookup) = (&mut view_mut::<L>(sums)[..costs.len()], view_mut::<L>(lookup));
+    let (sums, lookup) = (
+        &mut view_mut::<L>(sums)[..costs.len()],
+        view_mut::<L>(lookup),
+    );
     sums.copy_from_slice(costs);
     for (column, shape) in context.table.shapes().iter().enumerate() {
-        if let (Some(unary), None) = (context.unary(column), context.snapshot.columns[column].fixed) {
+        if let (Some(unary), None) = (
+            context.unary(column),
+            context.snapshot.columns[column].fixed,
+        ) {
             isa.narrow(lookup, unary);
             isa.add(sums, block.column(shape), lookup, shape.size);
         }

@@ -138,7 +138,13 @@ impl Store {
     }
 
     /// Moves the live rows, of which there is at least one, to a fresh block.
-    pub fn pack<L: Lane>(&mut self, table: &Table, columns: &[Column], isa: Isa, rows: &mut [u32]) -> Result<()> {
+    pub fn pack<L: Lane>(
+        &mut self,
+        table: &Table,
+        columns: &[Column],
+        isa: Isa,
+        rows: &mut [u32],
+    ) -> Result<()> {
         let (old, live) = (self.frame, self.frame.tally.live as usize);
         let new = Frame {
             length: padded(live),
@@ -152,7 +158,10 @@ impl Store {
         self.costs.try_grow(new.cost_words().end, 0)?;
 
         let (below, above) = self.costs.split_at_mut(new.costs);
-        let (source, target) = (view::<L>(&below[old.costs..]), &mut view_mut::<L>(above)[..new.length]);
+        let (source, target) = (
+            view::<L>(&below[old.costs..]),
+            &mut view_mut::<L>(above)[..new.length],
+        );
         isa.list_live(source, rows);
         let rows = &mut rows[..new.length];
         rows[live..].fill(0);
@@ -169,7 +178,12 @@ impl Store {
             },
             None => table.block(),
         };
-        for (shape, _) in table.shapes().iter().zip(columns).filter(|(_, column)| column.fixed.is_none()) {
+        for (shape, _) in table
+            .shapes()
+            .iter()
+            .zip(columns)
+            .filter(|(_, column)| column.fixed.is_none())
+        {
             let start = shape.slot as usize * new.length;
             match source.column(shape) {
                 Values::Narrow(values) => vector::gather(&mut new_narrow[start..], values, rows),
@@ -213,7 +227,10 @@ impl Store {
 
 fn convert<Old: Lane, New: Lane>(source: &[Old], target: &mut [New]) {
     for (target, &cost) in target.iter_mut().zip(source) {
-        *target = if cost == Old::DEAD { New::DEAD } else { New::saturate(cost.widen()) };
+        *target = if cost == Old::DEAD {
+            New::DEAD
+        } else {
+            New::saturate(cost.widen())
+        };
     }
 }
-

@@ -134,7 +134,9 @@ pub(in crate::propagator) use with_lane;
 pub(in crate::propagator) fn view<L: Lane>(words: &[u64]) -> &[L] {
     // SAFETY: `L` is an integer whose size and alignment divide those of `u64`, so the
     // same bytes hold this many valid lanes. The borrow of `words` carries over.
-    unsafe { std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words) / size_of::<L>()) }
+    unsafe {
+        std::slice::from_raw_parts(words.as_ptr().cast(), size_of_val(words) / size_of::<L>())
+    }
 }
 
 /// Like `view`, for writing.

@@ -3,7 +3,10 @@
 //! Every slice of rows is a whole number of chunks long. A `lookup` has an entry
 //! per value of the column, and at least [`LOOKUP`] entries.
 
-#![allow(unsafe_code, reason = "vector instructions, and one buffer viewed at several widths")]
+#![allow(
+    unsafe_code,
+    reason = "vector instructions, and one buffer viewed at several widths"
+)]
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
@@ -62,7 +65,12 @@ impl Isa {
     /// Drops the rows whose value is not in `domain`.
     #[inline]
     pub fn restrict<L: Lane>(self, costs: &mut [L], values: Values, domain: &[u64]) {
-        try_avx2!(self, Values::Narrow(bytes) = values, size_of::<L>() < 8, restrict(costs, bytes, domain));
+        try_avx2!(
+            self,
+            Values::Narrow(bytes) = values,
+            size_of::<L>() < 8,
+            restrict(costs, bytes, domain)
+        );
         portable::restrict(costs, values, domain);
     }
 
@@ -75,14 +83,30 @@ impl Isa {
     /// Adds each row's entry of `lookup` to its cost, saturating. The column has `size` values.
     #[inline]
     pub fn add<L: Lane>(self, costs: &mut [L], values: Values, lookup: &[L], size: u32) {
-        try_avx2!(self, Values::Narrow(bytes) = values, avx2::looks_up::<L>(size, costs.len()), add(costs, bytes, lookup, size));
+        try_avx2!(
+            self,
+            Values::Narrow(bytes) = values,
+            avx2::looks_up::<L>(size, costs.len()),
+            add(costs, bytes, lookup, size)
+        );
         portable::add(costs, values, lookup);
     }
 
     /// Takes each live row's entry of `lookup` from its cost, and counts the rows that then cost 0.
     #[inline]
-    pub fn subtract<L: Lane>(self, costs: &mut [L], values: Values, lookup: &[L], size: u32) -> u32 {
-        try_avx2!(self, Values::Narrow(bytes) = values, avx2::looks_up::<L>(size, costs.len()), subtract(costs, bytes, lookup, size));
+    pub fn subtract<L: Lane>(
+        self,
+        costs: &mut [L],
+        values: Values,
+        lookup: &[L],
+        size: u32,
+    ) -> u32 {
+        try_avx2!(
+            self,
+            Values::Narrow(bytes) = values,
+            avx2::looks_up::<L>(size, costs.len()),
+            subtract(costs, bytes, lookup, size)
+        );
         portable::subtract(costs, values, lookup)
     }
 
@@ -90,7 +114,11 @@ impl Isa {
     #[inline]
     pub fn subtract_from_all<L: Lane>(self, costs: &mut [L], amount: L) -> u32 {
         for cost in costs.iter_mut() {
-            *cost = if *cost == L::DEAD { L::DEAD } else { cost.wrapping_sub(amount) };
+            *cost = if *cost == L::DEAD {
+                L::DEAD
+            } else {
+                cost.wrapping_sub(amount)
+            };
         }
         self.sift(costs, None, L::DEAD).free
     }
@@ -98,7 +126,12 @@ impl Isa {
     /// Drops the rows whose entry of `tested`, or else whose own cost, reaches `bound`; and counts.
     #[inline]
     pub fn sift<L: Lane>(self, costs: &mut [L], tested: Option<&[L]>, bound: L) -> Tally {
-        try_avx2!(self, () = (), size_of::<L>() < 8, sift(costs, tested, bound));
+        try_avx2!(
+            self,
+            () = (),
+            size_of::<L>() < 8,
+            sift(costs, tested, bound)
+        );
         portable::sift(costs, tested, bound)
     }
 
@@ -112,9 +145,21 @@ impl Isa {
     /// Appends the values of `domain` with no row of cost 0, each with its least cost.
     /// `all_free` tells that every live row costs 0. `lookup` is overwritten.
     #[inline]
-    pub fn unsupported<L: Lane>(self, costs: &[L], column: (Values, &[u64], u32), all_free: bool, lookup: &mut [L], found: &mut Vec<Priced>) {
+    pub fn unsupported<L: Lane>(
+        self,
+        costs: &[L],
+        column: (Values, &[u64], u32),
+        all_free: bool,
+        lookup: &mut [L],
+        found: &mut Vec<Priced>,
+    ) {
         let (values, domain, size) = column;
-        try_avx2!(self, Values::Narrow(bytes) = values, size_of::<L>() == 1 && size <= 32, unsupported(costs, bytes, domain[0] as u32, all_free, found));
+        try_avx2!(
+            self,
+            Values::Narrow(bytes) = values,
+            size_of::<L>() == 1 && size <= 32,
+            unsupported(costs, bytes, domain[0] as u32, all_free, found)
+        );
         portable::unsupported(costs, values, domain, size, lookup, found);
     }
 

@@ -9,8 +9,12 @@ use crate::table::{CHUNK, Values};
 #[inline(always)]
 fn zip<T>(items: impl Iterator<Item = T>, values: Values, mut visit: impl FnMut(T, usize)) {
     match values {
-        Values::Narrow(values) => items.zip(values).for_each(|(item, &value)| visit(item, value.into())),
-        Values::Wide(values) => items.zip(values).for_each(|(item, &value)| visit(item, value as usize)),
+        Values::Narrow(values) => items
+            .zip(values)
+            .for_each(|(item, &value)| visit(item, value.into())),
+        Values::Wide(values) => items
+            .zip(values)
+            .for_each(|(item, &value)| visit(item, value as usize)),
     }
 }
 
@@ -30,7 +34,9 @@ pub fn narrow<L: Lane>(lookup: &mut [L], costs: &[Cost]) {
 
 pub fn add<L: Lane>(costs: &mut [L], values: Values, lookup: &[L]) {
     assert!(lookup.len() >= LOOKUP);
-    zip(costs.iter_mut(), values, |cost, value| *cost = cost.saturating_add(lookup[value]));
+    zip(costs.iter_mut(), values, |cost, value| {
+        *cost = cost.saturating_add(lookup[value])
+    });
 }
 
 pub fn subtract<L: Lane>(costs: &mut [L], values: Values, lookup: &[L]) -> u32 {
@@ -55,11 +61,18 @@ pub fn sift<L: Lane>(costs: &mut [L], tested: Option<&[L]>, bound: L) -> Tally {
         past_dearest = past_dearest.max(cost.wrapping_add(one));
     };
     match tested {
-        Some(tested) => costs.iter_mut().zip(tested).for_each(|(cost, &tested)| sift_row(cost, tested)),
+        Some(tested) => costs
+            .iter_mut()
+            .zip(tested)
+            .for_each(|(cost, &tested)| sift_row(cost, tested)),
         None => costs.iter_mut().for_each(|cost| sift_row(cost, *cost)),
     }
     let dearest = past_dearest.wrapping_sub(one).to_cost();
-    Tally { live, free, dearest }
+    Tally {
+        live,
+        free,
+        dearest,
+    }
 }
 
 pub fn least<L: Lane>(costs: &[L]) -> L {
@@ -81,10 +94,17 @@ pub fn unsupported<L: Lane>(
     let (mut start, mut length) = (0, 4 * CHUNK);
     while start < costs.len() && pending.peek().is_some() {
         let end = costs.len().min(start + length);
-        zip(costs[start..end].iter(), values.skip(start), |&cost, value| {
-            least[value] = least[value].min(cost);
-        });
-        while pending.next_if(|&value| least[value as usize] == L::ZERO).is_some() {}
+        zip(
+            costs[start..end].iter(),
+            values.skip(start),
+            |&cost, value| {
+                least[value] = least[value].min(cost);
+            },
+        );
+        while pending
+            .next_if(|&value| least[value as usize] == L::ZERO)
+            .is_some()
+        {}
         (start, length) = (end, 2 * length);
     }
     let priced = pending.map(|value| (value, least[value as usize].to_cost()));

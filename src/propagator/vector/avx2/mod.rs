@@ -70,7 +70,10 @@ fn update_by_lookup<L: Lane>(
             let mut entries = _mm256_setzero_si256();
             for (group, bytes) in groups.iter().enumerate() {
                 let bytes = both_halves(&bytes.map(|lane| lane.widen() as u8));
-                entries = _mm256_or_si256(entries, _mm256_shuffle_epi8(bytes, within_group(values, group)));
+                entries = _mm256_or_si256(
+                    entries,
+                    _mm256_shuffle_epi8(bytes, within_group(values, group)),
+                );
             }
             entries
         };
@@ -85,7 +88,12 @@ fn update_by_lookup<L: Lane>(
     };
     let low = planes(0);
     if size <= 16 {
-        return update_by_planes(costs, values, |values, index| _mm256_shuffle_epi8(low[index], values), update);
+        return update_by_planes(
+            costs,
+            values,
+            |values, index| _mm256_shuffle_epi8(low[index], values),
+            update,
+        );
     }
     let high = planes(1);
     let plane = |values, index: usize| from_two_groups(low[index], high[index], values);
@@ -96,7 +104,10 @@ fn update_by_lookup<L: Lane>(
 #[inline]
 #[target_feature(enable = "avx2")]
 fn from_two_groups(low: __m256i, high: __m256i, values: __m256i) -> __m256i {
-    let (low, high) = (_mm256_shuffle_epi8(low, values), _mm256_shuffle_epi8(high, values));
+    let (low, high) = (
+        _mm256_shuffle_epi8(low, values),
+        _mm256_shuffle_epi8(high, values),
+    );
     _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(values))
 }
 
@@ -104,7 +115,8 @@ fn from_two_groups(low: __m256i, high: __m256i, values: __m256i) -> __m256i {
 pub fn restrict<L: Lane>(costs: &mut [L], values: &[u8], domain: &[u64]) {
     let drop_rows = |costs, removed| _mm256_or_si256(costs, removed);
     let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
-    let lacks = |bytes, bits| _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bits), _mm256_setzero_si256());
+    let lacks =
+        |bytes, bits| _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bits), _mm256_setzero_si256());
     let word = |index: usize| domain.get(index).map_or(0, |&word| word as i64);
     if let &[only] = domain
         && only.is_power_of_two()
@@ -115,9 +127,15 @@ pub fn restrict<L: Lane>(costs: &mut [L], values: &[u8], domain: &[u64]) {
     }
     // The high five bits of a value pick a byte of the domain, and the low three a bit of that.
     let low = _mm256_setr_epi64x(word(0), word(1), word(0), word(1));
-    let byte_index = |values| _mm256_and_si256(_mm256_srli_epi16::<3>(values), _mm256_set1_epi8(31));
+    let byte_index =
+        |values| _mm256_and_si256(_mm256_srli_epi16::<3>(values), _mm256_set1_epi8(31));
     if domain.len() <= 2 {
-        let removed = |values, _| lacks(_mm256_shuffle_epi8(low, byte_index(values)), _mm256_shuffle_epi8(bits, values));
+        let removed = |values, _| {
+            lacks(
+                _mm256_shuffle_epi8(low, byte_index(values)),
+                _mm256_shuffle_epi8(bits, values),
+            )
+        };
         return update_by_planes(costs, values, removed, drop_rows);
     }
     let high = _mm256_setr_epi64x(word(2), word(3), word(2), word(3));
@@ -130,7 +148,9 @@ pub fn restrict<L: Lane>(costs: &mut [L], values: &[u8], domain: &[u64]) {
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn add<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32) {
-    update_by_lookup(costs, values, lookup, size, |costs, entries| saturating_add::<L>(costs, entries));
+    update_by_lookup(costs, values, lookup, size, |costs, entries| {
+        saturating_add::<L>(costs, entries)
+    });
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -169,7 +189,9 @@ pub fn sift<L: Lane>(costs: &mut [L], tested: Option<&[L]>, bound: L) -> Tally {
     };
     let chunks = costs.as_chunks_mut::<CHUNK>().0.iter_mut();
     match tested {
-        Some(tested) => chunks.zip(tested.as_chunks().0).for_each(|(costs, tested)| sift_chunk(costs, Some(tested))),
+        Some(tested) => chunks
+            .zip(tested.as_chunks().0)
+            .for_each(|(costs, tested)| sift_chunk(costs, Some(tested))),
         None => chunks.for_each(|costs| sift_chunk(costs, None)),
     }
     let inverted = least_lane::<L>(_mm256_xor_si256(dearest, dead()));
@@ -194,7 +216,12 @@ pub fn least<L: Lane>(costs: &[L]) -> L {
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) {
     let mut count = 0;
-    for (chunk, first) in costs.as_chunks::<CHUNK>().0.iter().zip((0..).step_by(CHUNK)) {
+    for (chunk, first) in costs
+        .as_chunks::<CHUNK>()
+        .0
+        .iter()
+        .zip((0..).step_by(CHUNK))
+    {
         let mut live = !rows_equal(chunk, dead());
         let room = &mut rows[count..][..CHUNK];
         count += live.count_ones() as usize;

@@ -74,7 +74,10 @@ pub fn splat<L: Lane>(lane: L) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub fn least_lane<L: Lane>(lanes: __m256i) -> L {
-    let (low, high) = (_mm256_castsi256_si128(lanes), _mm256_extracti128_si256::<1>(lanes));
+    let (low, high) = (
+        _mm256_castsi256_si128(lanes),
+        _mm256_extracti128_si256::<1>(lanes),
+    );
     let least = match size_of::<L>() {
         1 => {
             let half = _mm_min_epu8(low, high);
@@ -108,7 +111,10 @@ pub fn bytes_equal<L: Lane>(chunk: &[L; CHUNK], target: __m256i) -> __m256i {
         1 => part(0),
         2 => _mm256_permute4x64_epi64::<0b1101_1000>(_mm256_packs_epi16(part(0), part(1))),
         _ => {
-            let words = [_mm256_packs_epi32(part(0), part(1)), _mm256_packs_epi32(part(2), part(3))];
+            let words = [
+                _mm256_packs_epi32(part(0), part(1)),
+                _mm256_packs_epi32(part(2), part(3)),
+            ];
             let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
             _mm256_permutevar8x32_epi32(_mm256_packs_epi16(words[0], words[1]), order)
         }
@@ -131,7 +137,12 @@ pub fn load_values<L: Lane>(values: &[u8; CHUNK]) -> __m256i {
 #[inline]
 #[target_feature(enable = "avx2")]
 pub fn interleave<L: Lane>(plane: impl Fn(usize) -> __m256i) -> Registers {
-    let words = |low, high| [_mm256_unpacklo_epi8(low, high), _mm256_unpackhi_epi8(low, high)];
+    let words = |low, high| {
+        [
+            _mm256_unpacklo_epi8(low, high),
+            _mm256_unpackhi_epi8(low, high),
+        ]
+    };
     match size_of::<L>() {
         1 => [plane(0); 4],
         2 => {

@@ -12,9 +12,16 @@ use crate::table::CHUNK;
 const FEW_VALUES: u32 = 3;
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
-pub fn unsupported<L: Lane>(costs: &[L], values: &[u8], domain: u32, all_free: bool, found: &mut Vec<Priced>) {
+pub fn unsupported<L: Lane>(
+    costs: &[L],
+    values: &[u8],
+    domain: u32,
+    all_free: bool,
+    found: &mut Vec<Priced>,
+) {
     let (costs, values) = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
-    let is_costly = |chunk: &_| _mm256_xor_si256(bytes_equal::<L>(chunk, _mm256_setzero_si256()), dead());
+    let is_costly =
+        |chunk: &_| _mm256_xor_si256(bytes_equal::<L>(chunk, _mm256_setzero_si256()), dead());
     let mut pending = absent(costs, values, domain, is_costly);
     let rowless = if all_free {
         pending
@@ -79,12 +86,19 @@ fn absent<L: Lane>(
 #[target_feature(enable = "avx2")]
 fn present<const BYTES: usize>(rows: impl Iterator<Item = __m256i>) -> u32 {
     const BITS: i64 = 0x8040_2010_0804_0201_u64 as i64;
-    let (first_eight, second_eight) = (_mm256_setr_epi64x(BITS, 0, BITS, 0), _mm256_setr_epi64x(0, BITS, 0, BITS));
+    let (first_eight, second_eight) = (
+        _mm256_setr_epi64x(BITS, 0, BITS, 0),
+        _mm256_setr_epi64x(0, BITS, 0, BITS),
+    );
     // Byte `i` of the set gathers in `seen[i]`, spread over all its lanes.
     let mut seen = [_mm256_setzero_si256(); 4];
     for values in rows {
         for (byte, seen) in seen.iter_mut().enumerate().take(BYTES) {
-            let bits = if byte % 2 == 0 { first_eight } else { second_eight };
+            let bits = if byte % 2 == 0 {
+                first_eight
+            } else {
+                second_eight
+            };
             let indexes = match byte / 2 {
                 0 => within_group(values, 0),
                 _ => _mm256_sub_epi8(values, _mm256_set1_epi8(16)),
@@ -92,7 +106,12 @@ fn present<const BYTES: usize>(rows: impl Iterator<Item = __m256i>) -> u32 {
             *seen = _mm256_or_si256(*seen, _mm256_shuffle_epi8(bits, indexes));
         }
     }
-    let half = |byte: usize| _mm_or_si128(_mm256_castsi256_si128(seen[byte]), _mm256_extracti128_si256::<1>(seen[byte]));
+    let half = |byte: usize| {
+        _mm_or_si128(
+            _mm256_castsi256_si128(seen[byte]),
+            _mm256_extracti128_si256::<1>(seen[byte]),
+        )
+    };
     let pair = |low, high| _mm_or_si128(_mm_unpacklo_epi8(low, high), _mm_unpackhi_epi8(low, high));
     let (low, high) = (pair(half(0), half(1)), pair(half(2), half(3)));
     let sets = _mm_or_si128(_mm_unpacklo_epi16(low, high), _mm_unpackhi_epi16(low, high));

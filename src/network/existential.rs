@@ -1,0 +1,126 @@
+//! Weak existential arc consistency: each variable has a value of unary cost 0
+//! with a full support in every table.
+//!
+//! A neighbour gives its unary costs to one table only, the first posted of those
+//! that it shares with the variable. Were they counted twice, the gain that a check
+//! promises might not come, and cost would move to and fro for ever.
+
+use super::fixpoint::{Engine, Flow, Halt};
+use crate::cost::{self, Cost};
+use crate::domain;
+use crate::error::Result;
+use crate::memory::Grow;
+use crate::propagator::Measure;
+
+/// Memory for one check.
+#[derive(Default)]
+pub(super) struct Scratch {
+    /// Per variable: the table to which it gives its costs.
+    receivers: Vec<u32>,
+    /// Per value of the variable checked: its unary cost and least costs in all its tables.
+    totals: Vec<Cost>,
+    order: Vec<u32>,
+}
+
+impl Engine<'_> {
+    /// Gathers cost on a variable, if that leaves none of its values free and so raises `c0`.
+    pub fn enforce_existential(&mut self, variable: usize) -> Flow {
+        if self.live.variables.sizes()[variable] == 1 || self.live.extensions_left == 0 {
+            return Ok(());
+        }
+        self.live.extensions_left -= 1;
+        self.choose_receivers(variable)?;
+        if self.has_free_value(variable)? {
+            return Ok(());
+        }
+        for &table in &self.structure.tables_of[variable] {
+            if self.live.tables.open[table as usize] > 1 {
+                self.gather(variable, table as usize)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn choose_receivers(&mut self, variable: usize) -> Result<()> {
+        let receivers = &mut self.live.scratch.receivers;
+        receivers.try_grow(self.live.variables.count(), 0)?;
+        for &table in self.structure.tables_of[variable].iter().rev() {
+            for &neighbour in self.structure.scope(table as usize) {
+                receivers[neighbour as usize] = table;
+            }
+        }
+        Ok(())
+    }
+
+    fn has_free_value(&mut self, variable: usize) -> Flow<bool> {
+        let (bounds, live) = (self.bounds(), &mut *self.live);
+        let Scratch {
+            receivers, totals, ..
+        } = &mut live.scratch;
+        totals.clear();
+        totals.try_extend(live.variables.unary(variable))?;
+        for &table in &self.structure.tables_of[variable] {
+            let scope = self.structure.scope(table as usize);
+            let gives =
+                |other: u32| other as usize != variable && receivers[other as usize] == table;
+            let has_cost =
+                |&other: &u32| gives(other) && live.variables.dearest(other as usize) > 0;
+            // With no unary cost in play, the simple supports are full ones.
+            if live.tables.open[table as usize] <= 1 || !scope.iter().any(has_cost) {
+                continue;
+            }
+            let show = |column: usize| {
+                live.variables
+                    .show(scope[column] as usize, gives(scope[column]))
+            };
+            let mut call = live
+                .tables
+                .call(table as usize, bounds, show)?
+                .ok_or(Halt::Conflict)?;
+            for &(value, least) in
+                call.unsupported(column_of(scope, variable), Measure::WithUnary)?
+            {
+                totals[value as usize] = cost::add(totals[value as usize], least);
+            }
+        }
+        Ok(
+            domain::values(live.variables.domain(variable))
+                .any(|value| totals[value as usize] == 0),
+        )
+    }
+
+    fn gather(&mut self, variable: usize, table: usize) -> Flow {
+        let (bounds, live) = (self.bounds(), &mut *self.live);
+        let (
+            scope,
+            Scratch {
+                receivers, order, ..
+            },
+        ) = (self.structure.scope(table), &mut live.scratch);
+        let first = column_of(scope, variable) as u32;
+        order.clear();
+        order.try_extend(&self.structure.orders[table])?;
+        let place = order
+            .iter()
+            .position(|&column| column == first)
+            .unwrap_or(0);
+        order[..=place].rotate_right(1);
+        let takes_part = |other: usize| other == variable || receivers[other] as usize == table;
+        let show = |column: usize| {
+            live.variables
+                .show(scope[column] as usize, takes_part(scope[column] as usize))
+        };
+        if let Some(mut call) = live.tables.call(table, bounds, show)? {
+            call.enforce_full_supports(order)?;
+        }
+        live.queue.push(table);
+        self.apply(table)
+    }
+}
+
+fn column_of(scope: &[u32], variable: usize) -> usize {
+    scope
+        .iter()
+        .position(|&other| other as usize == variable)
+        .unwrap_or(0)
+}

@@ -1,0 +1,101 @@
+//! Going back, and going on apart: a network's checkpoints and copies.
+
+use super::{Health, Live, Network, Scalars, existential, tables, variables};
+use crate::cost::FORBIDDEN;
+use crate::error::{Error, Result};
+use crate::problem::Problem;
+use crate::table::Table;
+use crate::trail::Checkpoint;
+use crate::{domain, memory};
+
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    scalars: Scalars,
+    variables: variables::Mark,
+    tables: tables::Mark,
+    least_costs: usize,
+}
+
+impl Network {
+    /// Marks the present state. With no change since the last checkpoint or restore, it is that one.
+    #[inline]
+    pub fn checkpoint(&mut self) -> Result<Checkpoint> {
+        let live = &mut self.live;
+        self.checkpoints.take(|| Mark {
+            scalars: Scalars {
+                // Queues are not saved: waking every table covers whatever they held.
+                wake_all: live.scalars.wake_all
+                    || !live.queue.is_empty()
+                    || !live.existential.is_empty(),
+                ..live.scalars
+            },
+            variables: live.variables.mark(),
+            tables: live.tables.mark(),
+            least_costs: live.counts.least.mark(),
+        })
+    }
+
+    /// Goes back to a checkpoint, which stays valid while later ones become stale.
+    /// The upper bound goes back too. Allocates nothing.
+    #[inline]
+    pub fn restore(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        let (mark, live) = (self.checkpoints.back_to(checkpoint)?, &mut self.live);
+        live.scalars = mark.scalars;
+        live.variables.rewind(mark.variables);
+        live.tables.rewind(mark.tables);
+        live.counts.least.rewind(mark.least_costs);
+        live.queue.clear();
+        live.existential.clear();
+        Ok(())
+    }
+
+    /// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
+    pub fn commit(&mut self) {
+        self.checkpoints.clear();
+        self.live.variables.commit();
+        self.live.tables.commit();
+        self.live.counts.least.commit();
+    }
+
+    /// The problem that is left to solve: the original tables, within the current domains and upper bound.
+    pub fn remaining_problem(&self) -> Result<Problem> {
+        let mut problem = self.problem().try_clone()?;
+        problem.set_upper_bound(self.upper_bound())?;
+        match self.live.scalars.health {
+            Health::Sound => {}
+            Health::Conflict => problem.add_constant(FORBIDDEN)?,
+            Health::Starved => return Err(Error::out_of_memory()),
+        }
+        for (variable, &size) in (0..).zip(self.problem().domain_sizes()) {
+            if self.domain_sizes()[variable as usize] < size {
+                let values = memory::collect(domain::values(self.domain(variable)?))?;
+                let free = memory::filled(0, values.len())?;
+                problem.add_table(
+                    &Table::sparse(&[size], &values, &free, FORBIDDEN)?,
+                    &[variable],
+                )?;
+            }
+        }
+        Ok(problem)
+    }
+
+    /// An independent copy of the present state, with no checkpoints. It may outlive this one.
+    pub fn try_clone(&self) -> Result<Self> {
+        self.check_whole()?;
+        let live = &self.live;
+        Ok(Self {
+            structure: self.structure.clone(),
+            live: Live {
+                variables: live.variables.try_clone()?,
+                tables: live.tables.try_clone()?,
+                counts: live.counts.try_clone()?,
+                queue: live.queue.try_clone()?,
+                existential: live.existential.try_clone()?,
+                scratch: existential::Scratch::default(),
+                ..*live
+            },
+            checkpoints: self.checkpoints.successor(),
+            ..*self
+        })
+    }
+}

@@ -1,0 +1,363 @@
+//! A cost network: domains, unary costs, bounds and a queue over many propagators.
+
+mod counts;
+mod existential;
+mod fixpoint;
+mod history;
+mod method;
+mod queue;
+mod structure;
+mod tables;
+mod variables;
+
+use std::sync::Arc;
+
+use crate::cost::{self, Cost, Sum};
+use crate::error::{Error, Result, check_index};
+use crate::memory;
+use crate::problem::{Problem, Variable};
+use crate::propagator::Kernel;
+use crate::table::{Table, Value};
+use crate::trail::Checkpoints;
+use counts::Counts;
+use fixpoint::Engine;
+pub(crate) use fixpoint::{Halt, Interrupt};
+pub use method::Method;
+use method::Policy;
+use queue::Queue;
+use structure::Structure;
+use tables::Tables;
+use variables::Variables;
+
+/// A problem under search, for hosts that have no soft machinery of their own.
+///
+/// Decide with [`assign`](Self::assign), [`remove`](Self::remove) and
+/// [`tighten`](Self::tighten), then [`propagate`](Self::propagate). A conflict lasts
+/// until a restore, and meanwhile domains and costs mean nothing. So does running out of memory.
+///
+/// ```
+/// use wstr::{Kernel, Method, Network, Table};
+///
+/// let mut network = Network::new(Method::default(), Kernel::default())?;
+/// let scope = [network.add_variable(2)?, network.add_variable(2)?];
+/// network.add_table(&Table::dense(&[2, 2], &[1, 2, 5, 7])?, &scope)?;
+/// network.assign(scope[0], 1)?;
+/// assert!(network.propagate()?);
+/// assert_eq!(network.lower_bound(), 5);
+/// # Ok::<(), wstr::Error>(())
+/// ```
+pub struct Network {
+    structure: Arc<Structure>,
+    live: Live,
+    checkpoints: Checkpoints<history::Mark>,
+    method: Method,
+    kernel: Kernel,
+    /// Whether `policy` has yet to take in the last additions.
+    is_policy_stale: bool,
+    /// Whether an addition ran out of memory half way. Nothing undoes that.
+    is_torn: bool,
+}
+
+static_assertions::assert_impl_all!(Network: Send, Sync);
+
+/// All that propagation changes.
+struct Live {
+    policy: Policy,
+    scalars: Scalars,
+    variables: Variables,
+    tables: Tables,
+    counts: Counts,
+    /// The tables to revise.
+    queue: Queue,
+    /// The variables to check for an existential support.
+    existential: Queue,
+    extensions_left: usize,
+    scratch: existential::Scratch,
+}
+
+/// The part of the state that a checkpoint copies.
+#[derive(Clone, Copy)]
+struct Scalars {
+    c0: Cost,
+    /// The bound of the methods that move no cost.
+    counted: Cost,
+    upper: Cost,
+    health: Health,
+    /// The table that last changed something.
+    culprit: Option<u32>,
+    /// Whether the gap has fallen, or a unary cost reached it, since the last sweep.
+    must_sweep: bool,
+    /// Whether the queue has been lost, or tables added.
+    wake_all: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Health {
+    Sound,
+    Conflict,
+    Starved,
+}
+
+impl Network {
+    /// A network with no variable.
+    pub fn new(method: Method, kernel: Kernel) -> Result<Self> {
+        Self::from_problem(&Problem::new(), method, kernel)
+    }
+
+    /// A network over a copy of a problem, not yet propagated. The tables are shared.
+    pub fn from_problem(problem: &Problem, method: Method, kernel: Kernel) -> Result<Self> {
+        let live = Live {
+            policy: Policy::new(method, problem),
+            scalars: Scalars {
+                c0: problem.constant(),
+                counted: 0,
+                upper: problem.upper_bound(),
+                health: Health::Sound,
+                culprit: None,
+                must_sweep: true,
+                wake_all: true,
+            },
+            variables: Variables::new(),
+            tables: Tables::new(),
+            counts: Counts::new(),
+            queue: Queue::default(),
+            existential: Queue::default(),
+            extensions_left: 0,
+            scratch: existential::Scratch::default(),
+        };
+        let mut network = Self {
+            structure: memory::shared(Structure::new(problem.try_clone()?)?)?,
+            live,
+            checkpoints: Checkpoints::new(),
+            method,
+            kernel,
+            is_policy_stale: false,
+            is_torn: false,
+        };
+        network.catch_up()?;
+        Ok(network)
+    }
+
+    /// Adds a variable with the values `0..size`. Like every addition, this [commits](Self::commit).
+    pub fn add_variable(&mut self, size: u32) -> Result<Variable> {
+        self.add(|problem| problem.add_variable(size))
+    }
+
+    /// Puts a table on a scope, as [`Problem::add_table`] does. This [commits](Self::commit).
+    pub fn add_table(&mut self, table: &Table, scope: &[Variable]) -> Result<usize> {
+        self.add(|problem| problem.add_table(table, scope))
+    }
+
+    /// Adds a cost per value to a variable, as a table of arity 1. This [commits](Self::commit).
+    pub fn add_unary_costs(&mut self, variable: Variable, costs: &[Cost]) -> Result<usize> {
+        let size = self.problem().domain_sizes()[self.check_variable(variable)?];
+        self.add_table(&Table::dense(&[size], costs)?, &[variable])
+    }
+
+    /// Adds to the cost of every assignment. This [commits](Self::commit).
+    pub fn add_constant(&mut self, cost: Cost) -> Result<()> {
+        self.add(|problem| problem.add_constant(cost))?;
+        let scalars = &mut self.live.scalars;
+        scalars.c0 = cost::add(scalars.c0, cost);
+        Ok(())
+    }
+
+    fn add<T>(&mut self, addition: impl FnOnce(&mut Problem) -> Result<T>) -> Result<T> {
+        self.check_whole()?;
+        if Arc::get_mut(&mut self.structure).is_none() {
+            self.structure = memory::shared(Structure::new(self.problem().try_clone()?)?)?;
+        }
+        let structure =
+            Arc::get_mut(&mut self.structure).expect("the structure has just been made unique");
+        let added = addition(&mut structure.problem)?;
+        let indexed = structure.catch_up();
+        self.commit();
+        (self.is_policy_stale, self.live.scalars.wake_all) = (true, true);
+        let built = indexed.and_then(|()| self.catch_up());
+        if built.is_err() {
+            (self.is_torn, self.live.scalars.health) = (true, Health::Starved);
+        }
+        built.map(|()| added)
+    }
+
+    /// Builds the state of the variables and tables that have none yet.
+    fn catch_up(&mut self) -> Result<()> {
+        let (problem, live) = (&self.structure.problem, &mut self.live);
+        for &size in &problem.domain_sizes()[live.variables.count()..] {
+            live.variables.add(size)?;
+        }
+        for constraint in &problem.constraints()[live.tables.count()..] {
+            let is_open = |&&variable: &&Variable| live.variables.sizes()[variable as usize] > 1;
+            let open = constraint.scope().iter().filter(is_open).count();
+            live.tables
+                .add(constraint.table(), self.kernel, open as u32)?;
+            if !live.policy.moves_cost() {
+                live.counts.add(constraint.table())?;
+            }
+        }
+        live.queue.reserve(live.tables.count())?;
+        live.existential.reserve(if live.policy.is_existential {
+            live.variables.count()
+        } else {
+            0
+        })
+    }
+
+    /// All that has been added, with its original costs and no decision.
+    pub fn problem(&self) -> &Problem {
+        &self.structure.problem
+    }
+
+    /// The method that this network maintains.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The kernel of its tables.
+    pub fn kernel(&self) -> Kernel {
+        self.kernel
+    }
+
+    /// Removes all other values of a variable. If this one is gone, the next propagation reports a conflict.
+    pub fn assign(&mut self, variable: Variable, value: Value) -> Result<()> {
+        let variable = self.check_value(variable, value)?;
+        self.decide(|engine| engine.retain(variable, |other, _| other == value))
+    }
+
+    /// Removes a value, if it is still there.
+    pub fn remove(&mut self, variable: Variable, value: Value) -> Result<()> {
+        let variable = self.check_value(variable, value)?;
+        self.decide(|engine| engine.retain(variable, |other, _| other != value))
+    }
+
+    /// Lowers the upper bound to `upper_bound`, unless it is lower already. A restore takes this back.
+    pub fn tighten(&mut self, upper_bound: Cost) -> Result<()> {
+        cost::check(upper_bound, "the upper bound")?;
+        let scalars = &mut self.live.scalars;
+        if upper_bound < scalars.upper {
+            self.checkpoints.touch();
+            (scalars.upper, scalars.must_sweep) = (upper_bound, true);
+        }
+        Ok(())
+    }
+
+    /// Propagates to a fixpoint. Returns false on a conflict.
+    pub fn propagate(&mut self) -> Result<bool> {
+        match self.propagate_until(&mut || false) {
+            Err(Halt::Failed(error)) => Err(error),
+            flow => Ok(flow.is_ok()),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn propagate_until(
+        &mut self,
+        interrupt: Interrupt,
+    ) -> std::result::Result<(), Halt> {
+        if std::mem::take(&mut self.is_policy_stale) {
+            self.live.policy = Policy::new(self.method, &self.structure.problem);
+        }
+        self.operate(|engine| engine.fixpoint(interrupt))
+    }
+
+    #[inline]
+    fn decide(&mut self, decision: impl FnOnce(&mut Engine) -> fixpoint::Flow) -> Result<()> {
+        if self.live.scalars.health == Health::Sound {
+            self.live.scalars.culprit = None;
+        }
+        match self.operate(decision) {
+            Err(Halt::Failed(error)) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    /// After a conflict, the constraint that found it or else last moved something towards it.
+    /// `None` if there is no conflict, or if decisions and bounds alone made it.
+    pub fn failed_constraint(&self) -> Option<usize> {
+        let Scalars {
+            health, culprit, ..
+        } = self.live.scalars;
+        culprit
+            .filter(|_| health == Health::Conflict)
+            .map(|table| table as usize)
+    }
+
+    /// A cost that no solution within the decisions is below. Once every
+    /// variable has one value and that is propagated, the cost of that solution.
+    pub fn lower_bound(&self) -> Cost {
+        self.live.scalars.c0.max(self.live.scalars.counted)
+    }
+
+    /// The cost that a solution must stay below.
+    pub fn upper_bound(&self) -> Cost {
+        self.live.scalars.upper
+    }
+
+    /// A variable's domain: value `v` is bit `v % 64` of word `v / 64`.
+    pub fn domain(&self, variable: Variable) -> Result<&[u64]> {
+        Ok(self.live.variables.domain(self.check_variable(variable)?))
+    }
+
+    /// How many values each variable has left.
+    #[inline]
+    pub fn domain_sizes(&self) -> &[u32] {
+        self.live.variables.sizes()
+    }
+
+    /// A variable's unary costs, one per value. Those of removed values mean nothing.
+    pub fn unary_costs(&self, variable: Variable) -> Result<&[Cost]> {
+        Ok(self.live.variables.unary(self.check_variable(variable)?))
+    }
+
+    /// The values of a variable, each with what it adds to the bound, just after a propagation.
+    #[inline]
+    pub(crate) fn priced_values(&self, variable: usize) -> impl Iterator<Item = (Value, Sum)> {
+        let variables = &self.live.variables;
+        let totals = (!self.live.policy.moves_cost())
+            .then(|| self.live.counts.totals(variables.cells(variable)));
+        let unary = variables.unary(variable);
+        crate::domain::values(variables.domain(variable)).map(move |value| {
+            (
+                value,
+                totals.map_or(unary[value as usize].into(), |totals| {
+                    totals[value as usize]
+                }),
+            )
+        })
+    }
+
+    /// The constraints on a variable.
+    #[inline]
+    pub(crate) fn constraints_on(&self, variable: usize) -> &[u32] {
+        &self.structure.tables_of[variable]
+    }
+
+    /// Whether a constraint has two variables or more that are not fixed.
+    #[inline]
+    pub(crate) fn is_binding(&self, constraint: usize) -> bool {
+        self.live.tables.open[constraint] > 1
+    }
+
+    fn check_whole(&self) -> Result<()> {
+        match self.is_torn {
+            true => Err(Error::out_of_memory()),
+            false => Ok(()),
+        }
+    }
+
+    fn check_variable(&self, variable: Variable) -> Result<usize> {
+        self.check_whole()?;
+        check_index(variable as usize, self.live.variables.count(), "variable")?;
+        Ok(variable as usize)
+    }
+
+    fn check_value(&self, variable: Variable, value: Value) -> Result<usize> {
+        let variable = self.check_variable(variable)?;
+        check_index(
+            value as usize,
+            self.problem().domain_sizes()[variable] as usize,
+            "value",
+        )?;
+        Ok(variable)
+    }
+}

@@ -1,0 +1,54 @@
+//! What does not change during search, and so is shared by a network and its clones.
+
+use crate::error::Result;
+use crate::memory::{self, Grow};
+use crate::problem::{Problem, Variable};
+
+/// A problem, with the indexes that propagation needs.
+pub(super) struct Structure {
+    pub problem: Problem,
+    /// Per variable: the constraints on it, in the order of posting.
+    pub tables_of: Vec<Vec<u32>>,
+    /// Per constraint: its columns, by increasing variable.
+    pub orders: Vec<Vec<u32>>,
+}
+
+impl Structure {
+    pub fn new(problem: Problem) -> Result<Self> {
+        let mut structure = Self {
+            problem,
+            tables_of: Vec::new(),
+            orders: Vec::new(),
+        };
+        structure.catch_up()?;
+        Ok(structure)
+    }
+
+    /// Indexes what has been added to the problem.
+    pub fn catch_up(&mut self) -> Result<()> {
+        while self.tables_of.len() < self.problem.domain_sizes().len() {
+            self.tables_of.try_push(Vec::new())?;
+        }
+        for (table, constraint) in self
+            .problem
+            .constraints()
+            .iter()
+            .enumerate()
+            .skip(self.orders.len())
+        {
+            let scope = constraint.scope();
+            let mut order = memory::collect(0..scope.len() as u32)?;
+            order.sort_unstable_by_key(|&column| scope[column as usize]);
+            self.orders.try_push(order)?;
+            for &variable in scope {
+                self.tables_of[variable as usize].try_push(table as u32)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    pub fn scope(&self, table: usize) -> &[Variable] {
+        self.problem.constraints()[table].scope()
+    }
+}

@@ -1,0 +1,114 @@
+//! The propagators of a network. Each is marked only when it is first used after a
+//! checkpoint, so that a checkpoint costs the same however many tables there are.
+
+use std::iter::repeat_n;
+
+use crate::cost::{Cost, FORBIDDEN};
+use crate::error::Result;
+use crate::memory::{self, Grow};
+use crate::propagator::{self, Bounds, Call, Kernel, Shown, State, Workspace};
+use crate::table::Table;
+use crate::trail::Trailed;
+
+pub(super) struct Tables {
+    states: Vec<State>,
+    pub work: Workspace,
+    /// The tables for which `work` is large enough. A clone sizes its own on first use.
+    reserved: usize,
+    /// Per table: its variables with more than one value, or 0 once it has nothing left to give.
+    pub open: Trailed<u32>,
+    /// Per table: the gap under which it last tested its tuples.
+    pub tested_gap: Trailed<Cost>,
+    undo: Vec<(u32, propagator::Mark)>,
+    /// Per table: the epoch in which it was last marked. Epoch 0 is for no checkpoint.
+    marked_in: Vec<u64>,
+    epoch: u64,
+}
+
+pub(super) type Mark = [usize; 3];
+
+impl Tables {
+    pub fn new() -> Self {
+        Self {
+            states: Vec::new(),
+            work: Workspace::default(),
+            reserved: 0,
+            open: Trailed::new(Vec::new()),
+            tested_gap: Trailed::new(Vec::new()),
+            undo: Vec::new(),
+            marked_in: Vec::new(),
+            epoch: 0,
+        }
+    }
+
+    pub fn add(&mut self, table: &Table, kernel: Kernel, open: u32) -> Result<()> {
+        self.open.append(repeat_n(open, 1))?;
+        self.tested_gap.append(repeat_n(FORBIDDEN, 1))?;
+        self.marked_in.try_push(0)?;
+        self.states.try_push(State::new(table, kernel, false)?)
+    }
+
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.states.len()
+    }
+
+    #[inline]
+    pub fn state(&self, table: usize) -> &State {
+        &self.states[table]
+    }
+
+    /// Starts a call on a table: see [`State::call`].
+    #[inline]
+    pub fn call<'h>(
+        &mut self,
+        table: usize,
+        bounds: Bounds,
+        show: impl Fn(usize) -> Shown<'h>,
+    ) -> Result<Option<Call<'_>>> {
+        while let Some(state) = self.states.get(self.reserved) {
+            state.reserve(&mut self.work)?;
+            self.reserved += 1;
+        }
+        if self.marked_in[table] != self.epoch {
+            self.undo.try_reserve(1)?;
+            self.undo.push((table as u32, self.states[table].mark()));
+            self.marked_in[table] = self.epoch;
+        }
+        self.states[table].call(&mut self.work, bounds, show)
+    }
+
+    pub fn mark(&mut self) -> Mark {
+        self.epoch += 1;
+        [self.undo.len(), self.open.mark(), self.tested_gap.mark()]
+    }
+
+    pub fn rewind(&mut self, [undo, open, tested_gap]: Mark) {
+        self.epoch += 1;
+        for (table, mark) in self.undo.drain(undo..).rev() {
+            self.states[table as usize].rewind(mark);
+        }
+        self.open.rewind(open);
+        self.tested_gap.rewind(tested_gap);
+    }
+
+    pub fn commit(&mut self) {
+        if std::mem::take(&mut self.epoch) > 0 {
+            self.undo.clear();
+            self.marked_in.fill(0);
+            self.states.iter_mut().for_each(State::commit);
+            self.open.commit();
+            self.tested_gap.commit();
+        }
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            states: memory::try_collect(self.states.iter().map(State::try_clone))?,
+            open: self.open.try_clone()?,
+            tested_gap: self.tested_gap.try_clone()?,
+            marked_in: memory::filled(0, self.count())?,
+            ..Self::new()
+        })
+    }
+}

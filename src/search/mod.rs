@@ -1,0 +1,49 @@
+//! Branch and bound over a network.
+
+mod board;
+mod branching;
+mod options;
+mod pool;
+mod team;
+mod worker;
+
+use crate::cost::{self, FORBIDDEN};
+use crate::error::{Result, fail};
+use crate::limits::{self, MAX_THREADS};
+use crate::network::Network;
+use crate::problem::Problem;
+use board::{Board, Reporter};
+pub use options::{Cancel, Observer, Outcome, SolveOptions, Status};
+use team::Team;
+
+/// Finds a cheapest solution, or as much as the limits allow.
+///
+/// ```
+/// use wstr::{Problem, SolveOptions, Status, Table};
+///
+/// let mut problem = Problem::new();
+/// let scope = [problem.add_variable(2)?, problem.add_variable(3)?];
+/// problem.add_table(&Table::sparse(&[2, 3], &[1, 2], &[1], 4)?, &scope)?;
+/// let outcome = wstr::solve(&problem, &SolveOptions::default())?;
+/// assert_eq!((outcome.status, outcome.cost), (Status::Optimal, Some(1)));
+/// assert_eq!(outcome.solution, Some(vec![1, 2]));
+/// # Ok::<(), wstr::Error>(())
+/// ```
+pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Outcome> {
+    solve_with(problem, options, &mut ())
+}
+
+/// Like [`solve`], and tells an observer of solutions and progress.
+pub fn solve_with(problem: &Problem, options: &SolveOptions, observer: &mut dyn Observer) -> Result<Outcome> {
+    cost::check(options.upper_bound, "the upper bound")?;
+    limits::check(options.threads, MAX_THREADS, "the number of threads")?;
+    if options.threads == 0 {
+        return fail!(InvalidArgument, "a search needs at least one thread");
+    }
+    let board = Board::new(problem, options);
+    let mut reporter = Reporter::new(&board, observer);
+    let network = Network::from_problem(problem, options.method, options.kernel)?;
+    Team::new(network, &board, &Ok)?.round(FORBIDDEN, u64::MAX, &mut reporter)?;
+    Ok(reporter.finish())
+}
+

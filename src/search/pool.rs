@@ -1,0 +1,108 @@
+//! The subtrees that wait for a worker.
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::board::lock;
+use crate::cost::{Cost, FORBIDDEN};
+use crate::error::Result;
+use crate::memory::{self, Grow};
+use crate::table::Value;
+
+/// How long an idle worker sleeps before it looks at the limits again.
+const NAP: Duration = Duration::from_millis(10);
+
+/// A decision: `variable = value`, or its refutation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Literal {
+    pub variable: u32,
+    pub value: Value,
+    pub is_assignment: bool,
+}
+
+/// A subtree, as the decisions that lead to it from the root.
+pub(super) struct Job {
+    pub path: Vec<Literal>,
+    /// No solution in the subtree costs less.
+    pub lower: Cost,
+}
+
+pub(super) struct Pool {
+    work: Mutex<Work>,
+    wakeup: Condvar,
+    /// Whether more workers are idle than there are jobs.
+    is_hungry: AtomicBool,
+}
+
+struct Work {
+    jobs: Vec<Job>,
+    /// Per worker: a bound on what is left of its job, if it has one.
+    busy: Vec<Option<Cost>>,
+    idle: usize,
+}
+
+impl Pool {
+    /// A pool that holds the whole tree.
+    pub fn new(workers: usize, lower: Cost) -> Result<Self> {
+        let work = Work {
+            jobs: memory::collect([Job { path: Vec::new(), lower }])?,
+            busy: memory::filled(None, workers)?,
+            idle: 0,
+        };
+        Ok(Self {
+            work: Mutex::new(work),
+            wakeup: Condvar::new(),
+            is_hungry: false.into(),
+        })
+    }
+
+    #[inline]
+    pub fn is_hungry(&self) -> bool {
+        self.is_hungry.load(Relaxed)
+    }
+
+    pub fn give(&self, job: Job) -> Result<()> {
+        let mut work = lock(&self.work);
+        work.jobs.try_push(job)?;
+        self.is_hungry.store(work.idle > work.jobs.len(), Relaxed);
+        self.wakeup.notify_one();
+        Ok(())
+    }
+
+    /// Notes that a worker has finished its job, and waits for another.
+    /// Returns `None` once the tree is done, or `must_stop` says so.
+    pub fn take(&self, worker: usize, mut must_stop: impl FnMut() -> bool) -> Option<Job> {
+        lock(&self.work).busy[worker] = None;
+        while !must_stop() {
+            let mut work = lock(&self.work);
+            if let Some(job) = work.jobs.pop() {
+                work.busy[worker] = Some(job.lower);
+                self.is_hungry.store(work.idle > work.jobs.len(), Relaxed);
+                return Some(job);
+            }
+            if work.busy.iter().all(Option::is_none) {
+                break;
+            }
+            work.idle += 1;
+            self.is_hungry.store(true, Relaxed);
+            work = self.wakeup.wait_timeout(work, NAP).unwrap_or_else(PoisonError::into_inner).0;
+            work.idle -= 1;
+        }
+        self.wakeup.notify_all();
+        None
+    }
+
+    /// Notes a bound on what is left of a worker's job.
+    pub fn raise(&self, worker: usize, lower: Cost) {
+        let busy = &mut lock(&self.work).busy[worker];
+        *busy = busy.map(|old| old.max(lower));
+    }
+
+    /// No solution in what is left of the tree costs less. `FORBIDDEN` if nothing is left.
+    pub fn lower(&self) -> Cost {
+        let work = lock(&self.work);
+        let waiting = work.jobs.iter().map(|job| job.lower);
+        waiting.chain(work.busy.iter().flatten().copied()).min().unwrap_or(FORBIDDEN)
+    }
+}
