@@ -25,7 +25,9 @@ pub(crate) fn contain<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
     IS_CONTAINED.set(was_contained);
     result.unwrap_or_else(|payload| {
         let text = payload.downcast_ref::<String>().map(String::as_str);
-        let cause = text.or(payload.downcast_ref::<&str>().copied()).unwrap_or("unknown cause");
+        let cause = text
+            .or(payload.downcast_ref::<&str>().copied())
+            .unwrap_or("unknown cause");
         fail!(Internal, "internal error: {cause}")
     })
 }

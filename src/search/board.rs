@@ -82,16 +82,26 @@ impl<'a> Board<'a> {
     pub fn must_stop(&self) -> bool {
         let options = self.options;
         self.is_stopped.load(Relaxed)
-            || options.cancel.as_ref().is_some_and(|cancel| cancel.is_cancelled())
-            || options.node_limit.is_some_and(|limit| self.nodes() >= limit)
-            || options.time_limit.is_some_and(|limit| self.start.elapsed() >= limit)
+            || options
+                .cancel
+                .as_ref()
+                .is_some_and(|cancel| cancel.is_cancelled())
+            || options
+                .node_limit
+                .is_some_and(|limit| self.nodes() >= limit)
+            || options
+                .time_limit
+                .is_some_and(|limit| self.start.elapsed() >= limit)
     }
 
     /// Takes a solution of the original problem, after pricing it there again.
     pub fn offer(&self, claimed: Cost, solution: Vec<Value>) -> Result<()> {
         let cost = self.original.cost(&solution)?;
         if cost != claimed {
-            return fail!(Internal, "a solution found at cost {claimed} really costs {cost}");
+            return fail!(
+                Internal,
+                "a solution found at cost {claimed} really costs {cost}"
+            );
         }
         let mut unreported = lock(&self.unreported);
         if cost < self.upper() {
@@ -135,7 +145,9 @@ impl<'a> Reporter<'a> {
         while self.board.has_unreported.load(Relaxed) {
             let mut unreported = lock(&self.board.unreported);
             let next = unreported.pop_front();
-            self.board.has_unreported.store(!unreported.is_empty(), Relaxed);
+            self.board
+                .has_unreported
+                .store(!unreported.is_empty(), Relaxed);
             drop(unreported);
             if let Some((cost, solution)) = next {
                 self.outcome.status = Status::Feasible;
@@ -150,17 +162,14 @@ impl<'a> Reporter<'a> {
         }
     }
 
-    /// Reports, and returns whether the search must stop.
-    pub fn poll(&mut self) -> bool {
-        self.report();
-        self.board.must_stop()
-    }
-
     pub fn finish(mut self) -> Outcome {
         self.report();
         self.refresh();
         if self.board.is_closed() {
-            self.outcome.status = self.outcome.cost.map_or(Status::Infeasible, |_| Status::Optimal);
+            self.outcome.status = self
+                .outcome
+                .cost
+                .map_or(Status::Infeasible, |_| Status::Optimal);
         }
         self.outcome
     }

@@ -18,7 +18,9 @@ impl Branching {
         let variables = 0..network.domain_sizes().len();
         Ok(Self {
             weights: memory::filled(1.0, network.problem().constraints().len())?,
-            ceilings: memory::collect(variables.map(|variable| network.constraints_on(variable).len() as f64))?,
+            ceilings: memory::collect(
+                variables.map(|variable| network.constraints_on(variable).len() as f64),
+            )?,
             last_conflict: None,
         })
     }
@@ -44,20 +46,37 @@ impl Branching {
 
     /// The next decision, or `None` if every variable is fixed.
     pub fn choose(&mut self, network: &Network) -> Option<(usize, Value)> {
-        self.last_conflict = self.last_conflict.filter(|&variable| network.domain_sizes()[variable] > 1);
-        let variable = self.last_conflict.or_else(|| self.most_constrained(network))?;
-        let (value, _) = network.priced_values(variable).min_by_key(|&(_, cost)| cost)?;
+        self.last_conflict = self
+            .last_conflict
+            .filter(|&variable| network.domain_sizes()[variable] > 1);
+        let variable = self
+            .last_conflict
+            .or_else(|| self.most_constrained(network))?;
+        let (value, _) = network
+            .priced_values(variable)
+            .min_by_key(|&(_, cost)| cost)?;
         Some((variable, value))
     }
 
     /// The variable with the largest weighted degree per value, the first among equals.
     fn most_constrained(&self, network: &Network) -> Option<usize> {
         let (mut best, mut best_score) = (None, -1.0);
-        for (variable, (&size, &ceiling)) in network.domain_sizes().iter().zip(&self.ceilings).enumerate() {
+        for (variable, (&size, &ceiling)) in network
+            .domain_sizes()
+            .iter()
+            .zip(&self.ceilings)
+            .enumerate()
+        {
             if size > 1 && ceiling > best_score * f64::from(size) {
-                let constraints = network.constraints_on(variable).iter().map(|&constraint| constraint as usize);
+                let constraints = network
+                    .constraints_on(variable)
+                    .iter()
+                    .map(|&constraint| constraint as usize);
                 let binding = constraints.filter(|&constraint| network.is_binding(constraint));
-                let score = binding.map(|constraint| self.weights[constraint]).sum::<f64>() / f64::from(size);
+                let score = binding
+                    .map(|constraint| self.weights[constraint])
+                    .sum::<f64>()
+                    / f64::from(size);
                 if score > best_score {
                     (best, best_score) = (Some(variable), score);
                 }

@@ -34,12 +34,13 @@ pub fn solve(problem: &Problem, options: &SolveOptions) -> Result<Outcome> {
 }
 
 /// Like [`solve`], and tells an observer of solutions and progress.
-pub fn solve_with(problem: &Problem, options: &SolveOptions, observer: &mut dyn Observer) -> Result<Outcome> {
+pub fn solve_with(
+    problem: &Problem,
+    options: &SolveOptions,
+    observer: &mut dyn Observer,
+) -> Result<Outcome> {
     cost::check(options.upper_bound, "the upper bound")?;
-    limits::check(options.threads, MAX_THREADS, "the number of threads")?;
-    if options.threads == 0 {
-        return fail!(InvalidArgument, "a search needs at least one thread");
-    }
+    check_threads(options.threads)?;
     let board = Board::new(problem, options);
     let mut reporter = Reporter::new(&board, observer);
     let network = Network::from_problem(problem, options.method, options.kernel)?;
@@ -47,3 +48,9 @@ pub fn solve_with(problem: &Problem, options: &SolveOptions, observer: &mut dyn 
     Ok(reporter.finish())
 }
 
+pub(crate) fn check_threads(threads: usize) -> Result<()> {
+    if threads == 0 {
+        return fail!(InvalidArgument, "a search needs at least one thread");
+    }
+    limits::check(threads, MAX_THREADS, "the number of threads")
+}

@@ -46,7 +46,10 @@ impl Pool {
     /// A pool that holds the whole tree.
     pub fn new(workers: usize, lower: Cost) -> Result<Self> {
         let work = Work {
-            jobs: memory::collect([Job { path: Vec::new(), lower }])?,
+            jobs: memory::collect([Job {
+                path: Vec::new(),
+                lower,
+            }])?,
             busy: memory::filled(None, workers)?,
             idle: 0,
         };
@@ -86,7 +89,11 @@ impl Pool {
             }
             work.idle += 1;
             self.is_hungry.store(true, Relaxed);
-            work = self.wakeup.wait_timeout(work, NAP).unwrap_or_else(PoisonError::into_inner).0;
+            work = self
+                .wakeup
+                .wait_timeout(work, NAP)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
             work.idle -= 1;
         }
         self.wakeup.notify_all();
@@ -103,6 +110,9 @@ impl Pool {
     pub fn lower(&self) -> Cost {
         let work = lock(&self.work);
         let waiting = work.jobs.iter().map(|job| job.lower);
-        waiting.chain(work.busy.iter().flatten().copied()).min().unwrap_or(FORBIDDEN)
+        waiting
+            .chain(work.busy.iter().flatten().copied())
+            .min()
+            .unwrap_or(FORBIDDEN)
     }
 }

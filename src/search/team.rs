@@ -32,7 +32,11 @@ impl Drop for StopUnlessDone<'_> {
 impl<'a> Team<'a> {
     pub fn new(network: Network, board: &'a Board<'a>, lift: Lift<'a>) -> Result<Self> {
         let workers = memory::collect([Worker::new(network)?])?;
-        Ok(Self { board, lift, workers })
+        Ok(Self {
+            board,
+            lift,
+            workers,
+        })
     }
 
     /// Searches the whole tree for solutions below `ceiling`, for at most `nodes` nodes,
@@ -65,11 +69,20 @@ impl<'a> Team<'a> {
                 for (worker, number) in others.iter_mut().zip(1..) {
                     let work = move || panic::contain(|| run(worker, number, &mut || {}));
                     // A thread that cannot be had is only one worker fewer.
-                    threads.extend(thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).ok());
+                    threads.extend(
+                        thread::Builder::new()
+                            .stack_size(STACK_BYTES)
+                            .spawn_scoped(scope, work)
+                            .ok(),
+                    );
                 }
                 let own = run(&mut first[0], 0, &mut || reporter.report());
-                let joined = threads.into_iter().map(|thread| thread.join().unwrap_or(Ok(())));
-                joined.fold(own, |first: std::result::Result<(), Error>, next| first.and(next))
+                let joined = threads
+                    .into_iter()
+                    .map(|thread| thread.join().unwrap_or(Ok(())));
+                joined.fold(own, |first: std::result::Result<(), Error>, next| {
+                    first.and(next)
+                })
             })?;
         }
         round.publish_lower();

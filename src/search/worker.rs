@@ -34,7 +34,9 @@ impl Round<'_> {
     }
 
     fn is_over(&self) -> bool {
-        self.board.nodes() >= self.last_node || self.board.lower() >= self.upper() || self.board.must_stop()
+        self.board.nodes() >= self.last_node
+            || self.board.lower() >= self.upper()
+            || self.board.must_stop()
     }
 
     /// Raises the search's lower bound to what this pass has proved so far.
@@ -110,7 +112,13 @@ impl Worker {
         Ok(())
     }
 
-    fn search(&mut self, number: usize, job: Job, round: &Round, is_over: &mut dyn FnMut() -> bool) -> std::result::Result<(), Halt> {
+    fn search(
+        &mut self,
+        number: usize,
+        job: Job,
+        round: &Round,
+        is_over: &mut dyn FnMut() -> bool,
+    ) -> std::result::Result<(), Halt> {
         self.network.restore(self.root)?;
         self.choices.clear();
         (self.path, self.given, self.allowance) = (job.path, 0, 0);
@@ -147,8 +155,12 @@ impl Worker {
         let lower = self.network.lower_bound();
         let Some((variable, value)) = self.branching.choose(&self.network) else {
             let variables = 0..self.network.domain_sizes().len();
-            let values = variables.flat_map(|variable| self.network.priced_values(variable)).map(|(value, _)| value);
-            round.board.offer(lower, (round.lift)(memory::collect(values)?)?)?;
+            let values = variables
+                .flat_map(|variable| self.network.priced_values(variable))
+                .map(|(value, _)| value);
+            round
+                .board
+                .offer(lower, (round.lift)(memory::collect(values)?)?)?;
             self.allowance = 0;
             return Ok(None);
         };
@@ -192,23 +204,42 @@ impl Worker {
     }
 
     /// Shares work and bounds, and ends the search if the round is over.
-    fn poll(&mut self, number: usize, round: &Round, is_over: &mut dyn FnMut() -> bool) -> std::result::Result<(), Halt> {
+    fn poll(
+        &mut self,
+        number: usize,
+        round: &Round,
+        is_over: &mut dyn FnMut() -> bool,
+    ) -> std::result::Result<(), Halt> {
         round.board.add_nodes(std::mem::take(&mut self.nodes));
         // The newest choice has no place in the path yet.
-        if let Some(&choice) = self.choices.get(self.given).filter(|choice| choice.depth < self.path.len())
+        if let Some(&choice) = self
+            .choices
+            .get(self.given)
+            .filter(|choice| choice.depth < self.path.len())
             && round.pool.is_hungry()
         {
             let mut path = memory::copied(&self.path[..=choice.depth])?;
             path[choice.depth] = self.refutation(choice);
-            round.pool.give(Job { path, lower: choice.lower })?;
+            round.pool.give(Job {
+                path,
+                lower: choice.lower,
+            })?;
             self.given += 1;
         }
         // Bounds only rise along a branch, so the oldest choice has the lowest.
         let oldest = self.choices.get(self.given).map(|choice| choice.lower);
-        round.pool.raise(number, oldest.unwrap_or(self.network.lower_bound()));
+        round
+            .pool
+            .raise(number, oldest.unwrap_or(self.network.lower_bound()));
         round.publish_lower();
-        let last_node = round.last_node.min(round.board.options.node_limit.unwrap_or(u64::MAX));
+        let last_node = round
+            .last_node
+            .min(round.board.options.node_limit.unwrap_or(u64::MAX));
         self.allowance = NODES_PER_POLL.min(last_node.saturating_sub(round.board.nodes()));
-        if is_over() { Err(Halt::Interrupted) } else { Ok(()) }
+        if is_over() {
+            Err(Halt::Interrupted)
+        } else {
+            Ok(())
+        }
     }
 }
