@@ -10,7 +10,8 @@ pub(crate) fn word_count(size: u32) -> usize {
 
 /// The words of the domain `0..size`.
 pub(crate) fn full(size: u32) -> impl Iterator<Item = u64> {
-    (0..word_count(size)).map(move |word| u64::MAX >> (64 * (word + 1)).saturating_sub(size as usize))
+    (0..word_count(size))
+        .map(move |word| u64::MAX >> (64 * (word + 1)).saturating_sub(size as usize))
 }
 
 /// The word that holds `value`, and its bit there.
@@ -33,12 +34,6 @@ pub(crate) fn values(words: &[u64]) -> Members<'_> {
         word: 0,
         base: 0u32.wrapping_sub(64),
     }
-}
-
-/// The least value of a set that is not empty.
-#[inline]
-pub(crate) fn first(words: &[u64]) -> Value {
-    values(words).next().unwrap_or(0)
 }
 
 pub(crate) struct Members<'a> {

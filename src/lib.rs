@@ -5,6 +5,7 @@ mod domain;
 mod error;
 pub mod limits;
 mod memory;
+mod panic;
 mod trail;
 
 mod table;
@@ -16,9 +17,17 @@ mod problem;
 #[cfg(feature = "formats")]
 pub mod format;
 
+mod network;
+
+mod search;
+
+mod ffi;
+
 pub use cost::{Cost, FORBIDDEN};
 pub use error::{Error, ErrorKind, Result};
+pub use network::{Method, Network};
 pub use problem::{Constraint, Problem, Variable};
 pub use propagator::{Batch, Counters, Kernel, Propagator, Removal, Transfer, View};
-pub use trail::Checkpoint;
+pub use search::{Cancel, Observer, Outcome, SolveOptions, Status, solve, solve_with};
 pub use table::{Table, Value};
+pub use trail::Checkpoint;

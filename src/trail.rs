@@ -36,7 +36,9 @@ impl<T: Copy> Trailed<T> {
 
     /// Appends entries. This cannot be undone.
     pub fn append(&mut self, items: impl Iterator<Item = T>) -> Result<()> {
-        items.into_iter().try_for_each(|item| self.items.try_push(item))
+        items
+            .into_iter()
+            .try_for_each(|item| self.items.try_push(item))
     }
 
     /// Starts recording, and returns the position that `rewind` takes.

@@ -147,7 +147,9 @@ impl Table {
             let mut cells = memory::with_capacity(self.row_count() * self.arity())?;
             for row in 0..self.row_count() {
                 let shapes = self.shapes().iter().enumerate();
-                cells.extend(shapes.map(|(column, shape)| shape.first_value + self.value(row, column)));
+                cells.extend(
+                    shapes.map(|(column, shape)| shape.first_value + self.value(row, column)),
+                );
             }
             self.0.cells.get_or_init(|| cells);
         }

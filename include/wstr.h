@@ -1,0 +1,817 @@
+/*
+ * libwstr: propagation of soft table constraints for weighted CSP solvers.
+ *
+ * There are two ways in. A solver that has domains, unary costs and a search of
+ * its own makes a wstr_propagator per table, shows it a wstr_view, and applies
+ * the wstr_batch that comes back. Any other solver puts its tables in a
+ * wstr_network, and searches over that or lets a wstr_search do it.
+ *
+ * These rules hold for every function, unless its comment says otherwise.
+ *
+ * Errors. A function that can fail returns a wstr_status, and takes a
+ * wstr_error * last, which may be NULL. A call refused for its arguments changes
+ * nothing. Outputs are written only on WSTR_OK. A conflict is an outcome, not an
+ * error. Nothing aborts, exits, prints or unwinds into the caller.
+ *
+ * Pointers. A required pointer that is NULL gives WSTR_NULL_POINTER. An array
+ * comes with its length, and may be NULL if that is 0. Other pointers must be
+ * valid and aligned, and an output must not overlap an input.
+ *
+ * Ownership. Arrays passed in are read during the call and never kept. A handle
+ * that a function writes out is yours, to be freed once by its type's _free
+ * function, which accepts NULL. No handle depends on another: free them in any
+ * order. A const pointer that a function writes out belongs to the library, and
+ * the function says how long it lasts. A struct reached in that way may gain
+ * fields at its end in a later release.
+ *
+ * Threads. There is no global state. Any handle may move between threads. Calls
+ * that take it as const may overlap with one another, but with no other call on it.
+ *
+ * Numbering. Variables, values, columns, rows and constraints count from 0.
+ *
+ * This file is generated from src/ffi by cbindgen.
+ */
+
+#ifndef WSTR_H
+#define WSTR_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// The version of this header. wstr_version gives that of the library.
+#define WSTR_VERSION_MAJOR 1
+#define WSTR_VERSION_MINOR 0
+#define WSTR_VERSION_PATCH 0
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+// ------------------------------------------------------------------------------------------------
+// Statuses and errors. A number is never reused.
+// ------------------------------------------------------------------------------------------------
+
+// WSTR_OK, or why a call failed. Later releases may add numbers.
+typedef int32_t wstr_status;
+
+// Why a call failed. It is written only on failure, and needs no freeing.
+typedef struct wstr_error {
+    // The status that the call returned.
+    wstr_status status;
+    // The cause, as UTF-8 that ends in a NUL. A longer text is cut.
+    char message[1020];
+} wstr_error;
+
+// Success.
+#define WSTR_OK 0
+
+// A required pointer is NULL.
+#define WSTR_NULL_POINTER 1
+
+// Arguments do not fit each other, or name no known option.
+#define WSTR_INVALID_ARGUMENT 2
+
+// A value is outside its domain, or a column, row, variable or constraint does not exist.
+#define WSTR_OUT_OF_RANGE 3
+
+// A cost is negative.
+#define WSTR_NEGATIVE_COST 4
+
+// A sum that must be exact does not fit in a wstr_cost.
+#define WSTR_OVERFLOW 5
+
+// The checkpoint is not this handle's, or a commit or the restore of an earlier one ended it.
+#define WSTR_STALE_CHECKPOINT 6
+
+// The transfer takes more cost than is there.
+#define WSTR_INVALID_TRANSFER 7
+
+// A domain grew, or the upper bound rose, with no restore.
+#define WSTR_NOT_MONOTONE 8
+
+// A size is past a limit, which the message names.
+#define WSTR_LIMIT 9
+
+// An allocation failed. A propagator or network that was changing then refuses
+// to go on until a restore. Any handle can still be freed.
+#define WSTR_OUT_OF_MEMORY 10
+
+// A file cannot be read or written.
+#define WSTR_IO 11
+
+// The input is malformed, ambiguous or cut short.
+#define WSTR_PARSE 12
+
+// The input is well formed, but asks for something that this library, or this build of it, does not do.
+#define WSTR_UNSUPPORTED 13
+
+// A fault in this library. A handle that the call could change now accepts only its _free function.
+#define WSTR_INTERNAL 14
+
+// The library's version, such as "1.2.3". The text lasts for ever.
+const char *wstr_version(void);
+
+// ------------------------------------------------------------------------------------------------
+// Costs, kernels and variables.
+// ------------------------------------------------------------------------------------------------
+
+// A cost. Only the amount of a transfer may be negative.
+typedef int64_t wstr_cost;
+
+// The code that scans a table's rows. All kernels give the same results, call for call.
+typedef int32_t wstr_kernel;
+
+// A state to go back to. It is positive, so 0 can stand for none.
+typedef int32_t wstr_checkpoint;
+
+// The current state of one variable.
+typedef struct wstr_column {
+    // The domain, in (size + 63) / 64 words: value v is bit v % 64 of word v / 64.
+    // No bit from `size` on is set.
+    const uint64_t *domain;
+    // A unary cost for each of the `size` values; those of removed values are ignored.
+    // NULL in a view is a column that neither gives nor takes cost.
+    const wstr_cost *unary_costs;
+    // The number of values that the variable began with.
+    size_t size;
+} wstr_column;
+
+// The cost of what no solution may contain, whatever the upper bound.
+#define WSTR_FORBIDDEN INT64_MAX
+
+// The fastest: packed columns and narrow costs, with AVX2 where the processor has it.
+#define WSTR_KERNEL_TUNED 0
+
+// WSTR as in the paper: the oracle and the baseline.
+#define WSTR_KERNEL_REFERENCE 1
+
+// The tuned kernel as it runs on a processor without AVX2.
+#define WSTR_KERNEL_PORTABLE 2
+
+// ------------------------------------------------------------------------------------------------
+// Tables.
+// ------------------------------------------------------------------------------------------------
+
+// A cost for every tuple over some domains: listed rows, and a default for the rest.
+// It never changes, so any number of scopes and threads may share it.
+typedef struct wstr_table wstr_table;
+
+// The shape of a table.
+typedef struct wstr_table_info {
+    // The domain size of each column.
+    const uint32_t *sizes;
+    // The number of columns.
+    size_t arity;
+    // The number of stored rows, which are distinct. A table that lists a good share
+    // of its tuples is written out in full, so this may be more than were listed.
+    size_t row_count;
+    // The cost of each tuple that is not a stored row.
+    wstr_cost default_cost;
+} wstr_table_info;
+
+// Makes a table that lists `row_count` rows. Every other tuple costs `default_cost`,
+// which may be 0, WSTR_FORBIDDEN or anything between.
+//
+// `sizes` holds each column's domain size. `tuples` holds row_count * arity values, row
+// after row, and `costs` a cost per row. Of duplicate rows the last wins.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_NEGATIVE_COST, WSTR_LIMIT, and
+// WSTR_INVALID_ARGUMENT for a size of 0.
+wstr_status wstr_table_new_sparse(const uint32_t *sizes,
+                                  size_t arity,
+                                  const uint32_t *tuples,
+                                  const wstr_cost *costs,
+                                  size_t row_count,
+                                  wstr_cost default_cost,
+                                  wstr_table **table,
+                                  wstr_error *error);
+
+// Makes a table from one cost per tuple, the last column varying fastest.
+//
+// Errors: WSTR_NEGATIVE_COST, WSTR_LIMIT, and WSTR_INVALID_ARGUMENT for a size of 0
+// or if `cost_count` is not the product of the sizes.
+wstr_status wstr_table_new_dense(const uint32_t *sizes,
+                                 size_t arity,
+                                 const wstr_cost *costs,
+                                 size_t cost_count,
+                                 wstr_table **table,
+                                 wstr_error *error);
+
+// Makes the table for a scope in which a variable may stand more than once. A
+// propagator needs this; a network does it by itself.
+//
+// `scope` holds any number per column, equal for the same variable. Tuples that give a
+// variable two values are dropped, and its columns become one. `merged_scope` needs room
+// for `arity` numbers, and gets one per column of `merged`, in order of first appearance.
+// With no repeat, `merged` shares the rows of `table`.
+//
+// Errors: WSTR_INVALID_ARGUMENT for a wrong arity, or one variable with two domain sizes.
+wstr_status wstr_table_merge_repeated(const wstr_table *table,
+                                      const uint32_t *scope,
+                                      size_t arity,
+                                      uint32_t *merged_scope,
+                                      wstr_table **merged,
+                                      wstr_error *error);
+
+// Points `info` at the shape of a table. That lasts until the handle is freed.
+wstr_status wstr_table_describe(const wstr_table *table,
+                                const wstr_table_info **info,
+                                wstr_error *error);
+
+// Writes the values and cost of a stored row.
+//
+// Errors: WSTR_OUT_OF_RANGE for the row, WSTR_INVALID_ARGUMENT for a wrong arity.
+wstr_status wstr_table_row(const wstr_table *table,
+                           size_t row,
+                           uint32_t *tuple,
+                           size_t arity,
+                           wstr_cost *cost,
+                           wstr_error *error);
+
+// Writes the cost of a tuple, listed or not.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong arity.
+wstr_status wstr_table_cost(const wstr_table *table,
+                            const uint32_t *tuple,
+                            size_t arity,
+                            wstr_cost *cost,
+                            wstr_error *error);
+
+// Frees a table handle. Propagators and networks keep the rows for as long as they need them.
+void wstr_table_free(wstr_table *table);
+
+// ------------------------------------------------------------------------------------------------
+// The propagator: its life, its three strengths of propagation, and its checkpoints.
+// ------------------------------------------------------------------------------------------------
+
+// One table's state in one search, for a host that owns the domains, the unary costs
+// and the search. It never calls the host.
+//
+// A tuple is valid if each of its values is in its domain. Its extended cost is the
+// lower bound, plus the unary costs of its values, plus its current cost in the
+// table. It is allowed if that is below the upper bound.
+typedef struct wstr_propagator wstr_propagator;
+
+// The host's state, as a propagator is shown it. It is read only during the call, so
+// the columns can point straight at the host's own arrays. A host need not say what
+// changed. Between a checkpoint and its restore, domains only shrink and the upper
+// bound only falls.
+//
+// Each function that takes a view may refuse it with: WSTR_INVALID_ARGUMENT if the
+// arity or a size is not the table's, WSTR_OUT_OF_RANGE for a bit past a size,
+// WSTR_NEGATIVE_COST, or WSTR_NOT_MONOTONE.
+typedef struct wstr_view {
+    // A column per column of the table, each for a different variable.
+    const wstr_column *columns;
+    // The number of columns.
+    size_t arity;
+    // The cost that every solution pays, c0.
+    wstr_cost lower_bound;
+    // The cost that a solution must stay below, k.
+    wstr_cost upper_bound;
+} wstr_view;
+
+// A value that the host must remove.
+typedef struct wstr_removal {
+    // The column of the table.
+    uint32_t column;
+    // The value.
+    uint32_t value;
+} wstr_removal;
+
+// An amount that the host must add to a unary cost.
+typedef struct wstr_transfer {
+    // The column of the table.
+    uint32_t column;
+    // The value.
+    uint32_t value;
+    // Positive for a projection, negative for an extension, never 0.
+    wstr_cost amount;
+} wstr_transfer;
+
+// The changes that a call asks for. It lasts until the next call that takes its
+// propagator as non-const.
+//
+// The table has already paid its side. So apply every transfer and the gain, in any
+// order, or else restore a checkpoint: a batch may be abandoned half applied. A value
+// that the host cannot remove is named again by later batches. No value is named
+// twice in one batch, and no unary cost becomes negative or overflows.
+typedef struct wstr_batch {
+    // No tuple is valid and allowed. The batch is then empty, and later calls
+    // report the same until a restore.
+    bool conflict;
+    // What to add to the lower bound.
+    wstr_cost gain;
+    // The values to remove.
+    const struct wstr_removal *removals;
+    // The number of removals.
+    size_t removal_count;
+    // The changes to unary costs.
+    const struct wstr_transfer *transfers;
+    // The number of transfers.
+    size_t transfer_count;
+} wstr_batch;
+
+// Something that a propagator counts. Restores take nothing back, and a clone starts from its parent's counts.
+typedef int32_t wstr_counter;
+
+// Batches returned.
+#define WSTR_COUNTER_CALLS 0
+
+// Batches that were conflicts.
+#define WSTR_COUNTER_CONFLICTS 1
+
+// Removals in all batches.
+#define WSTR_COUNTER_REMOVALS 2
+
+// Transfers in all batches.
+#define WSTR_COUNTER_TRANSFERS 3
+
+// The stored rows that are valid and allowed, as of the last batch or restore.
+#define WSTR_COUNTER_LIVE_ROWS 4
+
+// Makes a propagator with full domains and no cost moved. It shares the table's rows.
+//
+// Errors: WSTR_INVALID_ARGUMENT for the kernel.
+wstr_status wstr_propagator_new(const wstr_table *table,
+                                wstr_kernel kernel,
+                                wstr_propagator **propagator,
+                                wstr_error *error);
+
+// Makes an independent copy of the present state, with no checkpoints. It may outlive
+// the original, on any thread.
+wstr_status wstr_propagator_clone(const wstr_propagator *propagator,
+                                  wstr_propagator **clone,
+                                  wstr_error *error);
+
+// Enforces GAC^w, projecting in column order. Once the batch is applied, each value has a
+// valid, allowed tuple of cost 0. With a finite default above 0, or after an extension,
+// the tuple that is allowed and the one that costs 0 may be two.
+//
+// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. There is a
+// gain only if no column has unary costs: it is then the cheapest tuple's cost.
+//
+// Errors: see wstr_view.
+wstr_status wstr_propagator_propagate(wstr_propagator *propagator,
+                                      const wstr_view *view,
+                                      const wstr_batch **batch,
+                                      wstr_error *error);
+
+// Like wstr_propagator_propagate, and gives each value a full support: a tuple whose cost,
+// with the unary costs of the columns after the value's own in `order`, is 0. Cost flows
+// towards the start of `order`, so transfers may be negative. Use one order of the
+// variables for all tables.
+//
+// Errors: see wstr_view; WSTR_INVALID_ARGUMENT or WSTR_OUT_OF_RANGE unless `order` names
+// each column once.
+wstr_status wstr_propagator_propagate_directional(wstr_propagator *propagator,
+                                                  const wstr_view *view,
+                                                  const uint32_t *order,
+                                                  size_t arity,
+                                                  const wstr_batch **batch,
+                                                  wstr_error *error);
+
+// Like wstr_propagator_propagate, and raises the lower bound to the least extended cost of
+// any tuple, so transfers may be negative. Cost can circle between tables and raise the
+// bound a unit at a time: limit the number of such calls per node.
+//
+// Errors: see wstr_view.
+wstr_status wstr_propagator_propagate_bound(wstr_propagator *propagator,
+                                            const wstr_view *view,
+                                            const wstr_batch **batch,
+                                            wstr_error *error);
+
+// Marks the present state, for the host to keep on its own trail. With no change since the
+// last checkpoint or restore, it is that checkpoint again. With no checkpoint taken, no
+// undo data is kept.
+wstr_status wstr_propagator_checkpoint(wstr_propagator *propagator,
+                                       wstr_checkpoint *checkpoint,
+                                       wstr_error *error);
+
+// Goes back to a checkpoint, across any number of levels and after a conflict too. That
+// checkpoint stays valid, and later ones become stale. The upper bound may be as high
+// again as it was then. This allocates nothing.
+//
+// Errors: WSTR_STALE_CHECKPOINT.
+wstr_status wstr_propagator_restore(wstr_propagator *propagator,
+                                    wstr_checkpoint checkpoint,
+                                    wstr_error *error);
+
+// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
+wstr_status wstr_propagator_commit(wstr_propagator *propagator, wstr_error *error);
+
+// Writes one of a propagator's counters.
+//
+// Errors: WSTR_INVALID_ARGUMENT for the counter.
+wstr_status wstr_propagator_counter(const wstr_propagator *propagator,
+                                    wstr_counter counter,
+                                    uint64_t *count,
+                                    wstr_error *error);
+
+// Frees a propagator, in whatever state it is.
+void wstr_propagator_free(wstr_propagator *propagator);
+
+// ------------------------------------------------------------------------------------------------
+// The propagator's single operations, from which a host can build a consistency of its own.
+// ------------------------------------------------------------------------------------------------
+
+// Writes, for each value of a column, the least cost of a valid, allowed tuple that holds
+// it, or WSTR_FORBIDDEN. With a finite default this may be lower, never higher: an unlisted
+// tuple counts while each of its values is in some allowed one.
+//
+// Like the other questions below, this moves nothing and leaves no trace, so the view may
+// be one that the host only contemplates.
+//
+// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
+// `size` is not its domain size.
+wstr_status wstr_propagator_least_costs(wstr_propagator *propagator,
+                                        const wstr_view *view,
+                                        uint32_t column,
+                                        wstr_cost *costs,
+                                        size_t size,
+                                        wstr_error *error);
+
+// Writes, for each value of a column, the least extended cost of a valid, allowed tuple
+// that holds it, or WSTR_FORBIDDEN.
+//
+// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
+// `size` is not its domain size.
+wstr_status wstr_propagator_least_extended_costs(wstr_propagator *propagator,
+                                                 const wstr_view *view,
+                                                 uint32_t column,
+                                                 wstr_cost *costs,
+                                                 size_t size,
+                                                 wstr_error *error);
+
+// Writes a value's least cost, and a valid tuple that holds the value and has that cost.
+// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone.
+//
+// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column or value, and
+// WSTR_INVALID_ARGUMENT for a wrong arity.
+wstr_status wstr_propagator_support(wstr_propagator *propagator,
+                                    const wstr_view *view,
+                                    uint32_t column,
+                                    uint32_t value,
+                                    uint32_t *tuple,
+                                    size_t arity,
+                                    wstr_cost *cost,
+                                    wstr_error *error);
+
+// Writes a tuple's current cost: its cost in the table, less what has been moved out.
+// A tuple that is in no solution may read as WSTR_FORBIDDEN; none reads as negative.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong arity.
+wstr_status wstr_propagator_tuple_cost(const wstr_propagator *propagator,
+                                       const uint32_t *tuple,
+                                       size_t arity,
+                                       wstr_cost *cost,
+                                       wstr_error *error);
+
+// Writes a tuple's extended cost, which saturates at WSTR_FORBIDDEN, as does a tuple that is not valid.
+//
+// Errors: see wstr_view and wstr_propagator_tuple_cost.
+wstr_status wstr_propagator_tuple_extended_cost(wstr_propagator *propagator,
+                                                const wstr_view *view,
+                                                const uint32_t *tuple,
+                                                size_t arity,
+                                                wstr_cost *cost,
+                                                wstr_error *error);
+
+// Moves `amount` from the tuples that hold a value to its unary cost. The batch holds that
+// transfer alone, or a conflict.
+//
+// Errors: see wstr_view; WSTR_INVALID_TRANSFER if the amount is above the value's least
+// cost, WSTR_OVERFLOW, WSTR_NEGATIVE_COST, WSTR_OUT_OF_RANGE if the value is not in its
+// domain, and WSTR_INVALID_ARGUMENT if the column has no unary costs.
+wstr_status wstr_propagator_project(wstr_propagator *propagator,
+                                    const wstr_view *view,
+                                    uint32_t column,
+                                    uint32_t value,
+                                    wstr_cost amount,
+                                    const wstr_batch **batch,
+                                    wstr_error *error);
+
+// Moves `amount` from a value's unary cost to the tuples that hold it. The batch holds that
+// transfer alone, or a conflict.
+//
+// Errors: as for wstr_propagator_project, with WSTR_INVALID_TRANSFER if the unary cost is
+// below the amount.
+wstr_status wstr_propagator_extend(wstr_propagator *propagator,
+                                   const wstr_view *view,
+                                   uint32_t column,
+                                   uint32_t value,
+                                   wstr_cost amount,
+                                   const wstr_batch **batch,
+                                   wstr_error *error);
+
+// Moves `amount` from the unary cost of every value of a column to the lower bound. The
+// batch holds those transfers and the gain, or a conflict.
+//
+// Errors: as for wstr_propagator_project, with WSTR_INVALID_TRANSFER if a unary cost is
+// below the amount.
+wstr_status wstr_propagator_unary_project(wstr_propagator *propagator,
+                                          const wstr_view *view,
+                                          uint32_t column,
+                                          wstr_cost amount,
+                                          const wstr_batch **batch,
+                                          wstr_error *error);
+
+// ------------------------------------------------------------------------------------------------
+// The cost network.
+// ------------------------------------------------------------------------------------------------
+
+// Variables, unary costs, bounds and tables, propagated together: for hosts with no
+// soft machinery of their own.
+//
+// Each wstr_network_add function also commits, and ends the pointers that
+// wstr_network_variable and wstr_network_domain_sizes gave. If one runs out of memory,
+// the network may accept nothing more but wstr_network_free.
+typedef struct wstr_network wstr_network;
+
+// The consistency or bound that a network maintains.
+typedef int32_t wstr_method;
+
+// Stands for no constraint.
+#define WSTR_NO_CONSTRAINT UINT32_MAX
+
+// Whatever is fastest, chosen from the problem's structure.
+#define WSTR_METHOD_AUTO 0
+
+// NC*. A table counts once one variable of it is left.
+#define WSTR_METHOD_NC 1
+
+// AC*: NC*, and each value has a valid tuple of cost 0 in each table.
+#define WSTR_METHOD_AC 2
+
+// NC* and GAC^w, by WSTR.
+#define WSTR_METHOD_GACW 3
+
+// AC*, and full supports towards the variables of lower number.
+#define WSTR_METHOD_FDAC 4
+
+// FDAC, and weak existential arc consistency.
+#define WSTR_METHOD_EDAC 5
+
+// Partial forward checking with directed counts, which moves no cost.
+#define WSTR_METHOD_PFC_MRDAC 6
+
+// The same, with least costs found by enumeration: the paper's baseline.
+#define WSTR_METHOD_PFC_MRDAC_GEN 7
+
+// Makes a network with no variable, a lower bound of 0 and an upper bound of WSTR_FORBIDDEN.
+//
+// Errors: WSTR_INVALID_ARGUMENT for the method or kernel.
+wstr_status wstr_network_new(wstr_method method,
+                             wstr_kernel kernel,
+                             wstr_network **network,
+                             wstr_error *error);
+
+// Makes an independent copy of the present state, with no checkpoints. It may outlive
+// the original, on any thread.
+wstr_status wstr_network_clone(const wstr_network *network,
+                               wstr_network **clone,
+                               wstr_error *error);
+
+// Adds a variable with the values 0 to size - 1. `variable` gets its number, and may be NULL.
+//
+// Errors: WSTR_INVALID_ARGUMENT for a size of 0, WSTR_LIMIT.
+wstr_status wstr_network_add_variable(wstr_network *network,
+                                      uint32_t size,
+                                      uint32_t *variable,
+                                      wstr_error *error);
+
+// Puts a table on a scope, in which a variable may stand more than once. The rows are
+// shared. `constraint` gets the number of the new constraint, and may be NULL.
+//
+// Errors: WSTR_OUT_OF_RANGE for a variable, WSTR_INVALID_ARGUMENT if the arity or a domain
+// size is not the table's, WSTR_LIMIT.
+wstr_status wstr_network_add_table(wstr_network *network,
+                                   const wstr_table *table,
+                                   const uint32_t *scope,
+                                   size_t arity,
+                                   uint32_t *constraint,
+                                   wstr_error *error);
+
+// Adds a cost for each value of a variable. They become a constraint of arity 1, whose
+// number `constraint` gets unless it is NULL.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable, WSTR_INVALID_ARGUMENT if `size` is not its
+// domain size, WSTR_NEGATIVE_COST, WSTR_LIMIT.
+wstr_status wstr_network_add_unary_costs(wstr_network *network,
+                                         uint32_t variable,
+                                         const wstr_cost *costs,
+                                         size_t size,
+                                         uint32_t *constraint,
+                                         wstr_error *error);
+
+// Adds to the cost of every assignment. The total saturates at WSTR_FORBIDDEN.
+//
+// Errors: WSTR_NEGATIVE_COST.
+wstr_status wstr_network_add_constant(wstr_network *network,
+                                      wstr_cost cost,
+                                      wstr_error *error);
+
+// Removes all other values of a variable. If this one is gone, the next propagation
+// reports a conflict.
+//
+// Errors: WSTR_OUT_OF_RANGE if the variable never had the value.
+wstr_status wstr_network_assign(wstr_network *network,
+                                uint32_t variable,
+                                uint32_t value,
+                                wstr_error *error);
+
+// Removes a value, if it is still there.
+//
+// Errors: WSTR_OUT_OF_RANGE if the variable never had the value.
+wstr_status wstr_network_remove(wstr_network *network,
+                                uint32_t variable,
+                                uint32_t value,
+                                wstr_error *error);
+
+// Lowers the upper bound, unless it is lower already. A restore takes this back, so a
+// search calls it at each node.
+//
+// Errors: WSTR_NEGATIVE_COST.
+wstr_status wstr_network_tighten(wstr_network *network,
+                                 wstr_cost upper_bound,
+                                 wstr_error *error);
+
+// Propagates to a fixpoint, and writes whether there is a conflict. A conflict lasts until
+// a restore, and meanwhile the domains and costs mean nothing.
+wstr_status wstr_network_propagate(wstr_network *network, bool *conflict, wstr_error *error);
+
+// Writes the constraint that found the present conflict, or else last moved something
+// towards it. That is WSTR_NO_CONSTRAINT if there is no conflict, or if decisions and
+// bounds alone made it.
+wstr_status wstr_network_failed_constraint(const wstr_network *network,
+                                           uint32_t *constraint,
+                                           wstr_error *error);
+
+// Writes the bounds; either pointer may be NULL. No solution within the decisions is below
+// the lower bound. Once each variable has one value and that is propagated, the lower
+// bound is the cost of that solution.
+wstr_status wstr_network_bounds(const wstr_network *network,
+                                wstr_cost *lower_bound,
+                                wstr_cost *upper_bound,
+                                wstr_error *error);
+
+// Points `column` at a variable's domain and unary costs. The arrays follow the network's
+// changes, and last until the next addition or until it is freed.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable.
+wstr_status wstr_network_variable(const wstr_network *network,
+                                  uint32_t variable,
+                                  wstr_column *column,
+                                  wstr_error *error);
+
+// Points `sizes` at the number of values that each variable has left, and writes the number
+// of variables. The array follows the network's changes, and lasts until the next addition
+// or until it is freed.
+wstr_status wstr_network_domain_sizes(const wstr_network *network,
+                                      const uint32_t **sizes,
+                                      size_t *variable_count,
+                                      wstr_error *error);
+
+// Writes the original cost of a value per variable, which saturates at WSTR_FORBIDDEN.
+// Decisions and the upper bound play no part.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count.
+wstr_status wstr_network_cost(const wstr_network *network,
+                              const uint32_t *assignment,
+                              size_t variable_count,
+                              wstr_cost *cost,
+                              wstr_error *error);
+
+// Marks the present state, for the host to keep on its own trail. With no change since the
+// last checkpoint or restore, it is that checkpoint again. With no checkpoint taken, no
+// undo data is kept.
+wstr_status wstr_network_checkpoint(wstr_network *network,
+                                    wstr_checkpoint *checkpoint,
+                                    wstr_error *error);
+
+// Goes back to a checkpoint, across any number of levels and after a conflict too. That
+// checkpoint stays valid, and later ones become stale. The upper bound goes back too,
+// to what it was then. This allocates nothing.
+//
+// Errors: WSTR_STALE_CHECKPOINT.
+wstr_status wstr_network_restore(wstr_network *network,
+                                 wstr_checkpoint checkpoint,
+                                 wstr_error *error);
+
+// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
+wstr_status wstr_network_commit(wstr_network *network, wstr_error *error);
+
+// Frees a network, in whatever state it is.
+void wstr_network_free(wstr_network *network);
+
+// ------------------------------------------------------------------------------------------------
+// Branch and bound.
+// ------------------------------------------------------------------------------------------------
+
+// The settings of a branch and bound search, and its last result. It can run any
+// number of times, on any networks.
+typedef struct wstr_search wstr_search;
+
+// What a search has established.
+typedef int32_t wstr_verdict;
+
+// The result of a search, or its state so far.
+typedef struct wstr_result {
+    // What is established.
+    wstr_verdict verdict;
+    // The best solution's cost, priced on the original tables. WSTR_FORBIDDEN if there is none.
+    wstr_cost cost;
+    // No solution costs less. The cost if optimal, and the upper bound if infeasible.
+    wstr_cost lower_bound;
+    // The best solution: a value per variable. NULL if there is none.
+    const uint32_t *solution;
+    // The number of values in the solution, or 0.
+    size_t variable_count;
+    // The decisions tried, refutations included.
+    uint64_t nodes;
+    // The time taken.
+    double seconds;
+} wstr_result;
+
+// Follows a search, on the thread that runs it. `result` lasts until the callback returns,
+// which it must do: no exception and no longjmp may leave it. Of the functions on that
+// search it may call only wstr_search_cancel.
+typedef void (*wstr_callback)(const struct wstr_result *result, void *data);
+
+// It stopped with neither a solution nor a proof.
+#define WSTR_VERDICT_UNKNOWN 0
+
+// There is a solution, and perhaps a cheaper one.
+#define WSTR_VERDICT_FEASIBLE 1
+
+// The solution is the cheapest.
+#define WSTR_VERDICT_OPTIMAL 2
+
+// No assignment costs less than the upper bound.
+#define WSTR_VERDICT_INFEASIBLE 3
+
+// Makes a search with no limit, no callback and one thread.
+wstr_status wstr_search_new(wstr_search **search, wstr_error *error);
+
+// Stops each run after this many seconds. Infinity is no limit.
+//
+// Errors: WSTR_INVALID_ARGUMENT if it is negative or not a number.
+wstr_status wstr_search_set_time_limit(wstr_search *search,
+                                       double seconds,
+                                       wstr_error *error);
+
+// Stops each run after this many nodes; several threads may pass it by a few. UINT64_MAX is no limit.
+wstr_status wstr_search_set_node_limit(wstr_search *search,
+                                       uint64_t nodes,
+                                       wstr_error *error);
+
+// Looks only for solutions below this, and below the network's own upper bound.
+//
+// Errors: WSTR_NEGATIVE_COST.
+wstr_status wstr_search_set_upper_bound(wstr_search *search,
+                                        wstr_cost upper_bound,
+                                        wstr_error *error);
+
+// Sets the number of workers, the calling thread included. They share the tables and the
+// best bound. With one, runs are repeatable and no thread is started.
+//
+// Errors: WSTR_INVALID_ARGUMENT for 0, WSTR_LIMIT.
+wstr_status wstr_search_set_threads(wstr_search *search,
+                                    uint32_t threads,
+                                    wstr_error *error);
+
+// Calls `callback` with `data` for each better solution. Both are kept, and either may be NULL.
+wstr_status wstr_search_on_solution(wstr_search *search,
+                                    wstr_callback callback,
+                                    void *data,
+                                    wstr_error *error);
+
+// Calls `callback` with `data` about ten times a second. Both are kept, and either may be NULL.
+wstr_status wstr_search_on_progress(wstr_search *search,
+                                    wstr_callback callback,
+                                    void *data,
+                                    wstr_error *error);
+
+// Finds a cheapest solution within a network's current domains and upper bound, by its
+// method and kernel. The network is left as it was. A run that a limit or a cancellation
+// stops still gives WSTR_OK, with its best solution and a true lower bound.
+//
+// `result` lasts until the next run, or until the search is freed.
+wstr_status wstr_search_run(wstr_search *search,
+                            const wstr_network *network,
+                            const wstr_result **result,
+                            wstr_error *error);
+
+// Stops the run in progress, or else the next one. Any thread, callback or signal handler
+// may call this at any time while the search exists. NULL is ignored.
+void wstr_search_cancel(const wstr_search *search);
+
+// Frees a search that is not running.
+void wstr_search_free(wstr_search *search);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

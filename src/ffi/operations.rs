@@ -1,0 +1,221 @@
+//! The propagator's single operations, from which a host can build a consistency of its own.
+
+use libc::size_t;
+
+use super::boundary::{Output, array, array_mut, guard, input};
+use super::propagator::{with_batch, with_view, wstr_batch, wstr_propagator, wstr_view};
+use super::status::{wstr_error, wstr_status};
+use super::types::wstr_cost;
+
+/// Writes, for each value of a column, the least cost of a valid, allowed tuple that holds
+/// it, or WSTR_FORBIDDEN. With a finite default this may be lower, never higher: an unlisted
+/// tuple counts while each of its values is in some allowed one.
+///
+/// Like the other questions below, this moves nothing and leaves no trace, so the view may
+/// be one that the host only contemplates.
+///
+/// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
+/// `size` is not its domain size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_least_costs(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    costs: *mut wstr_cost,
+    size: size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let costs = array_mut(costs, size, "costs")?;
+            with_view(propagator, view, |inner, view| {
+                inner.propagator.least_costs(view, column as usize, costs)
+            })
+        })
+    }
+}
+
+/// Writes, for each value of a column, the least extended cost of a valid, allowed tuple
+/// that holds it, or WSTR_FORBIDDEN.
+///
+/// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
+/// `size` is not its domain size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_least_extended_costs(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    costs: *mut wstr_cost,
+    size: size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let costs = array_mut(costs, size, "costs")?;
+            with_view(propagator, view, |inner, view| {
+                inner
+                    .propagator
+                    .least_extended_costs(view, column as usize, costs)
+            })
+        })
+    }
+}
+
+/// Writes a value's least cost, and a valid tuple that holds the value and has that cost.
+/// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone.
+///
+/// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column or value, and
+/// WSTR_INVALID_ARGUMENT for a wrong arity.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_support(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    value: u32,
+    tuple: *mut u32,
+    arity: size_t,
+    cost: *mut wstr_cost,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let cost = Output::required(cost, "cost")?;
+            let tuple = array_mut(tuple, arity, "tuple")?;
+            cost.set(with_view(propagator, view, |inner, view| {
+                inner
+                    .propagator
+                    .support(view, column as usize, value, tuple)
+            })?)
+        })
+    }
+}
+
+/// Writes a tuple's current cost: its cost in the table, less what has been moved out.
+/// A tuple that is in no solution may read as WSTR_FORBIDDEN; none reads as negative.
+///
+/// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong arity.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_tuple_cost(
+    propagator: *const wstr_propagator,
+    tuple: *const u32,
+    arity: size_t,
+    cost: *mut wstr_cost,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let cost = Output::required(cost, "cost")?;
+            let tuple = array(tuple, arity, "tuple")?;
+            cost.set(
+                input(propagator, "propagator")?
+                    .0
+                    .read()?
+                    .propagator
+                    .tuple_cost(tuple)?,
+            )
+        })
+    }
+}
+
+/// Writes a tuple's extended cost, which saturates at WSTR_FORBIDDEN, as does a tuple that is not valid.
+///
+/// Errors: see wstr_view and wstr_propagator_tuple_cost.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_tuple_extended_cost(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    tuple: *const u32,
+    arity: size_t,
+    cost: *mut wstr_cost,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let cost = Output::required(cost, "cost")?;
+            let tuple = array(tuple, arity, "tuple")?;
+            cost.set(with_view(propagator, view, |inner, view| {
+                inner.propagator.tuple_extended_cost(view, tuple)
+            })?)
+        })
+    }
+}
+
+/// Moves `amount` from the tuples that hold a value to its unary cost. The batch holds that
+/// transfer alone, or a conflict.
+///
+/// Errors: see wstr_view; WSTR_INVALID_TRANSFER if the amount is above the value's least
+/// cost, WSTR_OVERFLOW, WSTR_NEGATIVE_COST, WSTR_OUT_OF_RANGE if the value is not in its
+/// domain, and WSTR_INVALID_ARGUMENT if the column has no unary costs.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_project(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    value: u32,
+    amount: wstr_cost,
+    batch: *mut *const wstr_batch,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            with_batch(propagator, view, batch, |propagator, view| {
+                propagator.project(view, column as usize, value, amount)
+            })
+        })
+    }
+}
+
+/// Moves `amount` from a value's unary cost to the tuples that hold it. The batch holds that
+/// transfer alone, or a conflict.
+///
+/// Errors: as for wstr_propagator_project, with WSTR_INVALID_TRANSFER if the unary cost is
+/// below the amount.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_extend(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    value: u32,
+    amount: wstr_cost,
+    batch: *mut *const wstr_batch,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            with_batch(propagator, view, batch, |propagator, view| {
+                propagator.extend(view, column as usize, value, amount)
+            })
+        })
+    }
+}
+
+/// Moves `amount` from the unary cost of every value of a column to the lower bound. The
+/// batch holds those transfers and the gain, or a conflict.
+///
+/// Errors: as for wstr_propagator_project, with WSTR_INVALID_TRANSFER if a unary cost is
+/// below the amount.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_unary_project(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    amount: wstr_cost,
+    batch: *mut *const wstr_batch,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            with_batch(propagator, view, batch, |propagator, view| {
+                propagator.unary_project(view, column as usize, amount)
+            })
+        })
+    }
+}

@@ -1,0 +1,310 @@
+//! Branch and bound.
+
+use std::ptr;
+use std::time::Duration;
+
+use libc::{c_void, size_t};
+
+use super::boundary::{Guarded, Output, free, guard, input};
+use super::network::wstr_network;
+use super::status::{wstr_error, wstr_status};
+use super::types::{WSTR_FORBIDDEN, wstr_cost};
+use crate::error::{Result, fail};
+use crate::search::{self, Cancel, Observer, Outcome, SolveOptions, Status};
+use crate::{cost, memory};
+
+/// The settings of a branch and bound search, and its last result. It can run any
+/// number of times, on any networks.
+pub struct wstr_search {
+    // Outside the guarded part, since other threads reach it during a run.
+    cancel: Cancel,
+    inner: Guarded<Inner>,
+}
+
+struct Inner {
+    options: SolveOptions,
+    callbacks: Callbacks,
+    /// The last outcome, and the result that points into it.
+    last: Option<(Outcome, wstr_result)>,
+}
+
+/// What a search has established.
+pub type wstr_verdict = i32;
+
+/// It stopped with neither a solution nor a proof.
+pub const WSTR_VERDICT_UNKNOWN: wstr_verdict = 0;
+/// There is a solution, and perhaps a cheaper one.
+pub const WSTR_VERDICT_FEASIBLE: wstr_verdict = 1;
+/// The solution is the cheapest.
+pub const WSTR_VERDICT_OPTIMAL: wstr_verdict = 2;
+/// No assignment costs less than the upper bound.
+pub const WSTR_VERDICT_INFEASIBLE: wstr_verdict = 3;
+
+/// The result of a search, or its state so far.
+#[repr(C)]
+pub struct wstr_result {
+    /// What is established.
+    pub verdict: wstr_verdict,
+    /// The best solution's cost, priced on the original tables. WSTR_FORBIDDEN if there is none.
+    pub cost: wstr_cost,
+    /// No solution costs less. The cost if optimal, and the upper bound if infeasible.
+    pub lower_bound: wstr_cost,
+    /// The best solution: a value per variable. NULL if there is none.
+    pub solution: *const u32,
+    /// The number of values in the solution, or 0.
+    pub variable_count: size_t,
+    /// The decisions tried, refutations included.
+    pub nodes: u64,
+    /// The time taken.
+    pub seconds: f64,
+}
+
+/// Follows a search, on the thread that runs it. `result` lasts until the callback returns,
+/// which it must do: no exception and no longjmp may leave it. Of the functions on that
+/// search it may call only wstr_search_cancel.
+pub type wstr_callback =
+    Option<unsafe extern "C" fn(result: *const wstr_result, data: *mut c_void)>;
+
+#[derive(Clone, Copy)]
+struct Callbacks {
+    solution: (wstr_callback, *mut c_void),
+    progress: (wstr_callback, *mut c_void),
+}
+
+impl Observer for Callbacks {
+    fn solution(&mut self, outcome: &Outcome) {
+        call_back(self.solution, outcome);
+    }
+
+    fn progress(&mut self, outcome: &Outcome) {
+        call_back(self.progress, outcome);
+    }
+}
+
+fn call_back((callback, data): (wstr_callback, *mut c_void), outcome: &Outcome) {
+    if let Some(callback) = callback {
+        // SAFETY: the host gave this function with this data, and the result outlives the call.
+        unsafe { callback(&outcome.into(), data) };
+    }
+}
+
+impl From<&Outcome> for wstr_result {
+    fn from(outcome: &Outcome) -> Self {
+        Self {
+            verdict: match outcome.status {
+                Status::Unknown => WSTR_VERDICT_UNKNOWN,
+                Status::Feasible => WSTR_VERDICT_FEASIBLE,
+                Status::Optimal => WSTR_VERDICT_OPTIMAL,
+                Status::Infeasible => WSTR_VERDICT_INFEASIBLE,
+            },
+            cost: outcome.cost.unwrap_or(WSTR_FORBIDDEN),
+            lower_bound: outcome.lower_bound,
+            solution: outcome.solution.as_ref().map_or(ptr::null(), Vec::as_ptr),
+            variable_count: outcome.solution.as_ref().map_or(0, Vec::len),
+            nodes: outcome.nodes,
+            seconds: outcome.seconds,
+        }
+    }
+}
+
+impl wstr_search {
+    fn new() -> Result<Self> {
+        memory::headroom(size_of::<[usize; 3]>())?;
+        let cancel = Cancel::new();
+        let inner = Inner {
+            options: SolveOptions {
+                cancel: Some(cancel.clone()),
+                ..SolveOptions::default()
+            },
+            callbacks: Callbacks {
+                solution: (None, ptr::null_mut()),
+                progress: (None, ptr::null_mut()),
+            },
+            last: None,
+        };
+        let inner = Guarded::new(inner);
+        Ok(Self { cancel, inner })
+    }
+}
+
+/// The body of a setter whose argument has been checked.
+///
+/// # Safety
+/// `search` keeps the header's rules.
+unsafe fn set(search: *mut wstr_search, change: impl FnOnce(&mut Inner)) -> Result<()> {
+    // SAFETY: the caller vouches for the pointer, and for sole use of the handle.
+    unsafe {
+        input(search, "search")?.inner.change(|inner| {
+            change(inner);
+            Ok(())
+        })
+    }
+}
+
+/// Makes a search with no limit, no callback and one thread.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_new(
+    search: *mut *mut wstr_search,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            Output::required(search, "search")?.give(wstr_search::new()?)
+        })
+    }
+}
+
+/// Stops each run after this many seconds. Infinity is no limit.
+///
+/// Errors: WSTR_INVALID_ARGUMENT if it is negative or not a number.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_time_limit(
+    search: *mut wstr_search,
+    seconds: f64,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            if seconds.is_nan() || seconds < 0.0 {
+                return fail!(InvalidArgument, "the time limit is {seconds} seconds");
+            }
+            let limit = Duration::try_from_secs_f64(seconds).ok();
+            set(search, |inner| inner.options.time_limit = limit)
+        })
+    }
+}
+
+/// Stops each run after this many nodes; several threads may pass it by a few. UINT64_MAX is no limit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_node_limit(
+    search: *mut wstr_search,
+    nodes: u64,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            set(search, |inner| inner.options.node_limit = Some(nodes))
+        })
+    }
+}
+
+/// Looks only for solutions below this, and below the network's own upper bound.
+///
+/// Errors: WSTR_NEGATIVE_COST.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_upper_bound(
+    search: *mut wstr_search,
+    upper_bound: wstr_cost,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            cost::check(upper_bound, "the upper bound")?;
+            set(search, |inner| inner.options.upper_bound = upper_bound)
+        })
+    }
+}
+
+/// Sets the number of workers, the calling thread included. They share the tables and the
+/// best bound. With one, runs are repeatable and no thread is started.
+///
+/// Errors: WSTR_INVALID_ARGUMENT for 0, WSTR_LIMIT.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_threads(
+    search: *mut wstr_search,
+    threads: u32,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            search::check_threads(threads as usize)?;
+            set(search, |inner| inner.options.threads = threads as usize)
+        })
+    }
+}
+
+/// Calls `callback` with `data` for each better solution. Both are kept, and either may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_on_solution(
+    search: *mut wstr_search,
+    callback: wstr_callback,
+    data: *mut c_void,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            set(search, |inner| inner.callbacks.solution = (callback, data))
+        })
+    }
+}
+
+/// Calls `callback` with `data` about ten times a second. Both are kept, and either may be NULL.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_on_progress(
+    search: *mut wstr_search,
+    callback: wstr_callback,
+    data: *mut c_void,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            set(search, |inner| inner.callbacks.progress = (callback, data))
+        })
+    }
+}
+
+/// Finds a cheapest solution within a network's current domains and upper bound, by its
+/// method and kernel. The network is left as it was. A run that a limit or a cancellation
+/// stops still gives WSTR_OK, with its best solution and a true lower bound.
+///
+/// `result` lasts until the next run, or until the search is freed.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_run(
+    search: *mut wstr_search,
+    network: *const wstr_network,
+    result: *mut *const wstr_result,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let result = Output::required(result, "result")?;
+            let search = input(search, "search")?;
+            let network = input(network, "network")?.0.read()?;
+            let problem = network.remaining_problem()?;
+            let (method, kernel) = (network.method(), network.kernel());
+            search.inner.change(|inner| {
+                (inner.options.method, inner.options.kernel) = (method, kernel);
+                let outcome = search::solve_with(&problem, &inner.options, &mut inner.callbacks);
+                search.cancel.reset();
+                let outcome = outcome?;
+                let summary = wstr_result::from(&outcome);
+                result.set(&inner.last.insert((outcome, summary)).1)
+            })
+        })
+    }
+}
+
+/// Stops the run in progress, or else the next one. Any thread, callback or signal handler
+/// may call this at any time while the search exists. NULL is ignored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_cancel(search: *const wstr_search) {
+    // SAFETY: the caller passes a live handle or null, and only an atomic flag is touched.
+    if let Some(search) = unsafe { search.as_ref() } {
+        search.cancel.cancel();
+    }
+}
+
+/// Frees a search that is not running.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_free(search: *mut wstr_search) {
+    // SAFETY: the caller gives up a handle that this library made, or passes null.
+    unsafe { free(search) }
+}
