@@ -1,3 +1,6 @@
 //! The C interface, as a C or C++ compiler sees it.
 
+mod examples;
 mod header;
+mod program;
+mod surface;
