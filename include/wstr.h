@@ -810,6 +810,220 @@ void wstr_search_cancel(const wstr_search *search);
 // Frees a search that is not running.
 void wstr_search_free(wstr_search *search);
 
+// ------------------------------------------------------------------------------------------------
+// Problems read from files, and their parts.
+// ------------------------------------------------------------------------------------------------
+
+// A weighted CSP read from a file, with the file's names, units and direction. It never changes.
+//
+// Its costs are integers from 0 up, to be minimised, whatever the file holds. A cost that
+// reaches the file's bound is WSTR_FORBIDDEN. In a library built without the `formats`
+// feature, every function on this type that can fail gives WSTR_UNSUPPORTED.
+typedef struct wstr_problem wstr_problem;
+
+// A file format.
+typedef int32_t wstr_format;
+
+// The outline of a problem.
+typedef struct wstr_problem_info {
+    // The name that the file gives it, as UTF-8 that ends in a NUL. It may be empty.
+    const char *name;
+    // The domain size of each variable.
+    const uint32_t *sizes;
+    // The number of variables.
+    size_t variable_count;
+    // The number of constraints. Unary costs are constraints of arity 1.
+    size_t constraint_count;
+    // The number of distinct tables among the constraints.
+    size_t table_count;
+    // The cost that every assignment pays.
+    wstr_cost constant;
+    // The cost that a solution stays below.
+    wstr_cost upper_bound;
+    // The format that it was read as.
+    wstr_format format;
+    // Whether the file asks for the largest total, so that a lower cost is a larger amount.
+    bool maximises;
+    // Whether amounts are energies: the probability of an amount e is exp(-e).
+    bool is_probabilistic;
+} wstr_problem_info;
+
+// A table on a scope of one or more distinct variables.
+typedef struct wstr_constraint {
+    // The variable of each column.
+    const uint32_t *scope;
+    // The number of columns.
+    size_t arity;
+    // The costs. The problem owns this handle: do not free it. Propagators and
+    // networks made with it may outlive the problem.
+    const wstr_table *table;
+    // Below `table_count`, in order of first use, and equal for constraints that share a table.
+    size_t table_number;
+} wstr_constraint;
+
+// Told by the extension, or else, when reading, by the content.
+#define WSTR_FORMAT_AUTO 0
+
+// .wcsp
+#define WSTR_FORMAT_WCSP 1
+
+// .cfn
+#define WSTR_FORMAT_CFN 2
+
+// .uai
+#define WSTR_FORMAT_UAI 3
+
+// .LG: like .uai, with natural logarithms as entries.
+#define WSTR_FORMAT_LG 4
+
+// XCSP 2.1, with relations in extension.
+#define WSTR_FORMAT_XCSP 5
+
+// Reads a file, plain or compressed with gzip, xz or bzip2. For a network m.uai or
+// m.uai.gz, the evidence in m.uai.evid is read too if that file exists.
+//
+// Errors: WSTR_IO, WSTR_PARSE, WSTR_UNSUPPORTED and WSTR_LIMIT, with the file and the
+// line in the message; WSTR_INVALID_ARGUMENT for the format.
+wstr_status wstr_problem_read(const char *path,
+                              wstr_format format,
+                              wstr_problem **problem,
+                              wstr_error *error);
+
+// Like wstr_problem_read, from the bytes of a file and those of its .evid file, if any.
+//
+// `name` is UTF-8 that stands for the path, in messages and for its extension. It may be NULL.
+wstr_status wstr_problem_read_buffer(const void *bytes,
+                                     size_t length,
+                                     const void *evidence,
+                                     size_t evidence_length,
+                                     const char *name,
+                                     wstr_format format,
+                                     wstr_problem **problem,
+                                     wstr_error *error);
+
+// Writes a .wcsp or .cfn file, compressed if the path goes on with .gz, .xz or .bz2.
+// After a failure, whatever was at `path` is as it was. wstr_problem_losses tells what
+// the format does not keep.
+//
+// Errors: WSTR_IO, WSTR_UNSUPPORTED for another format, WSTR_INVALID_ARGUMENT if none is told.
+wstr_status wstr_problem_write(const wstr_problem *problem,
+                               const char *path,
+                               wstr_format format,
+                               wstr_error *error);
+
+// Points `info` at the outline of a problem. That lasts until the problem is freed.
+wstr_status wstr_problem_describe(const wstr_problem *problem,
+                                  const wstr_problem_info **info,
+                                  wstr_error *error);
+
+// Points `constraint` at one constraint. That lasts until the problem is freed.
+//
+// Errors: WSTR_OUT_OF_RANGE for the number.
+wstr_status wstr_problem_constraint(const wstr_problem *problem,
+                                    size_t number,
+                                    const wstr_constraint **constraint,
+                                    wstr_error *error);
+
+// Writes the cost of a value per variable, saturating at WSTR_FORBIDDEN. The assignment
+// is a solution if that is below the problem's upper bound.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count.
+wstr_status wstr_problem_cost(const wstr_problem *problem,
+                              const uint32_t *values,
+                              size_t variable_count,
+                              wstr_cost *cost,
+                              wstr_error *error);
+
+// Makes a network with the variables, constraints, constant and upper bound of a problem.
+//
+// Errors: WSTR_INVALID_ARGUMENT for the method or kernel.
+wstr_status wstr_network_from_problem(const wstr_problem *problem,
+                                      wstr_method method,
+                                      wstr_kernel kernel,
+                                      wstr_network **network,
+                                      wstr_error *error);
+
+// Frees a problem, and the table handles of its constraints.
+void wstr_problem_free(wstr_problem *problem);
+
+// ------------------------------------------------------------------------------------------------
+// Names and costs in the terms of a problem's file.
+// ------------------------------------------------------------------------------------------------
+
+// Room enough for any amount, which is a cost in a file's own terms, and its NUL.
+#define WSTR_AMOUNT_CAPACITY 64
+
+// Writes a variable's name. Where the file gives none, variable 3 is "x3".
+//
+// `text` gets UTF-8 and a NUL, and `length`, which may be NULL, the number of bytes before the
+// NUL. A `capacity` of 0 asks for the length alone. The text is never cut.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_variable_name(const wstr_problem *problem,
+                                       uint32_t variable,
+                                       char *text,
+                                       size_t capacity,
+                                       size_t *length,
+                                       wstr_error *error);
+
+// Writes a value's name in a .cfn file, the integer it stands for in XCSP, and otherwise its index.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable or value, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_value_name(const wstr_problem *problem,
+                                    uint32_t variable,
+                                    uint32_t value,
+                                    char *text,
+                                    size_t capacity,
+                                    size_t *length,
+                                    wstr_error *error);
+
+// Writes what a value per variable costs in the file's terms, as a plain decimal such as "-4.50",
+// or an empty text if that is not a solution. An energy is computed from the file's own entries.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count or if the text does not fit.
+wstr_status wstr_problem_price(const wstr_problem *problem,
+                               const uint32_t *values,
+                               size_t variable_count,
+                               char *text,
+                               size_t capacity,
+                               size_t *length,
+                               wstr_error *error);
+
+// Writes a total cost, or a bound on it, in the file's terms, as a plain decimal.
+// Energies were rounded down to make costs, so a lower bound stays one.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_NEGATIVE_COST, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_amount(const wstr_problem *problem,
+                                wstr_cost cost,
+                                char *text,
+                                size_t capacity,
+                                size_t *length,
+                                wstr_error *error);
+
+// Writes the upper bound that admits just the totals better than `amount`, a plain
+// decimal in the file's terms.
+//
+// Errors: WSTR_PARSE if it is not one.
+wstr_status wstr_problem_parse_bound(const wstr_problem *problem,
+                                     const char *amount,
+                                     wstr_cost *upper_bound,
+                                     wstr_error *error);
+
+// Writes what a file in this format would not keep of the problem, a line each, or an empty text.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_UNSUPPORTED for a format that is not written, WSTR_INVALID_ARGUMENT for
+// WSTR_FORMAT_AUTO or if the text does not fit.
+wstr_status wstr_problem_losses(const wstr_problem *problem,
+                                wstr_format format,
+                                char *text,
+                                size_t capacity,
+                                size_t *length,
+                                wstr_error *error);
+
 #ifdef __cplusplus
 }
 #endif

@@ -22,3 +22,9 @@ mod operations;
 mod network;
 
 mod search;
+
+mod text;
+
+mod problem;
+
+mod terms;

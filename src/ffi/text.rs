@@ -1,0 +1,63 @@
+//! Text that comes from C, and text that goes to it.
+
+#![cfg_attr(
+    not(feature = "formats"),
+    allow(dead_code, reason = "only the functions on files take or give text")
+)]
+
+use std::ffi::CStr;
+use std::fmt::Display;
+
+use libc::{c_char, size_t};
+
+use super::boundary::{Output, array_mut, input};
+use crate::error::{Result, fail, try_format};
+
+/// # Safety
+/// `text` is null, or ends in a NUL and is unchanged during `'a`.
+pub(super) unsafe fn c_string<'a>(text: *const c_char, name: &str) -> Result<&'a [u8]> {
+    // SAFETY: `input` has refused null, and the caller vouches for the rest.
+    unsafe {
+        input(text, name)?;
+        Ok(CStr::from_ptr(text).to_bytes())
+    }
+}
+
+/// # Safety
+/// As for `c_string`.
+pub(super) unsafe fn utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    // SAFETY: the caller vouches for it.
+    let bytes = unsafe { c_string(text, name)? };
+    str::from_utf8(bytes).or_else(|_| fail!(InvalidArgument, "`{name}` is not UTF-8"))
+}
+
+/// Writes `content` and a NUL, or with no capacity only tells the length. It is never
+/// cut, since half a number or name would pass for a whole one.
+///
+/// # Safety
+/// `text` is null or valid for `capacity` bytes, and `length` is null or valid for writing.
+pub(super) unsafe fn give_text(
+    content: impl Display,
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+) -> Result<()> {
+    let content = try_format(format_args!("{content}\0"))?;
+    // SAFETY: the caller vouches for both.
+    let (room, length) = unsafe {
+        let room = array_mut(text.cast::<u8>(), capacity, "text")?;
+        (room, Output::optional(length))
+    };
+    match room.get_mut(..content.len()) {
+        Some(room) => room.copy_from_slice(content.as_bytes()),
+        None if capacity == 0 => {}
+        None => {
+            return fail!(
+                InvalidArgument,
+                "the text needs a capacity of {}, not {capacity}",
+                content.len()
+            );
+        }
+    }
+    length.set(content.len() - 1)
+}
