@@ -1,0 +1,216 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser, ValueParser};
+use clap::{Arg, ArgAction, ArgMatches, value_parser};
+use wstr::format::Format;
+use wstr::limits::MAX_THREADS;
+use wstr::{Kernel, Method, SolveOptions};
+
+const KERNELS: &[Kernel] = &[Kernel::Tuned, Kernel::Reference, Kernel::Portable];
+
+pub enum Command {
+    Solve(Solve),
+    Check(Check),
+    Info(Source),
+    Convert(Convert),
+}
+
+/// Where the problem comes from.
+pub struct Source {
+    pub file: PathBuf,
+    pub format: Option<Format>,
+    pub evidence: Option<PathBuf>,
+}
+
+pub struct Solve {
+    pub source: Source,
+    /// All but the upper bound, which has no meaning until the file is read.
+    pub options: SolveOptions,
+    pub upper_bound: Option<String>,
+    pub write_solution: Option<PathBuf>,
+    pub json: bool,
+}
+
+pub struct Check {
+    pub source: Source,
+    pub solution: PathBuf,
+    pub json: bool,
+}
+
+pub struct Convert {
+    pub source: Source,
+    pub output: PathBuf,
+    pub to: Option<Format>,
+}
+
+impl Command {
+    /// Ends the process after printing the help, the version or a complaint.
+    pub fn parse() -> Self {
+        let matches = grammar().get_matches();
+        let (name, given) = matches.subcommand().expect("a command is required");
+        let source = Source {
+            file: required(given, "FILE"),
+            format: optional(given, "format"),
+            evidence: optional(given, "evidence"),
+        };
+        match name {
+            "solve" => Self::Solve(Solve {
+                source,
+                options: solve_options(given),
+                upper_bound: optional(given, "upper-bound"),
+                write_solution: optional(given, "write-solution"),
+                json: given.get_flag("json"),
+            }),
+            "check" => Self::Check(Check {
+                source,
+                solution: required(given, "SOLUTION"),
+                json: given.get_flag("json"),
+            }),
+            "convert" => Self::Convert(Convert {
+                source,
+                output: required(given, "OUTPUT"),
+                to: optional(given, "to"),
+            }),
+            _ => Self::Info(source),
+        }
+    }
+}
+
+fn solve_options(given: &ArgMatches) -> SolveOptions {
+    let mut options = SolveOptions::default();
+    options.method = required(given, "consistency");
+    options.kernel = required(given, "kernel");
+    options.time_limit = optional(given, "time-limit");
+    options.node_limit = optional(given, "node-limit");
+    options.threads = required(given, "threads");
+    options
+}
+
+fn optional<T: Clone + Send + Sync + 'static>(given: &ArgMatches, name: &str) -> Option<T> {
+    given.get_one(name).cloned()
+}
+
+fn required<T: Clone + Send + Sync + 'static>(given: &ArgMatches, name: &str) -> T {
+    optional(given, name).expect("it is required or has a default")
+}
+
+fn grammar() -> clap::Command {
+    let check = command("check", "Price a solution").arg(json()).arg(path(
+        "SOLUTION",
+        "A file with an index, a name or variable=value for each variable, or - for standard input",
+    ));
+    let convert = command("convert", "Write a file as .wcsp or .cfn").args([
+        path(
+            "OUTPUT",
+            "A .wcsp or .cfn file, with .gz, .xz or .bz2 to compress it, or - for standard output",
+        ),
+        choice("to", "FORMAT", &[Format::Wcsp, Format::Cfn], Format::name)
+            .help("Write this format, whatever the extension"),
+    ]);
+    clap::Command::new("wstr")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about(
+            "Solves weighted CSPs whose constraints are tables.\n\
+             Reads .wcsp, .cfn, .uai, .LG and XCSP 2.1 files, plain or compressed with gzip, xz or bzip2.",
+        )
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand(solve_grammar())
+        .subcommand(check)
+        .subcommand(command("info", "Sum up a file's variables, arities, rows and defaults"))
+        .subcommand(convert)
+}
+
+fn solve_grammar() -> clap::Command {
+    let threads = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64);
+    command("solve", "Find a best solution and prove it").args([
+        choice("consistency", "METHOD", Method::ALL, Method::name)
+            .default_value(Method::default().name())
+            .help("What to maintain at each node"),
+        choice("kernel", "KERNEL", KERNELS, kernel_name)
+            .default_value(kernel_name(Kernel::default()))
+            .help("The code that scans tables"),
+        option("time-limit", "SECONDS", seconds)
+            .allow_negative_numbers(true)
+            .help("Stop after this long, loading included"),
+        option("node-limit", "NODES", value_parser!(u64)).help("Stop after this many nodes"),
+        option("upper-bound", "COST", value_parser!(String))
+            .allow_negative_numbers(true)
+            .help("Look only for solutions strictly better than this, in the file's own units"),
+        option("threads", "COUNT", threads)
+            .default_value("1")
+            .help("Search on this many threads; with one, runs are repeatable"),
+        option("write-solution", "FILE", value_parser!(PathBuf))
+            .short('w')
+            .help("Write the best solution there, as toulbar2 does: a line of value indices"),
+        json(),
+    ])
+}
+
+/// A command with the arguments of a [`Source`].
+fn command(name: &'static str, about: &'static str) -> clap::Command {
+    let options = [
+        choice("format", "FORMAT", Format::ALL, Format::name)
+            .help("Read it as this format, whatever its extension and content"),
+        option("evidence", "EVID", value_parser!(PathBuf))
+            .help("Fix the variables that this file observes, on top of any FILE.evid"),
+    ];
+    clap::Command::new(name)
+        .about(about)
+        .arg(path("FILE", "The problem, or - for standard input"))
+        .args(options.map(|option| option.help_heading("Input options")))
+}
+
+fn path(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name)
+        .required(true)
+        .value_parser(value_parser!(PathBuf))
+        .help(help)
+}
+
+fn json() -> Arg {
+    let flag = Arg::new("json").long("json").action(ArgAction::SetTrue);
+    flag.help("Print one JSON object and nothing else")
+}
+
+fn option(name: &'static str, value: &'static str, parser: impl Into<ValueParser>) -> Arg {
+    Arg::new(name)
+        .long(name)
+        .value_name(value)
+        .value_parser(parser)
+}
+
+fn choice<T: Copy + Send + Sync>(
+    name: &'static str,
+    value: &'static str,
+    choices: &'static [T],
+    name_of: fn(T) -> &'static str,
+) -> Arg {
+    let names = PossibleValuesParser::new(choices.iter().copied().map(name_of));
+    let parser = names.try_map(move |given| {
+        let mut choices = choices.iter().copied();
+        let choice = choices.find(|&choice| name_of(choice).eq_ignore_ascii_case(&given));
+        choice.ok_or("no such choice")
+    });
+    option(name, value, parser).ignore_case(true)
+}
+
+fn kernel_name(kernel: Kernel) -> &'static str {
+    match kernel {
+        Kernel::Reference => "reference",
+        Kernel::Portable => "portable",
+        _ => "tuned",
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse() {
+        Ok(seconds) if seconds >= 0.0 => {
+            Ok(Duration::try_from_secs_f64(seconds).unwrap_or(Duration::MAX))
+        }
+        _ => Err("expected a number of seconds, 0 or more"),
+    }
+}

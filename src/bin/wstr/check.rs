@@ -1,0 +1,77 @@
+//! `wstr check`.
+
+use std::io::Write;
+
+use wstr::format::Instance;
+use wstr::{FORBIDDEN, Value};
+
+use crate::arguments::Check;
+use crate::failure::{Failure, Result};
+use crate::text::{self, Output, Printable};
+use crate::{input, json};
+
+pub fn run(arguments: &Check) -> Result {
+    if input::is_standard(&arguments.source.file) && input::is_standard(&arguments.solution) {
+        let cause = "the problem and the solution cannot both come from standard input";
+        return Err(Failure::Error(cause.to_owned()));
+    }
+    let instance = input::load(&arguments.source)?;
+    let assignment = input::with_stream(&arguments.solution, |stream, name| {
+        instance.read_assignment(stream, name)
+    })?;
+    let price = instance.price(&assignment)?;
+    let printed = text::print(|output| {
+        match price {
+            _ if arguments.json => {
+                write!(output, "{{\"feasible\": {}, ", price.is_some())?;
+                json::write_cost(output, &instance, price)?;
+                write!(output, "}}")?;
+            }
+            Some(amount) => write!(output, "Solution cost: {}", text::cost(&instance, amount))?,
+            None => explain(output, &instance, &assignment)?,
+        }
+        Ok(writeln!(output)?)
+    });
+    match printed {
+        Ok(()) | Err(Failure::ClosedOutput) if price.is_none() => Err(Failure::NotASolution),
+        printed => printed,
+    }
+}
+
+/// Says why an assignment is not a solution.
+fn explain(output: &mut Output, instance: &Instance, assignment: &[Value]) -> Result {
+    let problem = instance.problem();
+    write!(output, "Not a solution: ")?;
+    for constraint in problem.constraints() {
+        let scope = constraint.scope();
+        let tuple: Vec<_> = scope
+            .iter()
+            .map(|&variable| assignment[variable as usize])
+            .collect();
+        if constraint.table().cost(&tuple)? == FORBIDDEN {
+            write!(output, "a table forbids")?;
+            for (&variable, &value) in scope.iter().zip(&tuple) {
+                let name = Printable(instance.variable_name(variable)?);
+                write!(
+                    output,
+                    " {name}={}",
+                    Printable(instance.value_name(variable, value)?)
+                )?;
+            }
+            return Ok(());
+        }
+    }
+    let bound = problem.upper_bound();
+    match problem.cost(assignment)? {
+        _ if bound == 0 => write!(output, "the problem has none")?,
+        FORBIDDEN => write!(output, "its total is past the bound")?,
+        cost => {
+            let (total, bound) = (instance.amount(cost), instance.amount(bound));
+            write!(
+                output,
+                "its total of {total} is no better than the bound of {bound}"
+            )?;
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,54 @@
+//! How a command ends when it does not succeed.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use crate::text::Printable;
+
+pub type Result<T = ()> = std::result::Result<T, Failure>;
+
+pub enum Failure {
+    /// The assignment given to `check` is not a solution, and the output says why.
+    NotASolution,
+    /// Whoever read the output has stopped, as `head` does.
+    ClosedOutput,
+    Error(String),
+}
+
+impl Failure {
+    pub fn report(self) -> ExitCode {
+        match self {
+            Self::ClosedOutput => ExitCode::SUCCESS,
+            Self::NotASolution => ExitCode::from(1),
+            Self::Error(message) => {
+                tell("error", &message);
+                ExitCode::from(2)
+            }
+        }
+    }
+}
+
+/// Writes a line to standard error. If that is closed, there is nobody left to tell.
+pub fn tell(kind: &str, message: &str) {
+    let _ = writeln!(io::stderr(), "{kind}: {}", Printable(message));
+}
+
+impl From<wstr::Error> for Failure {
+    fn from(error: wstr::Error) -> Self {
+        Self::Error(error.to_string())
+    }
+}
+
+/// For standard output. A failure on a file goes through [`on_file`], which names it.
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        match error.kind() {
+            io::ErrorKind::BrokenPipe => Self::ClosedOutput,
+            _ => Self::Error(format!("cannot write the output: {error}")),
+        }
+    }
+}
+
+pub fn on_file<T>(path: &std::path::Path, outcome: io::Result<T>) -> Result<T> {
+    outcome.map_err(|error| Failure::Error(format!("{}: {error}", path.display())))
+}

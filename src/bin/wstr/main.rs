@@ -1,0 +1,29 @@
+//! The `wstr` tool: solves, checks, describes and converts weighted CSP files.
+
+mod arguments;
+mod check;
+mod convert;
+mod failure;
+mod info;
+mod input;
+mod json;
+mod progress;
+mod signals;
+mod solve;
+mod text;
+
+use std::process::ExitCode;
+
+use arguments::Command;
+use failure::Failure;
+
+fn main() -> ExitCode {
+    let command = Command::parse();
+    let outcome = signals::survive_file_size_limit().and_then(|()| match command {
+        Command::Solve(arguments) => solve::run(&arguments),
+        Command::Check(arguments) => check::run(&arguments),
+        Command::Info(source) => info::run(&source),
+        Command::Convert(arguments) => convert::run(&arguments),
+    });
+    outcome.map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
