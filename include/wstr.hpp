@@ -15,6 +15,7 @@
 #include <initializer_list>
 #include <memory>
 #include <stdexcept>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -246,11 +247,83 @@ private:
     }
 };
 
+// A table on a scope. The scope belongs to the problem; the table may outlive it.
+struct ScopedTable {
+    Span<uint32_t> scope;
+    Table table;
+    size_t table_number;
+};
+
+// A weighted CSP read from a file. It never changes.
+class Problem : public detail::Owner<wstr_problem, wstr_problem_free> {
+public:
+    // Takes over a C handle.
+    static Problem adopt(wstr_problem *handle) noexcept { return Problem(handle); }
+    static Problem read(const std::string &path, wstr_format format = WSTR_FORMAT_AUTO) {
+        return Problem(detail::fetch<wstr_problem *>(wstr_problem_read, path.c_str(), format));
+    }
+    static Problem read_buffer(const std::string &bytes, const std::string &evidence = {},
+                               const char *name = nullptr, wstr_format format = WSTR_FORMAT_AUTO) {
+        return Problem(detail::fetch<wstr_problem *>(wstr_problem_read_buffer, bytes.data(),
+                                                     bytes.size(), evidence.data(), evidence.size(),
+                                                     name, format));
+    }
+    void write(const std::string &path, wstr_format format = WSTR_FORMAT_AUTO) const {
+        detail::call(wstr_problem_write, get(), path.c_str(), format);
+    }
+
+    const wstr_problem_info &describe() const {
+        return *detail::fetch<const wstr_problem_info *>(wstr_problem_describe, get());
+    }
+    ScopedTable constraint(size_t number) const {
+        const auto *part =
+            detail::fetch<const wstr_constraint *>(wstr_problem_constraint, get(), number);
+        // The scope has no repeat, so this is a handle of our own on the same rows.
+        std::vector<uint32_t> same_scope(part->arity);
+        Table table = Table::adopt(detail::fetch<wstr_table *>(
+            wstr_table_merge_repeated, part->table, part->scope, part->arity, same_scope.data()));
+        return {{part->scope, part->arity}, std::move(table), part->table_number};
+    }
+    Cost cost(Span<uint32_t> values) const {
+        return detail::fetch<Cost>(wstr_problem_cost, get(), values.data(), values.size());
+    }
+
+    std::string variable_name(uint32_t variable) const {
+        return text(wstr_problem_variable_name, variable);
+    }
+    std::string value_name(uint32_t variable, uint32_t value) const {
+        return text(wstr_problem_value_name, variable, value);
+    }
+    std::string price(Span<uint32_t> values) const {
+        return text(wstr_problem_price, values.data(), values.size());
+    }
+    std::string amount(Cost total) const { return text(wstr_problem_amount, total); }
+    std::string losses(wstr_format format) const { return text(wstr_problem_losses, format); }
+    Cost parse_bound(const std::string &decimal) const {
+        return detail::fetch<Cost>(wstr_problem_parse_bound, get(), decimal.c_str());
+    }
+
+private:
+    explicit Problem(wstr_problem *handle) noexcept : Owner(handle) {}
+
+    template <class Function, class... Arguments>
+    std::string text(Function function, Arguments... arguments) const {
+        const size_t length = detail::fetch<size_t>(function, get(), arguments..., nullptr, size_t{0});
+        std::string result(length + 1, '\0');
+        result.resize(detail::fetch<size_t>(function, get(), arguments..., &result[0], length + 1));
+        return result;
+    }
+};
+
 // Variables, unary costs, bounds and tables, propagated together.
 class Network : public detail::Owner<wstr_network, wstr_network_free> {
 public:
     explicit Network(wstr_method method = WSTR_METHOD_AUTO, wstr_kernel kernel = WSTR_KERNEL_TUNED)
         : Owner(detail::fetch<wstr_network *>(wstr_network_new, method, kernel)) {}
+    explicit Network(const Problem &problem, wstr_method method = WSTR_METHOD_AUTO,
+                     wstr_kernel kernel = WSTR_KERNEL_TUNED)
+        : Owner(detail::fetch<wstr_network *>(wstr_network_from_problem, problem.get(), method,
+                                              kernel)) {}
     // Takes over a C handle.
     static Network adopt(wstr_network *handle) noexcept { return Network(handle); }
     Network clone() const {
