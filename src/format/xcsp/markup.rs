@@ -327,7 +327,7 @@ impl Metered<'_, '_> {
             );
         }
         self.scanner.skip(|_| false)?;
-        memory::headroom(3 * (self.taken + Self::STEP))
+        memory::headroom(4 * (self.taken + Self::STEP))
     }
 }
 

@@ -1,0 +1,9 @@
+//! The `wstr` tool, run as its users run it.
+
+mod check;
+mod convert;
+mod info;
+mod limits;
+mod solve;
+mod stopping;
+mod support;
