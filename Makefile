@@ -4,6 +4,11 @@
 # make hosts             target/hosts/gecode_solve and, given TOULBAR2_DIR, toulbar2_solve
 # make header            regenerates include/wstr.h
 
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+INCLUDEDIR ?= $(PREFIX)/include
+LIBDIR ?= $(PREFIX)/lib
+
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
 CFLAGS ?= -O2
@@ -16,13 +21,13 @@ PROFILE_DIR = $(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 DEMO_DIR = $(CARGO_TARGET_DIR)/c_examples
 HOSTS_DIR = $(CARGO_TARGET_DIR)/hosts
 WSTR_LIBRARY = $(CARGO_TARGET_DIR)/$(PROFILE_DIR)/libwstr.so
-WSTR_HEADERS = $(wildcard include/*.h include/*.hpp include/wstr/*.hpp include/wstr/*/*.hpp)
+WSTR_HEADERS = $(shell find include -type f)
 WSTR_FLAGS = -Iinclude -Wall -Wextra
 WSTR_LIBS = -L$(dir $(WSTR_LIBRARY)) -lwstr -Wl,-rpath,'$$ORIGIN/../$(PROFILE_DIR)'
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
-.PHONY: all demo header hosts install uninstall FORCE
+.PHONY: all demo header hosts install FORCE
 
 # Only Cargo knows whether the library is stale.
 $(WSTR_LIBRARY): FORCE
@@ -35,13 +40,44 @@ $(DEMO_DIR) $(HOSTS_DIR):
 	mkdir -p $@
 
 EXAMPLES = $(patsubst c_examples/%.c,$(DEMO_DIR)/%,$(wildcard c_examples/*.c))
+EXAMPLE_NEEDS = $(wildcard c_examples/*.h) $(WSTR_HEADERS) $(WSTR_LIBRARY)
+LINK_C = $(CC) -std=c99 $(WSTR_FLAGS) $(CPPFLAGS) $(CFLAGS) $(filter %.c,$^) $(LDFLAGS) $(WSTR_LIBS)
 
-$(DEMO_DIR)/%: c_examples/%.c $(WSTR_HEADERS) $(WSTR_LIBRARY) | $(DEMO_DIR)
-	$(CC) -std=c99 $(WSTR_FLAGS) $(CPPFLAGS) $(CFLAGS) $< $(LDFLAGS) $(WSTR_LIBS) -o $@
+$(DEMO_DIR)/%: c_examples/%.c $(EXAMPLE_NEEDS) | $(DEMO_DIR)
+	$(LINK_C) -o $@
 
-demo: $(EXAMPLES)
+$(DEMO_DIR)/solver: $(wildcard c_examples/solver/*) $(EXAMPLE_NEEDS) | $(DEMO_DIR)
+	$(LINK_C) -o $@
 
-HOSTS =
+# The path goes through the environment, so that neither make nor the shell reads it as code.
+demo: export DEMO_FILE := $(value FILE)
+unexport FILE
+demo: $(EXAMPLES) $(DEMO_DIR)/solver
+	@$(DEMO_DIR)/solver $${DEMO_FILE:+"$$DEMO_FILE"}
+
+GECODE_LIBS ?= -lgecodesearch -lgecodeint -lgecodekernel -lgecodesupport -pthread
+
+$(HOSTS_DIR)/gecode_solve: c_examples/gecode_solve.cpp $(EXAMPLE_NEEDS) | $(HOSTS_DIR)
+	$(CXX) $(WSTR_FLAGS) -DNDEBUG $(CPPFLAGS) $(CXXFLAGS) $< $(LDFLAGS) $(WSTR_LIBS) $(GECODE_LIBS) -o $@
+
+HOSTS = $(HOSTS_DIR)/gecode_solve
 -include packaging/toulbar2.mk
 
 hosts: $(HOSTS)
+
+# The library to install has a soname, so it is built apart from the one that Cargo users link.
+VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
+SONAME = libwstr.so.$(firstword $(subst ., ,$(VERSION)))
+INSTALL_TARGET_DIR = $(CARGO_TARGET_DIR)/install
+BUILT = $(INSTALL_TARGET_DIR)/release
+
+# With a stamp, `make && sudo make install` does not ask root to run Cargo.
+$(BUILT)/stamp: Cargo.toml Cargo.lock build.rs $(shell find src -type f)
+	WSTR_SONAME=$(SONAME) $(CARGO) build --release --locked --target-dir $(INSTALL_TARGET_DIR)
+	touch $@
+
+all: $(BUILT)/stamp
+
+export BUILT VERSION SONAME DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR
+install: all
+	@sh packaging/install.sh

@@ -1,5 +1,7 @@
 //! The programs of `c_examples` print what they should.
 
+use std::sync::LazyLock;
+
 use crate::program::Program;
 
 #[test]
@@ -8,4 +10,56 @@ fn the_minimal_host_removes_a_value_and_receives_a_cost() {
                     x2 = 0 costs 0\nx2 = 1 costs 0\n";
     let program = Program::build(&["c_examples/minimal.c"], &[]);
     assert_eq!(program.run(&[]), expected);
+}
+
+static SLIDES: LazyLock<String> =
+    LazyLock::new(|| Program::build(&["c_examples/slides.c"], &[]).run(&[]));
+
+/// What the worked example prints for one default cost.
+fn slides_result(default: u32) -> Vec<&'static str> {
+    let heading = format!("default {default}");
+    let lines = SLIDES.lines().skip_while(|&line| line != heading).skip(1);
+    lines.map_while(|line| line.strip_prefix("  ")).collect()
+}
+
+#[test]
+fn the_worked_example_with_a_forbidden_default_charges_no_row_twice() {
+    let expected = [
+        "least costs: w 0 0 0; x - 1 0; y 2 0 1; z 0 k 0",
+        "remove (z,b)",
+        "project (x,b,1)",
+        "project (y,a,2)",
+    ];
+    assert_eq!(slides_result(5), expected);
+}
+
+#[test]
+fn the_worked_example_with_a_default_of_zero_changes_nothing() {
+    let expected = [
+        "least costs: w 0 0 0; x - 0 0; y 0 0 0; z 0 0 0",
+        "nothing to do",
+    ];
+    assert_eq!(slides_result(0), expected);
+}
+
+#[test]
+fn the_worked_example_with_a_default_in_between_removes_nothing() {
+    let expected = [
+        "least costs: w 0 0 0; x - 1 0; y 2 0 1; z 0 2 0",
+        "project (x,b,1)",
+        "project (y,a,1)",
+    ];
+    assert_eq!(slides_result(2), expected);
+}
+
+#[test]
+fn both_network_examples_find_the_best_week() {
+    for source in ["c_examples/network_solve.c", "c_examples/network_search.c"] {
+        let output = Program::build(&[source], &[]).run(&[]);
+        assert!(output.starts_with("New solution: "), "{output}");
+        assert!(
+            output.ends_with("\nOptimum: 7 night off early early late\n"),
+            "{output}"
+        );
+    }
 }

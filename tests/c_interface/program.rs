@@ -75,7 +75,8 @@ impl Program {
     ///
     /// The program is named after its first source. Tests that share one must build it once, in a `LazyLock`.
     pub fn build(sources: &[&str], flags: &[&str]) -> Self {
-        let path = scratch(&sources[0].replace(['/', '.'], "_"));
+        let first = Path::new(sources[0]).file_name().unwrap();
+        let path = scratch(&first.to_string_lossy().replace('.', "_"));
         let mut command = compiler(sources[0].ends_with(".cpp"));
         command.args(sources.iter().map(|source| in_checkout(source)));
         // Linked by its full path, no other copy of the library can stand in for it.
@@ -102,3 +103,19 @@ impl Program {
         succeed(&mut self.command(arguments))
     }
 }
+
+/// A test for each case of a program that picks one by name, as `run_case` in expect.h does.
+/// `$program` gives `None` to skip them.
+macro_rules! cases {
+    ($program:expr; $($case:ident),+) => {
+        static CASES: std::sync::LazyLock<Option<crate::program::Program>> =
+            std::sync::LazyLock::new(|| $program);
+        $(#[test]
+        fn $case() {
+            if let Some(program) = &*CASES {
+                program.run(&[stringify!($case)]);
+            }
+        })+
+    };
+}
+pub(crate) use cases;

@@ -1,0 +1,177 @@
+// Gecode with libwstr plugged in or, for comparison, with its own tables.
+
+#include <algorithm>
+#include <iostream>
+#include <map>
+#include <memory>
+#include <set>
+#include <string>
+
+#include <gecode/search.hh>
+#include <wstr/gecode.hpp>
+
+namespace {
+
+using wstr::Cost;
+
+const char *const usage =
+    "usage: gecode_solve [--native] FILE\n"
+    "  FILE      a .wcsp file, or any other that libwstr reads\n"
+    "  --native  use Gecode's extensional with a cost column, and AFC, for comparison\n";
+
+const Cost largest_integer = Gecode::Int::Limits::max;
+
+// Calls visit(tuple, cost) on each tuple of a table that costs less than `bound`.
+template <class Visit> void each_tuple(const wstr::Table &table, Cost bound, Visit visit) {
+    const wstr_table_info &info = table.describe();
+    if (info.default_cost >= bound) {
+        for (size_t index = 0; index < info.row_count; ++index) {
+            const wstr::Row row = table.row(index);
+            if (row.cost < bound) visit(row.tuple, static_cast<int>(row.cost));
+        }
+        return;
+    }
+    double count = 1;
+    for (size_t column = 0; column < info.arity; ++column) count *= info.sizes[column];
+    if (count * info.arity > 1e8) throw std::runtime_error("a default is too large to write out");
+    std::vector<uint32_t> tuple(info.arity, 0);
+    for (; count > 0; --count) {
+        const Cost cost = table.cost(tuple);
+        if (cost < bound) visit(tuple, static_cast<int>(cost));
+        for (size_t column = info.arity; column-- > 0 && ++tuple[column] == info.sizes[column];)
+            tuple[column] = 0;
+    }
+}
+
+// A table as Gecode's own extensional takes it: all its tuples below a bound, with a cost
+// column if their costs differ.
+class Relation {
+public:
+    Relation(const wstr::Table &table, Cost bound) {
+        each_tuple(table, bound, [&](const std::vector<uint32_t> &, int cost) { costs_.insert(cost); });
+        Gecode::IntArgs row(static_cast<int>(table.describe().arity) + has_cost_column());
+        tuples_.init(row.size());
+        each_tuple(table, bound, [&](const std::vector<uint32_t> &tuple, int cost) {
+            std::copy(tuple.begin(), tuple.end(), row.begin());
+            if (has_cost_column()) row[row.size() - 1] = cost;
+            tuples_.add(row);
+        });
+        tuples_.finalize();
+    }
+
+    // Posts it on a scope, and returns the variable that holds its cost.
+    Gecode::IntVar post(Gecode::Space &home, Gecode::IntVarArgs scope) const {
+        Gecode::IntArgs costs(costs_.begin(), costs_.end());
+        if (costs_.empty()) costs << 0;
+        const Gecode::IntVar cost(home, Gecode::IntSet(costs));
+        if (has_cost_column()) scope << cost;
+        Gecode::extensional(home, scope, tuples_);
+        return cost;
+    }
+
+private:
+    bool has_cost_column() const { return costs_.size() > 1; }
+
+    std::set<int> costs_;
+    Gecode::TupleSet tuples_;
+};
+
+class Model : public Gecode::Space {
+public:
+    // Its solutions are those of the problem that cost less than `bound`.
+    Model(const wstr::Problem &problem, Cost bound, bool is_native)
+        : total(*this, 0, static_cast<int>(std::max<Cost>(bound - 1, 0))) {
+        const wstr_problem_info &info = problem.describe();
+        variables = Gecode::IntVarArray(*this, static_cast<int>(info.variable_count));
+        for (int index = 0; index < variables.size(); ++index)
+            variables[index] = Gecode::IntVar(*this, 0, static_cast<int>(info.sizes[index] - 1));
+        if (info.constant >= bound) {
+            fail();
+            return;
+        }
+
+        wstr::gecode::SoftTables tables;
+        std::map<size_t, Relation> relations;
+        Gecode::IntVarArgs terms;
+        for (size_t number = 0; number < info.constraint_count; ++number) {
+            const wstr::ScopedTable constraint = problem.constraint(number);
+            Gecode::IntVarArgs scope;
+            for (uint32_t variable : constraint.scope) scope << variables[static_cast<int>(variable)];
+            if (is_native) {
+                if (!relations.count(constraint.table_number))
+                    relations.emplace(constraint.table_number, Relation(constraint.table, bound));
+                terms << relations.at(constraint.table_number).post(*this, scope);
+            } else {
+                tables.add(scope, constraint.table);
+            }
+        }
+
+        if (is_native) {
+            const int constant = static_cast<int>(info.constant);
+            terms << Gecode::IntVar(*this, constant, constant);
+            Gecode::linear(*this, terms, Gecode::IRT_EQ, total);
+        } else {
+            tables.add_constant(info.constant);
+            tables.post(*this, total);
+            tables.branch(*this);
+        }
+        // With the plug-in, this is left only the variables that are in no table.
+        Gecode::branch(*this, variables, Gecode::INT_VAR_AFC_SIZE_MAX(), Gecode::INT_VAL_MIN());
+    }
+
+    Model(Model &other) : Space(other) {
+        variables.update(*this, other.variables);
+        total.update(*this, other.total);
+    }
+    Space *copy() override { return new Model(*this); }
+
+    void constrain(const Space &best) override {
+        Gecode::rel(*this, total, Gecode::IRT_LE, static_cast<const Model &>(best).total.val());
+    }
+
+    Gecode::IntVarArray variables;
+    Gecode::IntVar total;
+};
+
+void solve(const wstr::Problem &problem, bool is_native) {
+    const Cost bound = std::min(problem.describe().upper_bound, largest_integer);
+    std::unique_ptr<Model> root(new Model(problem, bound, is_native));
+
+    // With either kind of table, a clone at each node is cheaper than recomputing.
+    Gecode::Search::Options options;
+    options.c_d = 1;
+    Gecode::BAB<Model> search(root.get(), options);
+    root.reset();
+    std::unique_ptr<Model> best;
+    while (Model *better = search.next()) best.reset(better);
+
+    const std::string effort = " in " + std::to_string(search.statistics().node) + " nodes";
+    if (best) {
+        std::vector<uint32_t> solution;
+        for (const Gecode::IntVar &variable : best->variables) solution.push_back(variable.val());
+        std::cout << "Optimum: " << problem.price(solution) << effort << "\nSolution:";
+        for (uint32_t value : solution) std::cout << ' ' << value;
+        std::cout << '\n';
+    } else if (bound < problem.describe().upper_bound) {
+        throw std::runtime_error("no solution has a cost that fits Gecode's 32-bit integers");
+    } else {
+        std::cout << "No solution" << effort << '\n';
+    }
+}
+
+} // namespace
+
+int main(int count, char **arguments) {
+    const bool is_native = count == 3 && std::string(arguments[1]) == "--native";
+    if (count != 2 + is_native || arguments[count - 1][0] == '-') {
+        std::cerr << usage;
+        return 2;
+    }
+    try {
+        solve(wstr::Problem::read(arguments[count - 1]), is_native);
+    } catch (const std::exception &error) {
+        std::cerr << "error: " << error.what() << '\n';
+        return 2;
+    }
+    return 0;
+}

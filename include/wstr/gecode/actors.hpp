@@ -1,0 +1,281 @@
+// Internal to wstr/gecode.hpp: the propagator, the brancher, and the state that they share.
+
+#ifndef WSTR_GECODE_ACTORS_HPP
+#define WSTR_GECODE_ACTORS_HPP
+
+#include <algorithm>
+#include <ostream>
+
+#include <gecode/int.hh>
+
+#include "mirror.hpp"
+
+namespace wstr {
+namespace gecode {
+namespace detail {
+
+using Gecode::Int::IntView;
+
+// One space's side of the tables.
+class Link : public Gecode::LocalObject {
+public:
+    Link(Gecode::Home home, const Gecode::IntVarArgs &variables, Gecode::IntVar total, Model model)
+        : LocalObject(home), views(home, variables), objective(total),
+          shared(std::make_shared<Shared>(std::move(model))) {
+        home.notice(*this, Gecode::AP_DISPOSE);
+    }
+    Link(Gecode::Space &home, Link &other)
+        : LocalObject(home, other), shared(other.shared), position(other.position),
+          last_assigned(other.last_assigned), failures(other.failures) {
+        views.update(home, other.views);
+        objective.update(home, other.objective);
+    }
+    Gecode::Actor *copy(Gecode::Space &home) override { return new (home) Link(home, *this); }
+    size_t dispose(Gecode::Space &home) override {
+        home.ignore(*this, Gecode::AP_DISPOSE);
+        shared.~shared_ptr();
+        return sizeof *this;
+    }
+    Link *in_clone(Gecode::Space &home) { return static_cast<Link *>(fwd(home)); }
+
+    // Makes the thread's network agree with this space, short of propagating it. A domain here
+    // is always within the one at `position`, so equal sizes mean equal domains.
+    Mirror &reflect() const {
+        Mirror &mirror = shared->mirror_at(position);
+        mirror.network.tighten(std::max<Cost>(0, Cost{objective.max()} + 1));
+        for (int variable = 0; variable < views.size(); ++variable)
+            if (views[variable].size() != mirror.sizes[variable]) reflect_domain(mirror, variable);
+        return mirror;
+    }
+
+    Gecode::ViewArray<IntView> views;
+    IntView objective;
+    std::shared_ptr<Shared> shared;
+    Position position{};
+    // The variable that the brancher has just assigned, or -1.
+    int last_assigned = -1;
+    // The propagator's AFC, which Gecode counts on every one of the variables.
+    double failures = 0;
+
+private:
+    void reflect_domain(Mirror &mirror, int variable) const {
+        const std::vector<int> &values = shared->model.values[variable];
+        if (views[variable].assigned()) {
+            const auto found = std::lower_bound(values.begin(), values.end(), views[variable].val());
+            mirror.network.assign(variable, static_cast<uint32_t>(found - values.begin()));
+            return;
+        }
+        Gecode::Int::ViewRanges<IntView> range(views[variable]);
+        for (uint32_t value = 0; value < values.size(); ++value) {
+            while (range() && range.max() < values[value]) ++range;
+            const bool is_gone = !range() || values[value] < range.min();
+            if (is_gone && contains(mirror.columns[variable], value))
+                mirror.network.remove(variable, value);
+        }
+    }
+};
+
+// The integers in a network variable's domain, as a value iterator of Gecode's.
+class ColumnValues {
+public:
+    ColumnValues(const Column &column, const std::vector<int> &values)
+        : column_(column), values_(values) {
+        skip_removed();
+    }
+    bool operator()() const { return value_ < column_.size; }
+    int val() const { return values_[value_]; }
+    void operator++() {
+        ++value_;
+        skip_removed();
+    }
+
+private:
+    void skip_removed() {
+        while (value_ < column_.size && !contains(column_, value_)) ++value_;
+    }
+
+    const Column &column_;
+    const std::vector<int> &values_;
+    size_t value_ = 0;
+};
+
+// Keeps the objective equal to the total cost of all the tables.
+class TablesPropagator : public Gecode::Propagator {
+public:
+    TablesPropagator(Gecode::Home home, Link &link) : Propagator(home), link_(&link) {
+        // How much cost moves depends on the order of events, so a recomputed space may differ.
+        home.notice(*this, Gecode::AP_WEAKLY);
+        link.views.subscribe(home, *this, Gecode::Int::PC_INT_DOM);
+        link.objective.subscribe(home, *this, Gecode::Int::PC_INT_BND);
+        reschedule(home);
+    }
+    TablesPropagator(Gecode::Space &home, TablesPropagator &other)
+        : Propagator(home, other), link_(other.link_->in_clone(home)) {}
+    Gecode::Actor *copy(Gecode::Space &home) override {
+        return new (home) TablesPropagator(home, *this);
+    }
+    size_t dispose(Gecode::Space &home) override {
+        home.ignore(*this, Gecode::AP_WEAKLY);
+        link_->views.cancel(home, *this, Gecode::Int::PC_INT_DOM);
+        link_->objective.cancel(home, *this, Gecode::Int::PC_INT_BND);
+        Propagator::dispose(home);
+        return sizeof *this;
+    }
+
+    // Dear, so that cheaper propagators reach their fixpoint first.
+    Gecode::PropCost cost(const Gecode::Space &, const Gecode::ModEventDelta &) const override {
+        return Gecode::PropCost::crazy(Gecode::PropCost::HI, link_->views.size());
+    }
+    void reschedule(Gecode::Space &home) override {
+        IntView::schedule(home, *this, Gecode::Int::ME_INT_DOM);
+    }
+
+    Gecode::ExecStatus propagate(Gecode::Space &home, const Gecode::ModEventDelta &) override {
+        Mirror &mirror = link_->reflect();
+        if (!mirror.network.propagate()) {
+            const uint32_t culprit = mirror.network.failed_constraint();
+            if (culprit != WSTR_NO_CONSTRAINT) ++mirror.weights[culprit];
+            if (link_->last_assigned >= 0) mirror.last_conflict = link_->last_assigned;
+            return Gecode::ES_FAILED;
+        }
+        link_->position = mirror.save();
+        link_->failures = afc();
+
+        bool is_complete = true, prices_objective = false;
+        for (int variable = 0; variable < link_->views.size(); ++variable) {
+            IntView view = link_->views[variable];
+            is_complete &= mirror.sizes[variable] == 1;
+            prices_objective |= view.varimp() == link_->objective.varimp();
+            if (view.size() == mirror.sizes[variable]) continue;
+            ColumnValues kept(mirror.columns[variable], link_->shared->model.values[variable]);
+            GECODE_ME_CHECK(view.narrow_v(home, kept, false));
+        }
+        // This is below the objective's largest value, so it fits.
+        const int lower_bound = static_cast<int>(mirror.network.lower_bound());
+        if (is_complete) {
+            GECODE_ME_CHECK(link_->objective.eq(home, lower_bound));
+            return home.ES_SUBSUMED(*this);
+        }
+        GECODE_ME_CHECK(link_->objective.gq(home, lower_bound));
+        return prices_objective ? Gecode::ES_NOFIX : Gecode::ES_FIX;
+    }
+
+private:
+    Link *link_;
+};
+
+// Tries variable = value, and then variable != value.
+class Decision : public Gecode::Choice {
+public:
+    Decision(const Gecode::Brancher &brancher, int variable, int value)
+        : Choice(brancher, 2), variable(variable), value(value) {}
+    void archive(Gecode::Archive &archive) const override {
+        Choice::archive(archive);
+        archive << variable << value;
+    }
+
+    const int variable, value;
+};
+
+// dom/wdeg with last conflict, and the value of least unary cost.
+class TablesBrancher : public Gecode::Brancher {
+public:
+    TablesBrancher(Gecode::Home home, Link &link) : Brancher(home), link_(&link) {}
+    TablesBrancher(Gecode::Space &home, TablesBrancher &other)
+        : Brancher(home, other), link_(other.link_->in_clone(home)), first_open_(other.first_open_) {}
+    Gecode::Actor *copy(Gecode::Space &home) override {
+        return new (home) TablesBrancher(home, *this);
+    }
+    size_t dispose(Gecode::Space &home) override {
+        Brancher::dispose(home);
+        return sizeof *this;
+    }
+
+    bool status(const Gecode::Space &) const override {
+        while (first_open_ < link_->views.size() && link_->views[first_open_].assigned())
+            ++first_open_;
+        return first_open_ < link_->views.size();
+    }
+
+    const Gecode::Choice *choice(Gecode::Space &) override {
+        Mirror &mirror = link_->reflect();
+        if (mirror.last_conflict >= 0 && link_->views[mirror.last_conflict].assigned())
+            mirror.last_conflict = -1;
+        const int variable = mirror.last_conflict >= 0 ? mirror.last_conflict : heaviest(mirror);
+        return new Decision(*this, variable, cheapest_value(mirror, variable));
+    }
+    const Gecode::Choice *choice(const Gecode::Space &, Gecode::Archive &archive) override {
+        int variable, value;
+        archive >> variable >> value;
+        return new Decision(*this, variable, value);
+    }
+
+    Gecode::ExecStatus commit(Gecode::Space &home, const Gecode::Choice &choice,
+                              unsigned alternative) override {
+        const Decision &decision = static_cast<const Decision &>(choice);
+        IntView view = link_->views[decision.variable];
+        link_->last_assigned = alternative == 0 ? decision.variable : -1;
+        GECODE_ME_CHECK(alternative == 0 ? view.eq(home, decision.value)
+                                         : view.nq(home, decision.value));
+        return Gecode::ES_OK;
+    }
+
+    void print(const Gecode::Space &, const Gecode::Choice &choice, unsigned alternative,
+               std::ostream &out) const override {
+        const Decision &decision = static_cast<const Decision &>(choice);
+        out << "x[" << decision.variable << (alternative == 0 ? "] = " : "] != ") << decision.value;
+    }
+
+private:
+    // The variable with the most failures per value: those of its tables that still bind it to
+    // another variable, and those of Gecode's other propagators.
+    int heaviest(Mirror &mirror) const {
+        const std::vector<std::vector<uint32_t>> &scopes = link_->shared->model.scopes;
+        std::fill(mirror.scores.begin(), mirror.scores.end(), 0.0);
+        for (size_t constraint = 0; constraint < scopes.size(); ++constraint) {
+            int open = 0;
+            for (uint32_t variable : scopes[constraint]) open += mirror.sizes[variable] > 1;
+            if (open < 2) continue;
+            for (uint32_t variable : scopes[constraint])
+                mirror.scores[variable] += mirror.weights[constraint];
+        }
+        int best = first_open_;
+        double best_score = 0;
+        for (int variable = first_open_; variable < link_->views.size(); ++variable) {
+            const IntView view = link_->views[variable];
+            if (view.assigned()) continue;
+            const double others = view.degree() > 1 ? view.afc() - link_->failures : 0;
+            const double score = (mirror.scores[variable] + std::max(others, 0.0)) / view.size();
+            if (score > best_score) {
+                best = variable;
+                best_score = score;
+            }
+        }
+        return best;
+    }
+
+    int cheapest_value(const Mirror &mirror, int variable) const {
+        const std::vector<int> &values = link_->shared->model.values[variable];
+        const Cost *costs = mirror.columns[variable].unary_costs;
+        Cost least = WSTR_FORBIDDEN;
+        int best = link_->views[variable].min();
+        size_t value = 0;
+        for (Gecode::Int::ViewValues<IntView> kept(link_->views[variable]); kept(); ++kept) {
+            while (values[value] < kept.val()) ++value;
+            if (costs[value] < least) {
+                least = costs[value];
+                best = kept.val();
+            }
+        }
+        return best;
+    }
+
+    Link *link_;
+    mutable int first_open_ = 0;
+};
+
+} // namespace detail
+} // namespace gecode
+} // namespace wstr
+
+#endif
