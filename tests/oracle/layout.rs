@@ -1,0 +1,141 @@
+//! Starting points for a host: variables, unary costs and tables, shaped to reach each special path.
+
+use fastrand::Rng;
+use wstr::{Cost, FORBIDDEN};
+
+use super::costs::{Scale, Sum};
+use super::host::Host;
+use super::table::{PlainTable, Tuple, product, random_tuple, select, tuple_count};
+use super::{distinct, one_in, pick};
+
+/// Domain sizes on both sides of each change in how a column is stored or looked up.
+const EDGE_SIZES: [u32; 24] = [
+    1, 2, 3, 7, 8, 9, 15, 16, 17, 26, 31, 32, 33, 63, 64, 65, 127, 128, 129, 200, 255, 256, 257,
+    700,
+];
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub host: Host,
+    pub tables: Vec<(PlainTable, Vec<u32>)>,
+    pub scale: Scale,
+}
+
+impl Layout {
+    /// One table of up to five columns, with any default.
+    pub fn small(rng: &mut Rng) -> Self {
+        let sizes: Vec<_> = (0..rng.usize(..6)).map(|_| rng.u32(1..5)).collect();
+        let layout = Self::bare(rng, &sizes);
+        let table = PlainTable::random(rng, &sizes, layout.scale);
+        layout.with(table)
+    }
+
+    /// Several tables that share variables.
+    pub fn shared(rng: &mut Rng) -> Self {
+        let sizes: Vec<_> = (0..rng.usize(2..6)).map(|_| rng.u32(2..5)).collect();
+        let mut layout = Self::bare(rng, &sizes);
+        layout.host.upper = layout.host.upper.saturating_mul(2);
+        for _ in 0..rng.usize(2..5) {
+            let arity = rng.usize(1..6);
+            let (scope, scale) = (distinct(rng, sizes.len(), arity), layout.scale.vary(rng));
+            let table = PlainTable::random(rng, &select(&sizes, &scope), scale);
+            layout.tables.push((table, scope));
+        }
+        layout
+    }
+
+    /// A finite default, and too few rows to be written out. The host has cut the domains
+    /// down to at most `most` tuples, of which the rows may be the cheapest, or all.
+    pub fn unlisted(rng: &mut Rng, most: usize) -> Self {
+        let arity = pick(rng, &[1, 2, 2, 3, 3, 4, 4, 5, 6, 8, 12, 70]);
+        let size = |_| match one_in(rng, 4) {
+            true => pick(rng, &EDGE_SIZES),
+            false => rng.u32(2..9),
+        };
+        let sizes: Vec<_> = (0..arity).map(size).collect();
+        let mut layout = Self::bare(rng, &sizes);
+        let mut room = most;
+        for variable in distinct(rng, arity, arity)
+            .into_iter()
+            .map(|at| at as usize)
+        {
+            let count = rng.usize(2..7).min(room);
+            let kept = distinct(rng, sizes[variable] as usize, count);
+            room /= kept.len();
+            layout.host.retain(variable, |value| kept.contains(&value));
+        }
+        let mut tuples = product(&layout.host.all_values());
+        rng.shuffle(&mut tuples);
+        let (host, column) = (&layout.host, rng.usize(..arity));
+        let unary = |tuple: &Tuple| -> Sum {
+            let costs = tuple.iter().enumerate();
+            costs.map(|(at, &value)| host.shown_cost(at, value)).sum()
+        };
+        match rng.u32(..4) {
+            0 => {}
+            1 => tuples.sort_by_key(|tuple| tuple[column]),
+            _ => tuples.sort_by_cached_key(unary),
+        }
+        let count = match one_in(rng, 4) {
+            true => tuples.len().saturating_sub(rng.usize(..3)),
+            false => rng.usize(..=tuples.len()),
+        };
+        tuples.truncate(count.min((tuple_count(&sizes) - 1) / 16));
+        let default = if rng.bool() {
+            0
+        } else {
+            layout.scale.cost(rng)
+        };
+        let table = PlainTable::priced(rng, &sizes, default, tuples, layout.scale);
+        layout.with(table)
+    }
+
+    /// A forbidden default and up to `most` rows, over columns of every kind.
+    pub fn long(rng: &mut Rng, most: usize) -> Self {
+        let size = |rng: &mut Rng| match one_in(rng, 3) {
+            true => rng.u32(2..7),
+            false => pick(rng, &EDGE_SIZES),
+        };
+        let sizes: Vec<_> = (0..rng.usize(1..7)).map(|_| size(rng)).collect();
+        let layout = Self::bare(rng, &sizes);
+        let (domains, skew) = (layout.host.all_values(), rng.usize(1..4));
+        // The least of several draws makes some values common and others rare.
+        let tuple = |rng: &mut Rng| {
+            (1..skew).fold(random_tuple(rng, &domains), |tuple, _| {
+                let pairs = tuple.into_iter().zip(random_tuple(rng, &domains));
+                pairs.map(|(left, right)| left.min(right)).collect()
+            })
+        };
+        let count = pick(rng, &[31, 32, 33, 97, most / 4, most / 2, most, most]);
+        let mut tuples: Vec<_> = (0..count).map(|_| tuple(rng)).collect();
+        if rng.bool() {
+            tuples.sort();
+        }
+        let table = PlainTable::priced(rng, &sizes, FORBIDDEN, tuples, layout.scale);
+        layout.with(table)
+    }
+
+    fn bare(rng: &mut Rng, sizes: &[u32]) -> Self {
+        let (scale, mut host) = (Scale::random(rng), Host::new(sizes));
+        let (unary_scale, style) = (scale.vary(rng), rng.u32(..8));
+        for (costs, hidden) in host.unary.iter_mut().zip(&mut host.hidden) {
+            *hidden = style == 0 || (style == 1 && rng.bool());
+            if style != 2 && rng.usize(..sizes.len()) < 3 {
+                costs.fill_with(|| unary_scale.cost(rng) / rng.i64(1..3));
+            }
+        }
+        host.lower = if rng.bool() { 0 } else { scale.cost(rng) / 2 };
+        host.upper = Cost::saturating_add(host.lower, scale.vary(rng).gap(rng));
+        Self {
+            host,
+            tables: Vec::new(),
+            scale,
+        }
+    }
+
+    fn with(mut self, table: PlainTable) -> Self {
+        let scope = (0..table.sizes.len() as u32).collect();
+        self.tables.push((table, scope));
+        self
+    }
+}

@@ -1,0 +1,199 @@
+//! Whole problems, and their optima by enumeration and by dynamic programming.
+
+use std::collections::HashMap;
+
+use fastrand::Rng;
+use wstr::{Cost, FORBIDDEN, Problem, Value};
+
+use super::costs::{Scale, Sum, saturate, widen};
+use super::table::{PlainTable, Tuple, full_domains, product, select, tuple_count};
+use super::{distinct, one_in, pick};
+
+#[derive(Clone, Debug)]
+pub struct PlainProblem {
+    pub sizes: Vec<u32>,
+    /// A variable may stand twice in a scope.
+    pub tables: Vec<(PlainTable, Vec<u32>)>,
+    pub constant: Cost,
+    pub upper: Cost,
+}
+
+impl PlainProblem {
+    pub fn new(sizes: &[u32]) -> Self {
+        Self {
+            sizes: sizes.to_vec(),
+            tables: Vec::new(),
+            constant: 0,
+            upper: FORBIDDEN,
+        }
+    }
+
+    /// Adds a table with one cost per tuple.
+    pub fn with(mut self, scope: &[u32], costs: &[Cost]) -> Self {
+        let table = PlainTable::dense(&select(&self.sizes, scope), costs);
+        self.tables.push((table, scope.to_vec()));
+        self
+    }
+
+    /// Few enough assignments to enumerate, with every kind of table and scope.
+    pub fn small(rng: &mut Rng) -> Self {
+        let mut sizes: Vec<_> = (0..rng.usize(..9)).map(|_| rng.u32(1..5)).collect();
+        if one_in(rng, 10) {
+            sizes.insert(0, pick(rng, &[9, 17, 33, 65, 130, 260]));
+        }
+        while tuple_count(&sizes) > 1100 {
+            sizes.pop();
+        }
+        let (mut problem, scale) = (Self::new(&sizes), Scale::random(rng));
+        for _ in 0..rng.usize(..10) {
+            let scope = problem.random_scope(rng);
+            problem.add_random(rng, scope, scale);
+        }
+        problem.constant = if rng.bool() { 0 } else { scale.cost(rng) };
+        problem.upper = scale.gap(rng).saturating_mul(rng.i64(1..4));
+        problem
+    }
+
+    /// Up to five columns, in which a variable may repeat.
+    pub fn random_scope(&self, rng: &mut Rng) -> Vec<u32> {
+        let arity = pick(rng, &[0, 1, 1, 1, 2, 2, 2, 2, 3, 3, 3, 4, 4, 5]);
+        let mut scope = distinct(rng, self.sizes.len(), arity);
+        if !scope.is_empty() && one_in(rng, 10) {
+            let (place, repeated) = (rng.usize(..scope.len()), pick(rng, &scope));
+            scope.insert(place, repeated);
+        }
+        while tuple_count(&select(&self.sizes, &scope)) > 600 {
+            scope.pop();
+        }
+        scope
+    }
+
+    /// Tens of variables in a sparse graph: scopes are local in a hidden order, and often nest.
+    /// Returns that order too.
+    pub fn banded(rng: &mut Rng) -> (Self, Vec<u32>) {
+        let (count, width) = (rng.usize(12..45), rng.usize(2..6));
+        let sizes: Vec<_> = (0..count)
+            .map(|_| pick(rng, &[1, 2, 2, 3, 3, 3, 4]))
+            .collect();
+        let (mut problem, order) = (Self::new(&sizes), distinct(rng, count, count));
+        let scale = Scale(Scale::random(rng).0.min(1 << 58));
+        for _ in 0..rng.usize(count / 2..count * 3 / 2) {
+            let window = &order[rng.usize(..=count - width)..][..width];
+            let arity = rng.usize(1..5);
+            let mut scope = select(window, &distinct(rng, width, arity));
+            problem.add_random(rng, scope.clone(), scale);
+            while one_in(rng, 3) {
+                rng.shuffle(&mut scope);
+                scope.truncate(rng.usize(1..=scope.len()));
+                problem.add_random(rng, scope.clone(), scale);
+            }
+        }
+        problem.plant_solution(rng, scale);
+        (problem, order)
+    }
+
+    /// A graph with no small separator, whose search takes many nodes.
+    pub fn tangled(rng: &mut Rng, count: usize) -> Self {
+        let sizes: Vec<_> = (0..count).map(|_| rng.u32(3..5)).collect();
+        let (mut problem, scale) = (Self::new(&sizes), Scale(pick(rng, &[1, 3, 20, 100_000])));
+        for _ in 0..2 * count {
+            let arity = rng.usize(2..5);
+            let scope = distinct(rng, count, arity);
+            problem.add_random(rng, scope, scale);
+        }
+        problem.plant_solution(rng, scale);
+        problem
+    }
+
+    fn add_random(&mut self, rng: &mut Rng, scope: Vec<u32>, scale: Scale) {
+        let sizes = select(&self.sizes, &scope);
+        let scale = if one_in(rng, 3) {
+            scale.vary(rng)
+        } else {
+            scale
+        };
+        let table = PlainTable::random(rng, &sizes, scale);
+        self.tables.push((table, scope));
+    }
+
+    /// Makes one assignment's cost finite, or nearly every large problem would have no solution.
+    fn plant_solution(&mut self, rng: &mut Rng, scale: Scale) {
+        let planted: Tuple = self.sizes.iter().map(|&size| rng.u32(..size)).collect();
+        for (table, scope) in &mut self.tables {
+            let tuple = select(&planted, scope);
+            if table.cost(&tuple) > scale.0 {
+                let rows = table.rows.clone().into_iter();
+                let rows = rows.chain([(tuple, scale.cost(rng))]);
+                *table = PlainTable::new(&table.sizes, table.default, rows);
+            }
+        }
+    }
+
+    pub fn build(&self) -> Problem {
+        let mut problem = Problem::new();
+        for &size in &self.sizes {
+            problem.add_variable(size).unwrap();
+        }
+        for (table, scope) in &self.tables {
+            problem.add_table(&table.build(), scope).unwrap();
+        }
+        problem.add_constant(self.constant).unwrap();
+        problem.set_upper_bound(self.upper).unwrap();
+        problem
+    }
+
+    pub fn cost(&self, assignment: &[Value]) -> Cost {
+        let tables = self.tables.iter();
+        let costs = tables.map(|(table, scope)| widen(table.cost(&select(assignment, scope))));
+        saturate(widen(self.constant) + costs.sum::<Sum>())
+    }
+
+    /// Every assignment with its cost.
+    pub fn assignments(&self) -> Vec<(Tuple, Cost)> {
+        let priced = |assignment: Tuple| {
+            let cost = self.cost(&assignment);
+            (assignment, cost)
+        };
+        let assignments = product(&full_domains(&self.sizes));
+        assignments.into_iter().map(priced).collect()
+    }
+
+    /// The least cost of an assignment, which may reach the upper bound.
+    pub fn least_cost(&self) -> Cost {
+        let costs = self.assignments().into_iter().map(|priced| priced.1);
+        costs.min().unwrap()
+    }
+
+    /// The same for a banded problem. Assigns the variables in `order`, and keeps
+    /// the cheapest way to each choice of the values that later tables still read.
+    pub fn least_cost_along(&self, order: &[u32]) -> Cost {
+        let place = |variable: &u32| order.iter().position(|other| other == variable).unwrap();
+        let last_place = |scope: &Vec<u32>| scope.iter().map(place).max().unwrap();
+        let ends: Vec<_> = self.tables.iter().map(|it| last_place(&it.1)).collect();
+        let mut cheapest = HashMap::from([(vec![0; order.len()], widen(self.constant))]);
+        for (step, &variable) in order.iter().enumerate() {
+            let tables = self.tables.iter().zip(&ends);
+            let complete: Vec<_> = tables.clone().filter(|entry| *entry.1 == step).collect();
+            let mut is_read = vec![false; order.len()];
+            for ((_, scope), _) in tables.filter(|entry| *entry.1 > step) {
+                scope.iter().for_each(|&read| is_read[read as usize] = true);
+            }
+            let mut next = HashMap::new();
+            for (mut values, before) in cheapest {
+                for value in 0..self.sizes[variable as usize] {
+                    values[variable as usize] = value;
+                    let costs = complete.iter();
+                    let costs =
+                        costs.map(|((table, scope), _)| table.cost(&select(&values, scope)));
+                    let cost = before + costs.map(widen).sum::<Sum>();
+                    let key = values.iter().zip(&is_read);
+                    let key: Tuple = key.map(|(&at, &read)| if read { at } else { 0 }).collect();
+                    let least = next.entry(key).or_insert(cost);
+                    *least = cost.min(*least);
+                }
+            }
+            cheapest = next;
+        }
+        saturate(cheapest.into_values().min().unwrap())
+    }
+}

@@ -1,0 +1,11 @@
+//! Seeded property tests of the Rust interface, against the models in `tests/oracle`.
+
+#[path = "../oracle/mod.rs"]
+mod oracle;
+
+mod kernels;
+mod methods;
+mod optima;
+mod propagator;
+mod search;
+mod tables;

@@ -1,0 +1,201 @@
+//! Each method finds the optimum that enumeration or dynamic programming finds.
+
+use fastrand::Rng;
+use wstr::{Cost, Method, Observer, Outcome, Problem, SolveOptions, Status};
+
+use crate::oracle::problem::PlainProblem;
+use crate::oracle::{KERNELS, for_seeds, pick};
+
+pub fn options(method: Method) -> SolveOptions {
+    let mut options = SolveOptions::default();
+    options.method = method;
+    options
+}
+
+/// A problem whose least cost is known.
+pub struct Known {
+    pub plain: PlainProblem,
+    pub problem: Problem,
+    pub least: Cost,
+}
+
+/// Checks each report as it comes.
+struct Reports<'a> {
+    known: &'a Known,
+    upper: Cost,
+    best: Option<Cost>,
+    lower: Cost,
+}
+
+impl Reports<'_> {
+    fn check(&mut self, outcome: &Outcome) {
+        let price = |solution: &Vec<u32>| self.known.plain.cost(solution);
+        assert_eq!(outcome.cost, outcome.solution.as_ref().map(price));
+        assert_eq!(outcome.cost, self.best, "each better solution is reported");
+        let true_bounds = self.lower..=self.known.least.min(self.upper);
+        assert!(true_bounds.contains(&outcome.lower_bound), "{outcome:?}");
+        self.lower = outcome.lower_bound;
+    }
+}
+
+impl Observer for Reports<'_> {
+    fn solution(&mut self, outcome: &Outcome) {
+        assert!(outcome.cost.unwrap() < self.best.unwrap_or(self.upper));
+        self.best = outcome.cost;
+        self.check(outcome);
+    }
+
+    fn progress(&mut self, outcome: &Outcome) {
+        self.check(outcome);
+    }
+}
+
+impl Known {
+    pub fn new(plain: PlainProblem, least: Cost) -> Self {
+        Self {
+            problem: plain.build(),
+            plain,
+            least,
+        }
+    }
+
+    pub fn small(rng: &mut Rng) -> Self {
+        let plain = PlainProblem::small(rng);
+        let least = plain.least_cost();
+        Self::new(plain, least)
+    }
+
+    pub fn banded(rng: &mut Rng) -> Self {
+        let (plain, order) = PlainProblem::banded(rng);
+        let least = plain.least_cost_along(&order);
+        Self::new(plain, least)
+    }
+
+    /// Too large for an oracle, so the plainest consistency on the reference kernel stands in.
+    pub fn tangled(rng: &mut Rng, variables: usize) -> Self {
+        let (plain, mut options) = (PlainProblem::tangled(rng, variables), options(Method::Ac));
+        options.kernel = wstr::Kernel::Reference;
+        let least = wstr::solve(&plain.build(), &options).unwrap().cost;
+        Self::new(plain, least.expect("a solution is planted"))
+    }
+
+    /// Searches, and checks all that is claimed on the way and at the end.
+    pub fn search(&self, options: &SolveOptions) -> Outcome {
+        let upper = self.plain.upper.min(options.upper_bound);
+        let mut reports = Reports {
+            known: self,
+            upper,
+            best: None,
+            lower: 0,
+        };
+        let outcome = wstr::solve_with(&self.problem, options, &mut reports)
+            .unwrap_or_else(|error| panic!("{error} with {options:?}"));
+        reports.check(&outcome);
+        let (cost, lower) = (outcome.cost, outcome.lower_bound);
+        let is_right = match outcome.status {
+            Status::Optimal => (cost, lower) == (Some(self.least), self.least),
+            Status::Infeasible => (cost, lower) == (None, upper),
+            Status::Feasible => cost.is_some(),
+            Status::Unknown => cost.is_none(),
+        };
+        assert!(is_right, "{options:?} gave {outcome:?} for {}", self.least);
+        outcome
+    }
+
+    pub fn prove(&self, options: &SolveOptions) -> Outcome {
+        let outcome = self.search(options);
+        let is_proved = matches!(outcome.status, Status::Optimal | Status::Infeasible);
+        assert!(is_proved, "{options:?} gave {outcome:?}");
+        outcome
+    }
+
+    /// Any kernel, and a starting bound that is absent, just enough or just too low.
+    pub fn varied(&self, rng: &mut Rng, method: Method) -> SolveOptions {
+        let (mut options, least) = (options(method), self.least);
+        options.kernel = pick(rng, &KERNELS);
+        let none = options.upper_bound;
+        options.upper_bound = pick(rng, &[none, none, none, least, least.saturating_add(1)]);
+        options
+    }
+}
+
+#[test]
+fn every_method_finds_the_optimum_of_small_problems() {
+    let (mut feasible, mut cases) = (0, 0);
+    for_seeds(4000, |rng| {
+        let known = Known::small(rng);
+        for &method in Method::ALL {
+            known.prove(&known.varied(rng, method));
+        }
+        feasible += u32::from(known.least < known.plain.upper);
+        cases += 1;
+    });
+    assert!(cases == 1 || 3 * feasible > cases, "{feasible} of {cases}");
+}
+
+#[test]
+fn several_threads_find_the_optimum_of_small_problems() {
+    for_seeds(400, |rng| {
+        let (known, method) = (Known::small(rng), pick(rng, Method::ALL));
+        for method in [Method::Auto, method] {
+            let mut options = known.varied(rng, method);
+            options.threads = rng.usize(2..5);
+            known.prove(&options);
+        }
+    });
+}
+
+#[test]
+fn every_method_is_right_about_sparse_graphs_with_nested_scopes() {
+    for_seeds(250, |rng| {
+        let known = Known::banded(rng);
+        for threads in [1, 1, 3] {
+            let mut options = known.varied(rng, Method::Auto);
+            options.threads = threads;
+            known.prove(&options);
+        }
+        // The weaker methods need too many nodes for some of these.
+        for &method in Method::ALL {
+            let mut options = known.varied(rng, method);
+            options.node_limit = Some(400);
+            known.search(&options);
+        }
+    });
+}
+
+#[test]
+fn all_methods_agree_on_problems_that_take_many_nodes() {
+    for_seeds(30, |rng| {
+        let variables = rng.usize(12..20);
+        let known = Known::tangled(rng, variables);
+        let other = pick(rng, Method::ALL);
+        for method in [Method::Auto, Method::Gacw, Method::Edac, other] {
+            for threads in [1, 3] {
+                let mut options = known.varied(rng, method);
+                options.threads = threads;
+                known.prove(&options);
+            }
+        }
+    });
+}
+
+#[test]
+fn runs_are_repeatable_and_the_same_on_every_kernel() {
+    let check = |known: Known| {
+        for &method in Method::ALL {
+            let run = |kernel| {
+                let mut options = options(method);
+                (options.kernel, options.node_limit) = (kernel, Some(300));
+                let outcome = known.search(&options);
+                (outcome.nodes, outcome.lower_bound, outcome.solution)
+            };
+            let first = run(KERNELS[1]);
+            for kernel in KERNELS {
+                assert_eq!(run(kernel), first, "{method} on {kernel:?}");
+            }
+        }
+    };
+    for_seeds(300, |rng| check(Known::small(rng)));
+    for_seeds(15, |rng| check(Known::banded(rng)));
+    for_seeds(5, |rng| check(Known::tangled(rng, 12)));
+}
