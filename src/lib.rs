@@ -1,5 +1,9 @@
 //! Propagation of soft table constraints of large arity in weighted CSPs.
 
+// The models in `tests/oracle`, which unit tests include too, name this crate as its users do.
+#[cfg(test)]
+extern crate self as wstr;
+
 mod cost;
 mod domain;
 mod error;

@@ -9,6 +9,9 @@
 
 mod boundary;
 
+#[cfg(test)]
+mod tests;
+
 mod status;
 
 mod types;

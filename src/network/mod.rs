@@ -8,6 +8,8 @@ mod method;
 mod queue;
 mod structure;
 mod tables;
+#[cfg(test)]
+mod tests;
 mod variables;
 
 use std::sync::Arc;

@@ -191,7 +191,7 @@ impl State {
     }
 
     /// The current cost of a tuple whose values are in range.
-    pub(super) fn tuple_cost(&self, tuple: &[Value]) -> Cost {
+    pub(crate) fn tuple_cost(&self, tuple: &[Value]) -> Cost {
         let original = self.table.cost_by(|column| tuple[column]);
         if original == FORBIDDEN {
             return FORBIDDEN;
