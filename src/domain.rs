@@ -36,6 +36,16 @@ pub(crate) fn values(words: &[u64]) -> Members<'_> {
     }
 }
 
+/// The positions of a word's set bits, in increasing order.
+#[inline]
+pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
+    std::iter::from_fn(move || {
+        let bit = (word != 0).then(|| word.trailing_zeros());
+        word &= word.wrapping_sub(1);
+        bit
+    })
+}
+
 pub(crate) struct Members<'a> {
     rest: std::slice::Iter<'a, u64>,
     word: u64,

@@ -155,9 +155,30 @@ impl Problem {
             })
         });
         Ok(Self {
-            sizes: memory::copied(&self.sizes)?,
             constraints: memory::try_collect(constraints)?,
+            ..self.without_constraints()?
+        })
+    }
+
+    /// The same variables, constant and bound.
+    pub(crate) fn without_constraints(&self) -> Result<Self> {
+        Ok(Self {
+            sizes: memory::copied(&self.sizes)?,
+            constraints: Vec::new(),
             ..*self
         })
+    }
+
+    /// Forbids a variable all but these distinct values.
+    pub(crate) fn restrict(&mut self, variable: Variable, values: &[Value]) -> Result<()> {
+        let size = self.sizes[variable as usize];
+        if values.len() < size as usize {
+            let free = memory::filled(0, values.len())?;
+            self.add_table(
+                &Table::sparse(&[size], values, &free, FORBIDDEN)?,
+                &[variable],
+            )?;
+        }
+        Ok(())
     }
 }

@@ -14,7 +14,7 @@ pub const WSTR_FORBIDDEN: wstr_cost = i64::MAX;
 /// A state to go back to. It is positive, so 0 can stand for none.
 pub type wstr_checkpoint = i32;
 
-/// The code that scans a table's rows. All kernels give the same results, call for call.
+/// The code that scans a table's rows. All kernels give the same batches and costs, call for call.
 pub type wstr_kernel = i32;
 
 /// The fastest: packed columns and narrow costs, with AVX2 where the processor has it.

@@ -77,9 +77,10 @@ impl Engine<'_> {
                 .tables
                 .call(table as usize, bounds, show)?
                 .ok_or(Halt::Conflict)?;
-            for &(value, least) in
-                call.unsupported(column_of(scope, variable), Measure::WithUnary)?
-            {
+            for &(value, least) in call.unsupported(
+                self.structure.column_of(table as usize, variable),
+                Measure::WithUnary,
+            )? {
                 totals[value as usize] = cost::add(totals[value as usize], least);
             }
         }
@@ -97,7 +98,7 @@ impl Engine<'_> {
                 receivers, order, ..
             },
         ) = (self.structure.scope(table), &mut live.scratch);
-        let first = column_of(scope, variable) as u32;
+        let first = self.structure.column_of(table, variable) as u32;
         order.clear();
         order.try_extend(&self.structure.orders[table])?;
         let place = order
@@ -116,11 +117,4 @@ impl Engine<'_> {
         live.queue.push(table);
         self.apply(table)
     }
-}
-
-fn column_of(scope: &[u32], variable: usize) -> usize {
-    scope
-        .iter()
-        .position(|&other| other as usize == variable)
-        .unwrap_or(0)
 }

@@ -1,10 +1,10 @@
 //! The propagation loop: it wakes tables, applies their batches and maintains NC*.
 
 use super::method::Step;
-use super::{Health, Network, structure::Structure};
+use super::{Health, Network, Scalars, structure::Structure, variables::Columns};
 use crate::cost::{self, Cost};
 use crate::error::Error;
-use crate::propagator::{Batch, Bounds};
+use crate::propagator::{Bounds, Scope};
 
 /// Why propagation ends short of a fixpoint.
 pub(crate) enum Halt {
@@ -75,7 +75,7 @@ impl Network {
 impl Engine<'_> {
     #[inline]
     pub fn gap(&self) -> Cost {
-        self.live.scalars.upper - self.live.scalars.c0
+        self.live.scalars.gap()
     }
 
     #[inline]
@@ -99,6 +99,12 @@ impl Engine<'_> {
             calls = calls.wrapping_add(1);
             if calls.is_multiple_of(CALLS_PER_POLL) && interrupt() {
                 return Err(Halt::Interrupted);
+            }
+            if self.live.policy.is_thrifty {
+                let tables = &self.live.tables;
+                self.live
+                    .queue
+                    .promote_least(|table| tables.state(table).live_rows());
             }
             if let Some(table) = self.live.queue.pop() {
                 self.revise(table, interrupt)?;
@@ -135,13 +141,12 @@ impl Engine<'_> {
             live.extensions_left -= 1;
             step = live.policy.step;
         }
-        let show = |column: usize| live.variables.show(scope[column] as usize, true);
-        if let Some(mut call) = live.tables.call(table, bounds, show)? {
-            match step {
-                Step::Cheapest => call.enforce_cheapest()?,
-                Step::Directional => call.enforce_full_supports(&self.structure.orders[table])?,
-                _ => call.enforce_supports()?,
-            }
+        let columns = Columns(&live.variables, scope);
+        let (state, work) = live.tables.open_up(table)?;
+        if step != Step::Directional {
+            state.revise(work, bounds, step == Step::Cheapest, &columns)?;
+        } else if let Some(mut call) = state.call(work, bounds, |column| columns.show(column))? {
+            call.enforce_full_supports(&self.structure.orders[table])?;
         }
         self.apply(table)?;
         let (gap, live) = (self.gap(), &mut *self.live);
@@ -149,7 +154,7 @@ impl Engine<'_> {
         if live.tables.open[table] == 1 {
             live.tables.open.set(table, 0)?;
         }
-        if live.policy.tests_unary && live.tables.tested_gap[table] != gap {
+        if live.policy.retests() && live.tables.tested_gap[table] != gap {
             live.tables.tested_gap.set(table, gap)?;
         }
         if live.policy.is_existential {
@@ -163,100 +168,169 @@ impl Engine<'_> {
     /// Applies the batch that a table has just made.
     #[inline]
     pub fn apply(&mut self, table: usize) -> Flow {
-        let batch = &self.live.tables.work.batch;
-        if batch.is_empty() {
-            return Ok(());
+        let live = &mut *self.live;
+        let batch = &live.tables.work.batch;
+        if batch.is_conflict() || batch.gain() > 0 {
+            live.scalars.culprit = Some(table as u32);
+            live.scalars.raise_c0(if batch.is_conflict() {
+                cost::FORBIDDEN
+            } else {
+                batch.gain()
+            })?;
         }
-        self.live.scalars.culprit = Some(table as u32);
-        let batch = std::mem::take(&mut self.live.tables.work.batch);
-        let flow = self.apply_changes(table, &batch);
-        self.live.tables.work.batch = batch;
-        flow
-    }
-
-    #[inline]
-    fn apply_changes(&mut self, table: usize, batch: &Batch) -> Flow {
-        if batch.is_conflict() {
-            return Err(Halt::Conflict);
-        }
-        self.raise_c0(batch.gain())?;
         let scope = self.structure.scope(table);
-        for removals in batch
-            .removals()
-            .chunk_by(|left, right| left.column == right.column)
-        {
-            let variable = scope[removals[0].column as usize] as usize;
-            let change = self.unchanged(variable);
-            self.live
-                .variables
-                .remove(variable, removals.iter().map(|removal| removal.value))?;
-            self.wake(variable, change, Some(table))?;
-        }
-        for transfers in batch
-            .transfers()
-            .chunk_by(|left, right| left.column == right.column)
-        {
-            let variable = scope[transfers[0].column as usize] as usize;
-            let mut change = self.unchanged(variable);
+        for index in 0..batch.changed_columns() {
+            let live = &mut *self.live;
+            live.scalars.culprit = Some(table as u32);
+            let (column, transfers) = live.tables.work.batch.change(index);
+            let variable = scope[column] as usize;
+            let old_size = live.variables.sizes()[variable];
+            if let (1, [transfer], true) = (old_size, transfers, live.policy.moves_cost()) {
+                // What a fixed variable receives goes straight on to `c0`.
+                live.scalars.raise_c0(transfer.amount)?;
+                continue;
+            }
+            let mut change = Change {
+                old_size,
+                shifted: !transfers.is_empty(),
+                raised: false,
+            };
             for transfer in transfers {
-                self.live
-                    .variables
+                live.variables
                     .shift(variable, transfer.value, transfer.amount)?;
-                change.shifted = true;
                 change.raised |= transfer.amount > 0;
             }
-            self.normalise(variable, change)?;
-            self.wake(variable, change, Some(table))?;
-        }
-        // A column that lost values may have lost its value of cost 0, which shows only after its transfers.
-        for removals in batch
-            .removals()
-            .chunk_by(|left, right| left.column == right.column)
-        {
-            let variable = scope[removals[0].column as usize] as usize;
-            self.normalise(variable, self.unchanged(variable))?;
+            live.variables
+                .shrink_to(variable, live.tables.state(table).domain(column))?;
+            self.follow_up(variable, change, Some(table))?;
         }
         Ok(())
-    }
-
-    #[inline]
-    pub fn unchanged(&self, variable: usize) -> Change {
-        Change {
-            old_size: self.live.variables.sizes()[variable],
-            shifted: false,
-            raised: false,
-        }
     }
 
     /// Shrinks a domain from outside any table, and follows that up.
     #[inline]
     pub fn retain(&mut self, variable: usize, is_kept: impl Fn(u32, Cost) -> bool) -> Flow {
-        let change = self.unchanged(variable);
+        let old_size = self.live.variables.sizes()[variable];
         self.live.variables.retain(variable, is_kept)?;
-        self.wake(variable, change, None)?;
-        self.normalise(variable, change)
+        if self.live.variables.sizes()[variable] == 0 {
+            return Err(Halt::Conflict);
+        }
+        self.follow_up(
+            variable,
+            Change {
+                old_size,
+                shifted: false,
+                raised: false,
+            },
+            None,
+        )
+    }
+
+    #[inline]
+    fn follow_up(&mut self, variable: usize, change: Change, source: Option<usize>) -> Flow {
+        if change.shifted || self.live.variables.dearest(variable) > 0 {
+            self.normalise(variable)?;
+        }
+        Ok(self.wake(variable, change, source)?)
     }
 
     /// Moves a variable's least unary cost to `c0`, and leaves the values that reach the gap to the sweep.
     #[inline]
-    fn normalise(&mut self, variable: usize, change: Change) -> Flow {
+    fn normalise(&mut self, variable: usize) -> Flow {
         let live = &mut *self.live;
-        if !change.shifted && live.variables.dearest(variable) == 0 {
-            return Ok(());
-        }
         let (mut least, largest) = live.variables.unary_range(variable);
         if !live.policy.moves_cost() {
             least = 0;
         }
         if least > 0 {
+            live.scalars.raise_c0(least)?;
             live.variables.take_from_all(variable, least)?;
         }
-        live.variables.set_dearest(variable, largest - least)?;
-        self.raise_c0(least)?;
-        if largest - least >= self.gap() {
-            self.live.scalars.must_sweep = true;
+        let (dearest, scalars) = (largest - least, &mut live.scalars);
+        scalars.dearest_unary = scalars.dearest_unary.max(dearest);
+        scalars.must_sweep |= dearest >= scalars.gap();
+        Ok(live.variables.set_dearest(variable, dearest)?)
+    }
+
+    /// Queues the tables that a change concerns, but for the one that made it.
+    #[inline]
+    fn wake(
+        &mut self,
+        variable: usize,
+        change: Change,
+        source: Option<usize>,
+    ) -> crate::error::Result<()> {
+        let (size, policy) = (self.live.variables.sizes()[variable], self.live.policy);
+        let tables = self.structure.tables_of[variable]
+            .iter()
+            .map(|&table| table as usize);
+        let live = &mut *self.live;
+        if size == 1 && change.old_size > 1 {
+            for table in tables {
+                let open = live.tables.open[table];
+                if open > 0 {
+                    live.tables.open.set(table, open - 1)?;
+                }
+                let is_due = policy.step != Step::Late || open <= 2;
+                live.queue
+                    .push_if(table, (open > 0) & (source != Some(table)) & is_due);
+            }
+        } else if (size < change.old_size && policy.step != Step::Late)
+            || (change.raised && policy.extends())
+        {
+            for table in tables {
+                live.queue.push_if(
+                    table,
+                    (live.tables.open[table] > 0) & (source != Some(table)),
+                );
+            }
+        } else if change.raised && policy.retests() {
+            for table in tables {
+                let is_due = self.structure.may_reach(table, &live.scalars);
+                live.queue.push_if(
+                    table,
+                    (live.tables.open[table] > 0) & (source != Some(table)) & is_due,
+                );
+            }
         }
         Ok(())
+    }
+
+    /// Follows a fall of the gap: removes the values that reach it, and wakes the tables whose tuples may.
+    fn sweep(&mut self) -> Flow {
+        let gap = self.gap();
+        self.live.scalars.raise_c0(0)?;
+        self.live.scalars.must_sweep = false;
+        if self.live.scalars.dearest_unary >= gap {
+            for variable in 0..self.live.variables.count() {
+                if self.live.variables.dearest(variable) >= gap {
+                    self.retain(variable, |_, unary| unary < gap)?;
+                }
+            }
+        }
+        let live = &mut *self.live;
+        if live.policy.retests() {
+            for (table, (&open, &tested_gap)) in live
+                .tables
+                .open
+                .iter()
+                .zip(&*live.tables.tested_gap)
+                .enumerate()
+            {
+                if (open > 0) & (gap < tested_gap) && self.structure.may_reach(table, &live.scalars)
+                {
+                    live.queue.push(table);
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Scalars {
+    #[inline]
+    fn gap(&self) -> Cost {
+        self.upper - self.c0
     }
 
     #[inline]
@@ -264,74 +338,17 @@ impl Engine<'_> {
         if gain >= self.gap() {
             return Err(Halt::Conflict);
         }
-        self.live.scalars.c0 += gain;
-        self.live.scalars.must_sweep |= gain > 0;
+        self.c0 += gain;
+        self.must_sweep |= gain > 0;
         Ok(())
     }
+}
 
-    /// Queues the tables that a change concerns, but for the one that made it.
+impl Structure {
+    /// Whether some tuple of a table may fail the test of extended cost. No kernel has a say in this.
     #[inline]
-    fn wake(&mut self, variable: usize, change: Change, source: Option<usize>) -> Flow {
-        let size = self.live.variables.sizes()[variable];
-        if size == 0 {
-            return Err(Halt::Conflict);
-        }
-        let (shrank, policy) = (size < change.old_size, self.live.policy);
-        if !shrank && !(change.raised && (policy.tests_unary || policy.extends())) {
-            return Ok(());
-        }
-        for &table in &self.structure.tables_of[variable] {
-            let (table, open) = (table as usize, self.live.tables.open[table as usize]);
-            if open == 0 {
-                continue;
-            }
-            let is_now_fixed = shrank && size == 1;
-            if is_now_fixed {
-                self.live.tables.open.set(table, open - 1)?;
-            }
-            let is_concerned = match policy.step {
-                _ if source == Some(table) || self.live.queue.contains(table) => false,
-                Step::Late => is_now_fixed && open <= 2,
-                Step::Supports => shrank || self.may_reach_gap(table),
-                _ => true,
-            };
-            if is_concerned {
-                self.live.queue.push(table);
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether some tuple of a table may fail the test of extended cost. Both kernels get the same answer.
-    #[inline]
-    fn may_reach_gap(&self, table: usize) -> bool {
-        let unary = self
-            .structure
-            .scope(table)
-            .iter()
-            .map(|&variable| self.live.variables.dearest(variable as usize));
-        unary.fold(self.live.tables.state(table).table().dearest(), cost::add) >= self.gap()
-    }
-
-    /// Follows a fall of the gap: removes the values that reach it, and wakes the tables whose tuples may.
-    fn sweep(&mut self) -> Flow {
-        let gap = self.gap();
-        self.raise_c0(0)?;
-        self.live.scalars.must_sweep = false;
-        for variable in 0..self.live.variables.count() {
-            if self.live.variables.dearest(variable) >= gap {
-                self.retain(variable, |_, unary| unary < gap)?;
-            }
-        }
-        if self.live.policy.tests_unary {
-            for table in 0..self.live.tables.count() {
-                let is_untested =
-                    self.live.tables.open[table] > 0 && gap < self.live.tables.tested_gap[table];
-                if is_untested && self.may_reach_gap(table) {
-                    self.live.queue.push(table);
-                }
-            }
-        }
-        Ok(())
+    fn may_reach(&self, table: usize, scalars: &Scalars) -> bool {
+        let (dearest, arity) = self.extents[table];
+        cost::add(dearest, scalars.dearest_unary.saturating_mul(arity)) >= scalars.gap()
     }
 }

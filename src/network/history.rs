@@ -4,7 +4,6 @@ use super::{Health, Live, Network, Scalars, existential, tables, variables};
 use crate::cost::FORBIDDEN;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
-use crate::table::Table;
 use crate::trail::Checkpoint;
 use crate::{domain, memory};
 
@@ -66,15 +65,11 @@ impl Network {
             Health::Conflict => problem.add_constant(FORBIDDEN)?,
             Health::Starved => return Err(Error::out_of_memory()),
         }
-        for (variable, &size) in (0..).zip(self.problem().domain_sizes()) {
-            if self.domain_sizes()[variable as usize] < size {
-                let values = memory::collect(domain::values(self.domain(variable)?))?;
-                let free = memory::filled(0, values.len())?;
-                problem.add_table(
-                    &Table::sparse(&[size], &values, &free, FORBIDDEN)?,
-                    &[variable],
-                )?;
-            }
+        for variable in 0..self.domain_sizes().len() as u32 {
+            problem.restrict(
+                variable,
+                &memory::collect(domain::values(self.domain(variable)?))?,
+            )?;
         }
         Ok(problem)
     }

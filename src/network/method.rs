@@ -4,7 +4,10 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::error::{Error, Result, fail};
-use crate::problem::Problem;
+use crate::problem::{Constraint, Problem, Variable};
+
+/// A problem is dense if a variable shares tables with one in this many of the others.
+const DENSE_SHARE: u64 = 10;
 
 /// The consistency or bound that a network maintains.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -98,6 +101,9 @@ pub(super) struct Policy {
     /// Whether tables test extended costs.
     pub tests_unary: bool,
     pub is_existential: bool,
+    /// Whether to spend calls only where they are likely to pay: on the tables with the
+    /// fewest rows first, and not merely to test extended costs again.
+    pub is_thrifty: bool,
 }
 
 impl Policy {
@@ -114,6 +120,7 @@ impl Policy {
             step,
             tests_unary: matches!(method, Method::Auto | Method::Gacw),
             is_existential: method == Method::Edac,
+            is_thrifty: method == Method::Auto,
         }
     }
 
@@ -122,16 +129,45 @@ impl Policy {
         !matches!(self.step, Step::Count | Step::Enumerate)
     }
 
+    /// Whether tables test their tuples again when unary costs rise or the gap falls.
+    #[inline]
+    pub fn retests(self) -> bool {
+        self.tests_unary && !self.is_thrifty
+    }
+
     #[inline]
     pub fn extends(self) -> bool {
         matches!(self.step, Step::Cheapest | Step::Directional)
     }
 }
 
-fn automatic_step(_problem: &Problem) -> Step {
-    match std::env::var("STEP").as_deref() {
-        Ok("c") => Step::Cheapest,
-        Ok("d") => Step::Directional,
-        _ => Step::Supports,
+/// Whether a variable shares tables with a good part of the others, on average.
+pub(crate) fn is_dense(problem: &Problem) -> bool {
+    let is_open = |&&variable: &&Variable| problem.domain_sizes()[variable as usize] > 1;
+    let arities = problem
+        .constraints()
+        .iter()
+        .map(|constraint| constraint.scope().iter().filter(is_open).count() as u64);
+    let pairs = arities.fold(0u64, |pairs, arity| {
+        pairs.saturating_add(arity * arity.saturating_sub(1))
+    });
+    let open = problem
+        .domain_sizes()
+        .iter()
+        .filter(|&&size| size > 1)
+        .count() as u64;
+    pairs >= open * open / DENSE_SHARE
+}
+
+/// Moving each table's cheapest extended cost to `c0` adds up what distant parts of a sparse
+/// problem must pay, and what a default keeps off the unary costs. Elsewhere it saves about as much as it takes.
+fn automatic_step(problem: &Problem) -> Step {
+    let has_costly_default = |constraint: &Constraint| {
+        constraint.table().has_unlisted() && constraint.table().default_cost() > 0
+    };
+    if !is_dense(problem) || problem.constraints().iter().any(has_costly_default) {
+        Step::Cheapest
+    } else {
+        Step::Supports
     }
 }

@@ -26,6 +26,7 @@ use fixpoint::Engine;
 pub(crate) use fixpoint::{Halt, Interrupt};
 pub use method::Method;
 use method::Policy;
+pub(crate) use method::is_dense;
 use queue::Queue;
 use structure::Structure;
 use tables::Tables;
@@ -84,6 +85,8 @@ struct Scalars {
     /// The bound of the methods that move no cost.
     counted: Cost,
     upper: Cost,
+    /// At least every unary cost.
+    dearest_unary: Cost,
     health: Health,
     /// The table that last changed something.
     culprit: Option<u32>,
@@ -113,6 +116,7 @@ impl Network {
             scalars: Scalars {
                 c0: problem.constant(),
                 counted: 0,
+                dearest_unary: 0,
                 upper: problem.upper_bound(),
                 health: Health::Sound,
                 culprit: None,
@@ -334,10 +338,30 @@ impl Network {
         &self.structure.tables_of[variable]
     }
 
-    /// Whether a constraint has two variables or more that are not fixed.
+    /// Counts, per value of a variable that is not fixed, a constraint's rows of cost 0. Returns whether it could.
+    pub(crate) fn count_free_rows(
+        &self,
+        constraint: usize,
+        variable: usize,
+        counts: &mut [u32],
+    ) -> bool {
+        let column = self.structure.column_of(constraint, variable);
+        counts.fill(0);
+        self.live
+            .tables
+            .state(constraint)
+            .count_free_rows(column, counts)
+    }
+
+    /// The variables of a constraint that are not fixed, or 0 if it has nothing left to give.
     #[inline]
-    pub(crate) fn is_binding(&self, constraint: usize) -> bool {
-        self.live.tables.open[constraint] > 1
+    pub(crate) fn open_variables(&self, constraint: usize) -> usize {
+        self.live.tables.open[constraint] as usize
+    }
+
+    #[inline]
+    pub(crate) fn live_rows(&self, constraint: usize) -> usize {
+        self.live.tables.state(constraint).live_rows()
     }
 
     fn check_whole(&self) -> Result<()> {

@@ -1,45 +1,75 @@
 //! A first-in, first-out queue of numbers that holds each at most once.
 
-use std::collections::VecDeque;
-
 use crate::error::Result;
 use crate::memory::{self, Grow};
 
+/// How far `promote_least` looks.
+const WINDOW: usize = 12;
+
 #[derive(Default)]
 pub(super) struct Queue {
-    waiting: VecDeque<u32>,
+    /// A ring whose length is a power of two, and more than can wait.
+    ring: Vec<u32>,
+    /// How many numbers have been taken out, and put in.
+    head: usize,
+    tail: usize,
     is_waiting: Vec<bool>,
 }
 
 impl Queue {
     /// Makes room for the numbers below `count`, so that `push` never allocates.
     pub fn reserve(&mut self, count: usize) -> Result<()> {
-        self.waiting.try_reserve(count - self.waiting.len())?;
+        if self.ring.len() <= count {
+            let mut ring = memory::filled(0, (count + 1).next_power_of_two())?;
+            for (slot, index) in ring.iter_mut().zip(self.head..self.tail) {
+                *slot = self.ring[self.slot(index)];
+            }
+            (self.ring, self.head, self.tail) = (ring, 0, self.tail - self.head);
+        }
         self.is_waiting.try_grow(count, false)
     }
 
     #[inline]
     pub fn push(&mut self, number: usize) {
-        if !std::mem::replace(&mut self.is_waiting[number], true) {
-            self.waiting.push_back(number as u32);
-        }
+        self.push_if(number, true);
+    }
+
+    /// Has no branch, since whether a table is waiting cannot be predicted.
+    #[inline]
+    pub fn push_if(&mut self, number: usize, is_wanted: bool) {
+        let (slot, is_waiting) = (self.slot(self.tail), &mut self.is_waiting[number]);
+        self.ring[slot] = number as u32;
+        self.tail += usize::from(is_wanted & !*is_waiting);
+        *is_waiting |= is_wanted;
     }
 
     #[inline]
     pub fn pop(&mut self) -> Option<usize> {
-        let number = self.waiting.pop_front()? as usize;
+        if self.is_empty() {
+            (self.head, self.tail) = (0, 0);
+            return None;
+        }
+        let number = self.ring[self.slot(self.head)] as usize;
+        self.head += 1;
         self.is_waiting[number] = false;
         Some(number)
     }
 
+    /// Brings to the front the number with the least key, of the first few that wait.
     #[inline]
-    pub fn contains(&self, number: usize) -> bool {
-        self.is_waiting[number]
+    pub fn promote_least(&mut self, key: impl Fn(usize) -> usize) {
+        let slots = (self.head..self.tail)
+            .take(WINDOW)
+            .map(|index| self.slot(index));
+        if let Some(least) = slots.min_by_key(|&slot| key(self.ring[slot] as usize)) {
+            let front = self.slot(self.head);
+            self.ring.swap(front, least);
+        }
     }
 
     #[inline]
     pub fn is_empty(&self) -> bool {
-        self.waiting.is_empty()
+        self.head == self.tail
     }
 
     #[inline]
@@ -48,12 +78,15 @@ impl Queue {
     }
 
     pub fn try_clone(&self) -> Result<Self> {
-        let mut waiting = VecDeque::from(memory::with_capacity(self.is_waiting.len())?);
-        waiting.extend(&self.waiting);
-        let is_waiting = memory::copied(&self.is_waiting)?;
         Ok(Self {
-            waiting,
-            is_waiting,
+            ring: memory::copied(&self.ring)?,
+            is_waiting: memory::copied(&self.is_waiting)?,
+            ..*self
         })
+    }
+
+    #[inline]
+    fn slot(&self, index: usize) -> usize {
+        index & (self.ring.len() - 1)
     }
 }

@@ -1,5 +1,6 @@
 //! What does not change during search, and so is shared by a network and its clones.
 
+use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::{Problem, Variable};
@@ -11,6 +12,8 @@ pub(super) struct Structure {
     pub tables_of: Vec<Vec<u32>>,
     /// Per constraint: its columns, by increasing variable.
     pub orders: Vec<Vec<u32>>,
+    /// Per constraint: its dearest finite cost, and its arity.
+    pub extents: Vec<(Cost, i64)>,
 }
 
 impl Structure {
@@ -19,6 +22,7 @@ impl Structure {
             problem,
             tables_of: Vec::new(),
             orders: Vec::new(),
+            extents: Vec::new(),
         };
         structure.catch_up()?;
         Ok(structure)
@@ -40,11 +44,20 @@ impl Structure {
             let mut order = memory::collect(0..scope.len() as u32)?;
             order.sort_unstable_by_key(|&column| scope[column as usize]);
             self.orders.try_push(order)?;
+            self.extents
+                .try_push((constraint.table().dearest(), scope.len() as i64))?;
             for &variable in scope {
                 self.tables_of[variable as usize].try_push(table as u32)?;
             }
         }
         Ok(())
+    }
+
+    /// The column of a variable that is in a table's scope.
+    pub fn column_of(&self, table: usize, variable: usize) -> usize {
+        let (scope, order) = (self.scope(table), &self.orders[table]);
+        order[order.partition_point(|&column| (scope[column as usize] as usize) < variable)]
+            as usize
     }
 
     #[inline]

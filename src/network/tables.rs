@@ -58,6 +58,21 @@ impl Tables {
         &self.states[table]
     }
 
+    /// A table's state, ready to be changed, and the workspace for that.
+    #[inline]
+    pub fn open_up(&mut self, table: usize) -> Result<(&mut State, &mut Workspace)> {
+        while let Some(state) = self.states.get(self.reserved) {
+            state.reserve(&mut self.work)?;
+            self.reserved += 1;
+        }
+        let state = &mut self.states[table];
+        if self.marked_in[table] != self.epoch {
+            self.undo.try_push((table as u32, state.mark()))?;
+            self.marked_in[table] = self.epoch;
+        }
+        Ok((state, &mut self.work))
+    }
+
     /// Starts a call on a table: see [`State::call`].
     #[inline]
     pub fn call<'h>(
@@ -66,16 +81,8 @@ impl Tables {
         bounds: Bounds,
         show: impl Fn(usize) -> Shown<'h>,
     ) -> Result<Option<Call<'_>>> {
-        while let Some(state) = self.states.get(self.reserved) {
-            state.reserve(&mut self.work)?;
-            self.reserved += 1;
-        }
-        if self.marked_in[table] != self.epoch {
-            self.undo.try_reserve(1)?;
-            self.undo.push((table as u32, self.states[table].mark()));
-            self.marked_in[table] = self.epoch;
-        }
-        self.states[table].call(&mut self.work, bounds, show)
+        let (state, work) = self.open_up(table)?;
+        state.call(work, bounds, show)
     }
 
     pub fn mark(&mut self) -> Mark {

@@ -7,7 +7,8 @@ use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::Shown;
+use crate::problem::Variable;
+use crate::propagator::{Scope, Shown};
 use crate::table::Value;
 use crate::trail::Trailed;
 
@@ -30,6 +31,23 @@ pub(super) struct Variables {
 }
 
 pub(super) type Mark = [usize; 4];
+
+/// Some variables, as the columns of a table.
+pub(super) struct Columns<'a>(pub &'a Variables, pub &'a [Variable]);
+
+impl Scope for Columns<'_> {
+    #[inline]
+    fn show(&self, column: usize) -> Shown<'_> {
+        self.0.show(self.1[column] as usize, true)
+    }
+
+    #[inline]
+    fn glance(&self, column: usize) -> Option<(u64, Cost)> {
+        let (variables, variable) = (self.0, self.1[column] as usize);
+        let word = variables.words[variables.places[variable].first_word as usize];
+        Some((word, variables.dearest[variable]))
+    }
+}
 
 impl Variables {
     pub fn new() -> Self {
@@ -111,23 +129,20 @@ impl Variables {
         }
     }
 
-    /// Removes values that are in the domain, given in increasing order for speed.
+    /// Shrinks a domain to `words`, which it includes.
     #[inline]
-    pub fn remove(&mut self, variable: usize, values: impl Iterator<Item = Value>) -> Result<()> {
-        let first_word = self.places[variable].first_word as usize;
-        let (mut word, mut removed, mut count) = (first_word, 0, 0);
-        for value in values {
-            let (offset, bit) = domain::locate(value);
-            if first_word + offset != word {
-                self.words
-                    .set(word, self.words[word] & !std::mem::take(&mut removed))?;
-                word = first_word + offset;
+    pub fn shrink_to(&mut self, variable: usize, words: &[u64]) -> Result<()> {
+        let (first_word, mut lost) = (self.places[variable].first_word as usize, 0);
+        for (index, &word) in (first_word..).zip(words) {
+            if self.words[index] != word {
+                lost += (self.words[index] ^ word).count_ones();
+                self.words.set(index, word)?;
             }
-            removed |= bit;
-            count += 1;
         }
-        self.words.set(word, self.words[word] & !removed)?;
-        self.sizes.set(variable, self.sizes[variable] - count)
+        if lost > 0 {
+            self.sizes.set(variable, self.sizes[variable] - lost)?;
+        }
+        Ok(())
     }
 
     /// Removes the values that `is_kept` rejects, given each with its unary cost.
@@ -137,7 +152,7 @@ impl Variables {
         for (word, first) in self.word_range(variable).zip((0..).step_by(64)) {
             let unary = self.unary(variable);
             let mut removed = 0;
-            for bit in domain::values(&[self.words[word]]) {
+            for bit in domain::bits(self.words[word]) {
                 removed |= u64::from(!is_kept(first + bit, unary[(first + bit) as usize])) << bit;
             }
             if removed != 0 {
@@ -169,7 +184,7 @@ impl Variables {
     #[inline]
     pub fn take_from_all(&mut self, variable: usize, amount: Cost) -> Result<()> {
         for (word, first) in self.word_range(variable).zip((0..).step_by(64)) {
-            for bit in domain::values(&[self.words[word]]) {
+            for bit in domain::bits(self.words[word]) {
                 self.shift(variable, first + bit, -amount)?;
             }
         }

@@ -30,13 +30,26 @@ pub struct Transfer {
 /// The table has already paid its side, so the host must apply all of them, in
 /// any order, or restore a checkpoint. A value is named at most once.
 /// No unary cost becomes negative or overflows.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Batch {
     pub(super) conflict: bool,
     pub(super) gain: Cost,
     pub(super) removals: Vec<Removal>,
     pub(super) transfers: Vec<Transfer>,
+    /// The columns that changed, each with the place of its transfers. The network reads this
+    /// and the state's domains, so the removals are listed only for outside hosts.
+    pub(super) changed: Vec<(usize, std::ops::Range<usize>)>,
 }
+
+impl PartialEq for Batch {
+    fn eq(&self, other: &Self) -> bool {
+        (self.conflict, self.gain) == (other.conflict, other.gain)
+            && self.removals == other.removals
+            && self.transfers == other.transfers
+    }
+}
+
+impl Eq for Batch {}
 
 impl Batch {
     /// Whether no tuple is both valid and allowed. The batch is then empty.
@@ -75,13 +88,26 @@ impl Batch {
         self.gain = 0;
         self.removals.clear();
         self.transfers.clear();
+        self.changed.clear();
     }
 
-    /// There is room for an entry per value of the table, so this never allocates.
+    /// Notes that a column's domain or unary costs changed, once its transfers are in.
     #[inline]
-    pub(super) fn remove(&mut self, column: usize, value: Value) {
-        let column = column as u32;
-        self.removals.push(Removal { column, value });
+    pub(super) fn close_column(&mut self, column: usize) {
+        let start = self.changed.last().map_or(0, |(_, earlier)| earlier.end);
+        self.changed.push((column, start..self.transfers.len()));
+    }
+
+    #[inline]
+    pub(crate) fn changed_columns(&self) -> usize {
+        self.changed.len()
+    }
+
+    /// One of the columns that changed, with its transfers. Its new domain is the state's.
+    #[inline]
+    pub(crate) fn change(&self, index: usize) -> (usize, &[Transfer]) {
+        let (column, transfers) = &self.changed[index];
+        (*column, &self.transfers[transfers.clone()])
     }
 
     /// There is room for an entry per value of the table, so this never allocates.

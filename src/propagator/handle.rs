@@ -1,15 +1,15 @@
 //! The propagator as hosts hold it: a state, the checks on what they show, and its checkpoints.
 
-use super::batch::Batch;
+use super::batch::{Batch, Removal};
 use super::rows::Kernel;
-use super::snapshot::Bounds;
+use super::snapshot::Scope;
 use super::state::{self, Call, State, Workspace};
-use super::view::{self, View};
+use super::view::{self, Checked, View};
 use crate::cost::{Cost, FORBIDDEN};
-use crate::error::{ErrorKind, Result, check_index, check_length, fail};
-use crate::memory;
+use crate::error::{Result, check_index, check_length, fail};
 use crate::table::Table;
 use crate::trail::{Checkpoint, Checkpoints, Trailed};
+use crate::{domain, memory};
 
 /// Propagates one table for a host that owns the domains, unary costs and search.
 ///
@@ -90,6 +90,9 @@ impl Propagator {
     fn around(state: State, shown_domains: Trailed<u64>) -> Result<Self> {
         let mut work = Workspace::default();
         state.reserve(&mut work)?;
+        work.batch
+            .removals
+            .try_reserve_exact(state.table().value_count())?;
         Ok(Self {
             dearest: memory::filled(0, state.table().arity())?,
             is_named: memory::filled(false, state.table().arity())?,
@@ -131,7 +134,9 @@ impl Propagator {
     /// allowed tuple of cost 0. With a finite default above 0, or after an extension,
     /// the tuple that is allowed and the one that costs 0 may be two.
     pub fn propagate(&mut self, view: &impl View) -> Result<&Batch> {
-        self.batch_of(view, |call| call.enforce_supports())
+        self.propagate_by(view, |state, work, scope| {
+            state.revise(work, scope.bounds(), false, scope)
+        })
     }
 
     /// Like [`propagate`](Self::propagate), and gives each value a *full support*: a tuple whose
@@ -146,13 +151,17 @@ impl Propagator {
                 return fail!(InvalidArgument, "the order names column {column} twice");
             }
         }
-        self.batch_of(view, |call| call.enforce_full_supports(order))
+        self.propagate_by(view, |state, work, scope| {
+            filter_and(state, work, scope, |call| call.enforce_full_supports(order)).map(drop)
+        })
     }
 
     /// Like [`propagate`](Self::propagate), and moves the cheapest extended cost of any tuple
     /// to the lower bound, extending unary costs as needed.
     pub fn propagate_bound(&mut self, view: &impl View) -> Result<&Batch> {
-        self.batch_of(view, |call| call.enforce_cheapest())
+        self.propagate_by(view, |state, work, scope| {
+            state.revise(work, scope.bounds(), true, scope)
+        })
     }
 
     /// Marks the present state. With no call since the last checkpoint or restore, it is that one.
@@ -183,22 +192,52 @@ impl Propagator {
         self.state.commit();
     }
 
-    /// Runs a step that fills the batch, unless filtering already gives a conflict.
+    /// Runs a propagation, and lists the values that the host shows and the state has lost.
+    #[inline]
+    fn propagate_by<V: View>(
+        &mut self,
+        view: &V,
+        step: impl FnOnce(&mut State, &mut Workspace, &Checked<V>) -> Result<()>,
+    ) -> Result<&Batch> {
+        self.run(view, step)?;
+        let batch = &mut self.work.batch;
+        if !batch.conflict && *self.shown_domains != *self.state.domains {
+            for (shape, column) in self.state.table().shapes().iter().zip(0..) {
+                for (word, first) in shape.words().zip((0..).step_by(64)) {
+                    let lost = self.shown_domains[word] & !self.state.domains[word];
+                    batch.removals.extend(domain::bits(lost).map(|bit| Removal {
+                        column,
+                        value: first + bit,
+                    }));
+                }
+            }
+        }
+        Ok(self.count_batch())
+    }
+
+    /// Runs a single operation that fills the batch, unless filtering already gives a conflict.
     pub(super) fn batch_of(
         &mut self,
         view: &impl View,
         step: impl FnOnce(&mut Call) -> Result<()>,
     ) -> Result<&Batch> {
-        self.check(view)?;
-        self.run(view, step)?;
+        self.run(view, |state, work, scope| {
+            filter_and(state, work, scope, step).map(drop)
+        })?;
+        Ok(self.count_batch())
+    }
+
+    #[inline]
+    fn count_batch(&mut self) -> &Batch {
         let batch = &self.work.batch;
         self.counters.calls += 1;
         self.counters.conflicts += u64::from(batch.is_conflict());
         self.counters.removals += batch.removals().len() as u64;
         self.counters.transfers += batch.transfers().len() as u64;
-        Ok(batch)
+        batch
     }
 
+    #[inline]
     pub(super) fn check(&mut self, view: &impl View) -> Result<()> {
         if self.is_starved {
             return fail!(
@@ -210,31 +249,37 @@ impl Propagator {
         view::check(view, self.state.table(), last, &mut self.dearest)
     }
 
-    /// Filters under a checked view and runs a step, unless there is a conflict.
-    fn run<T>(
+    /// Checks a view, and runs a step that changes the state.
+    #[inline]
+    fn run<V: View>(
         &mut self,
-        view: &impl View,
-        step: impl FnOnce(&mut Call) -> Result<T>,
-    ) -> Result<Option<T>> {
+        view: &V,
+        step: impl FnOnce(&mut State, &mut Workspace, &Checked<V>) -> Result<()>,
+    ) -> Result<()> {
+        self.check(view)?;
         self.checkpoints.touch();
-        let result = self
-            .note_shown(view)
-            .and_then(|()| self.filter_and(view, step));
-        self.is_starved = result
-            .as_ref()
-            .is_err_and(|error| error.kind() == ErrorKind::OutOfMemory);
+        let result = self.note_shown(view).and_then(|()| {
+            let dearest = &self.dearest;
+            step(&mut self.state, &mut self.work, &Checked { view, dearest })
+        });
+        self.is_starved = result.is_err();
         result
     }
 
-    /// Like `run`, but leaves no trace: the rows that the view excludes come back.
+    /// Asks a question under a view, unless it gives a conflict. The rows that the view excludes come back.
     pub(super) fn ask<T>(
         &mut self,
         view: &impl View,
         question: impl FnOnce(&mut Call) -> Result<T>,
     ) -> Result<Option<T>> {
         self.check(view)?;
-        let mark = self.state.mark();
-        let answer = self.filter_and(view, question);
+        let (mark, dearest) = (self.state.mark(), &self.dearest);
+        let answer = filter_and(
+            &mut self.state,
+            &mut self.work,
+            &Checked { view, dearest },
+            question,
+        );
         self.state.rewind(mark);
         if self.checkpoints.is_empty() {
             self.state.commit();
@@ -242,28 +287,29 @@ impl Propagator {
         answer
     }
 
-    fn filter_and<T>(
-        &mut self,
-        view: &impl View,
-        step: impl FnOnce(&mut Call) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let bounds = Bounds {
-            gap: view.upper_bound() - view.lower_bound(),
-            tests_unary: true,
-        };
-        let show = |column| view::show(view, &self.dearest, column);
-        let call = self.state.call(&mut self.work, bounds, show)?;
-        call.map(|mut call| step(&mut call)).transpose()
-    }
-
+    #[inline]
     fn note_shown(&mut self, view: &impl View) -> Result<()> {
         self.shown_bound = view.upper_bound();
-        let words = (0..self.dearest.len()).flat_map(|column| view.domain(column));
-        for (index, &word) in words.enumerate() {
-            if self.shown_domains[index] != word {
-                self.shown_domains.set(index, word)?;
+        let mut index = 0;
+        for column in 0..self.dearest.len() {
+            for &word in view.domain(column) {
+                if self.shown_domains[index] != word {
+                    self.shown_domains.set(index, word)?;
+                }
+                index += 1;
             }
         }
         Ok(())
     }
+}
+
+/// Filters under a view and runs a step, unless there is a conflict.
+fn filter_and<T>(
+    state: &mut State,
+    work: &mut Workspace,
+    scope: &Checked<impl View>,
+    step: impl FnOnce(&mut Call) -> Result<T>,
+) -> Result<Option<T>> {
+    let call = state.call(work, scope.bounds(), |column| scope.show(column))?;
+    call.map(|mut call| step(&mut call)).transpose()
 }

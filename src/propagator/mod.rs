@@ -21,5 +21,5 @@ pub use view::View;
 
 // The network checks its own state, so it calls the same code without the handle around it.
 pub(crate) use rows::Measure;
-pub(crate) use snapshot::{Bounds, Shown};
+pub(crate) use snapshot::{Bounds, Scope, Shown};
 pub(crate) use state::{Call, Mark, State, Workspace};

@@ -153,7 +153,7 @@ impl Propagator {
         let answered = self.ask(view, |call| {
             call.unsupported(column, measure)?;
             costs.fill(FORBIDDEN);
-            domain::values(call.domain(column)).for_each(|value| costs[value as usize] = 0);
+            domain::values(call.state.domain(column)).for_each(|value| costs[value as usize] = 0);
             call.work
                 .found
                 .iter()
@@ -203,12 +203,8 @@ impl Propagator {
 }
 
 impl Call<'_> {
-    fn domain(&self, column: usize) -> &[u64] {
-        &self.state.domains[self.state.table.shapes()[column].words()]
-    }
-
     fn least_cost(&mut self, column: usize, value: Value) -> Result<Cost> {
-        if !domain::contains(self.domain(column), value) {
+        if !domain::contains(self.state.domain(column), value) {
             return Ok(FORBIDDEN);
         }
         let found = self.unsupported(column, Measure::Plain)?;
@@ -224,7 +220,7 @@ impl Call<'_> {
         self.work.batch.transfer(column, value, amount);
         self.work.found.clear();
         self.work.found.push((value, amount.abs()));
-        if !domain::contains(self.domain(column), value) {
+        if !domain::contains(self.state.domain(column), value) {
             // The host has yet to remove it. No row holds it, so only its delta moves.
             return self.shift_deltas(column, amount.signum());
         }

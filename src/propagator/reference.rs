@@ -3,7 +3,7 @@
 //! A *cell* is a column and a value, numbered as in the deltas.
 
 use super::rows::{Context, Lost, Measure, Priced};
-use crate::cost::{self, Cost, FORBIDDEN};
+use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
@@ -120,7 +120,7 @@ impl Reference {
             if !scratch.to_validate.iter().all(is_valid) {
                 return false;
             }
-            let cost = current_cost(context, row, cells);
+            let cost = current_cost(context.table, context.deltas, row, cells);
             let extended = cells
                 .iter()
                 .fold(cost, |sum, &cell| cost::add(sum, unary(cell)));
@@ -148,7 +148,7 @@ impl Reference {
             scratch.extended |= measure == Measure::WithUnary;
             scratch.min_costs[shape.values()].fill(FORBIDDEN);
             for (row, cells) in self.live_rows(context.table) {
-                let mut cost = current_cost(context, row, cells);
+                let mut cost = current_cost(context.table, context.deltas, row, cells);
                 if measure == Measure::WithUnary {
                     cost = cost::add(cost, unary_cost(context, cells));
                 }
@@ -185,7 +185,12 @@ impl Reference {
         scratch.extended = true;
         // One extension can carry a cost past the sign bit, but no further.
         self.retain(context.table, |row, cells| {
-            (0..context.snapshot.gap).contains(&current_cost(context, row, cells))
+            (0..context.snapshot.gap).contains(&current_cost(
+                context.table,
+                context.deltas,
+                row,
+                cells,
+            ))
         });
         Ok(())
     }
@@ -200,9 +205,17 @@ impl Reference {
         let table = context.table;
         self.live_rows(table)
             .find(|&(row, cells)| {
-                table.value(row, column) == value && current_cost(context, row, cells) == cost
+                table.value(row, column) == value
+                    && current_cost(context.table, context.deltas, row, cells) == cost
             })
             .is_some_and(|(row, _)| table.row(row, tuple).is_ok())
+    }
+
+    pub fn count_free(&self, table: &Table, deltas: &[Sum], column: usize, counts: &mut [u32]) {
+        for (row, cells) in self.live_rows(table) {
+            counts[table.value(row, column) as usize] +=
+                u32::from(current_cost(table, deltas, row, cells) == 0);
+        }
     }
 
     fn live_rows<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = (usize, &'a [u32])> {
@@ -229,12 +242,9 @@ impl Reference {
 
 /// A live row's cost fits in 64 bits, so the low halves of the deltas give it exactly.
 #[inline]
-fn current_cost(context: Context, row: usize, cells: &[u32]) -> Cost {
-    cells
-        .iter()
-        .fold(context.table.row_costs()[row], |cost, &cell| {
-            cost.wrapping_sub(context.deltas[cell as usize] as Cost)
-        })
+fn current_cost(table: &Table, deltas: &[Sum], row: usize, cells: &[u32]) -> Cost {
+    let moved = cells.iter().map(|&cell| deltas[cell as usize] as Cost);
+    moved.fold(table.row_costs()[row], Cost::wrapping_sub)
 }
 
 fn unary_cost(context: Context, cells: &[u32]) -> Cost {

@@ -68,7 +68,7 @@ impl<'a> Context<'a> {
 #[derive(Default)]
 pub(super) struct Scratch {
     reference: reference::Scratch,
-    tuned: tuned::Scratch,
+    pub tuned: tuned::Scratch,
 }
 
 /// A row is *live* until it is found invalid or not allowed; only a restore brings it back.
@@ -174,6 +174,14 @@ impl Rows {
         match self {
             Self::Reference(rows) => rows.find(context, column, wanted, tuple),
             Self::Tuned(rows) => rows.find(context, column, wanted, tuple),
+        }
+    }
+
+    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is not fixed.
+    pub fn count_free(&self, table: &Table, deltas: &[Sum], column: usize, counts: &mut [u32]) {
+        match self {
+            Self::Reference(rows) => rows.count_free(table, deltas, column, counts),
+            Self::Tuned(rows) => rows.count_free(table, column, counts),
         }
     }
 

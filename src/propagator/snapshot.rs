@@ -13,6 +13,18 @@ pub(crate) struct Shown<'a> {
     pub dearest: Cost,
 }
 
+/// The columns that the host shows.
+pub(crate) trait Scope {
+    fn show(&self, column: usize) -> Shown<'_>;
+
+    /// The first word of a column's domain and its `dearest`, unless it takes no cost.
+    #[inline]
+    fn glance(&self, column: usize) -> Option<(u64, Cost)> {
+        let shown = self.show(column);
+        shown.unary.map(|_| (shown.domain[0], shown.dearest))
+    }
+}
+
 /// The host's bounds, and which tuples count as allowed under them.
 #[derive(Clone, Copy)]
 pub(crate) struct Bounds {

@@ -2,7 +2,7 @@
 
 use super::batch::Batch;
 use super::rows::{self, Context, Kernel, Lost, Measure, Priced, Rows};
-use super::snapshot::{Bounds, Column, Shown, Snapshot};
+use super::snapshot::{Bounds, Column, Scope, Shown, Snapshot};
 use super::walk::Walk;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
@@ -93,7 +93,7 @@ impl State {
     pub(crate) fn reserve(&self, work: &mut Workspace) -> Result<()> {
         let (table, values) = (&self.table, self.table.value_count());
         work.batch.reset(false);
-        work.batch.removals.try_reserve(values)?;
+        work.batch.changed.try_reserve(table.arity())?;
         work.batch.transfers.try_reserve(values)?;
         work.found.clear();
         work.found.try_reserve(
@@ -118,9 +118,56 @@ impl State {
         &self.table
     }
 
+    /// The values of a column that the last call left.
+    #[inline]
+    pub(crate) fn domain(&self, column: usize) -> &[u64] {
+        &self.domains[self.table.shapes()[column].words()]
+    }
+
     #[inline]
     pub(crate) fn live_rows(&self) -> usize {
         self.rows.live()
+    }
+
+    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is
+    /// not fixed. Returns false, doing nothing, if unlisted tuples would make that misleading.
+    pub(crate) fn count_free_rows(&self, column: usize, counts: &mut [u32]) -> bool {
+        if !self.flags.any_open {
+            self.rows
+                .count_free(&self.table, &self.deltas, column, counts);
+        }
+        !self.flags.any_open
+    }
+
+    /// A whole call that enforces supports, and first moves the cheapest extended cost to `c0` if `raises_bound`.
+    #[inline]
+    pub(crate) fn revise(
+        &mut self,
+        work: &mut Workspace,
+        bounds: Bounds,
+        raises_bound: bool,
+        scope: &impl Scope,
+    ) -> Result<()> {
+        #[cfg(target_arch = "x86_64")]
+        if self.try_fused(work, bounds, raises_bound, scope)? {
+            return Ok(());
+        }
+        self.revise_in_steps(work, bounds, raises_bound, scope)
+    }
+
+    #[inline(never)]
+    fn revise_in_steps(
+        &mut self,
+        work: &mut Workspace,
+        bounds: Bounds,
+        raises_bound: bool,
+        scope: &impl Scope,
+    ) -> Result<()> {
+        match self.call(work, bounds, |column| scope.show(column))? {
+            Some(mut call) if raises_bound => call.enforce_cheapest(),
+            Some(mut call) => call.enforce_supports(),
+            None => Ok(()),
+        }
     }
 
     /// Starts a call: drops the tuples that are not valid or not allowed under what
@@ -162,10 +209,6 @@ impl State {
                 shrank |= known & !word != 0;
                 self.domains
                     .set(shape.first_word as usize + index, known & word)?;
-                // The host has kept these although it was told to remove them.
-                for bit in domain::values(&[word & !known]) {
-                    work.batch.remove(column, 64 * index as Value + bit);
-                }
             }
             let kept = known & word;
             members += u32::from(kept != 0) + u32::from(kept & kept.wrapping_sub(1) != 0);
@@ -188,6 +231,13 @@ impl State {
             dearest,
         };
         Ok(members > 0)
+    }
+
+    /// Reports a conflict, and remembers it.
+    #[inline]
+    pub(super) fn fail(&mut self, work: &mut Workspace) {
+        self.flags.failed = true;
+        work.batch.reset(true);
     }
 
     /// The current cost of a tuple whose values are in range.
@@ -288,8 +338,7 @@ impl Call<'_> {
 
     #[inline]
     pub(super) fn fail(&mut self) {
-        self.state.flags.failed = true;
-        self.work.batch.reset(true);
+        self.state.fail(self.work);
     }
 
     /// The values of a column whose least cost is not 0, in increasing order, each with that cost.

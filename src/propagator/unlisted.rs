@@ -54,7 +54,7 @@ impl Call<'_> {
         let mut any_open = false;
         for (word, first) in shape.words().zip((0..).step_by(64)) {
             let mut open = self.state.open[word];
-            for bit in domain::values(&[self.state.open[word]]) {
+            for bit in domain::bits(self.state.open[word]) {
                 let weight = self.weight(column, &shape, first + bit, measure);
                 if self
                     .work

@@ -1,6 +1,6 @@
 //! What a host shows on each call, and the checks that it makes sense.
 
-use super::snapshot::Shown;
+use super::snapshot::{Bounds, Scope, Shown};
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::{Result, check_length, fail};
@@ -80,12 +80,29 @@ fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Res
     Ok(dearest)
 }
 
-/// A column of a view that `check` has accepted.
-#[inline]
-pub(super) fn show<'a>(view: &'a impl View, dearest: &[Cost], column: usize) -> Shown<'a> {
-    Shown {
-        domain: view.domain(column),
-        unary: view.unary_costs(column),
-        dearest: dearest[column],
+/// A view that `check` has accepted, with what it found.
+pub(super) struct Checked<'a, V> {
+    pub view: &'a V,
+    pub dearest: &'a [Cost],
+}
+
+impl<V: View> Checked<'_, V> {
+    #[inline]
+    pub fn bounds(&self) -> Bounds {
+        Bounds {
+            gap: self.view.upper_bound() - self.view.lower_bound(),
+            tests_unary: true,
+        }
+    }
+}
+
+impl<V: View> Scope for Checked<'_, V> {
+    #[inline]
+    fn show(&self, column: usize) -> Shown<'_> {
+        Shown {
+            domain: self.view.domain(column),
+            unary: self.view.unary_costs(column),
+            dearest: self.dearest[column],
+        }
     }
 }

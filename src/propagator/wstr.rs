@@ -12,7 +12,7 @@ use crate::error::Result;
 impl Call<'_> {
     /// Gives every value a tuple of cost 0, projecting in column order.
     #[inline]
-    pub(crate) fn enforce_supports(&mut self) -> Result<()> {
+    pub(super) fn enforce_supports(&mut self) -> Result<()> {
         let arity = self.state.table.arity();
         if self.state.flags.supported {
             return Ok(());
@@ -40,7 +40,7 @@ impl Call<'_> {
     }
 
     /// Like `enforce_supports`, but first moves the cheapest extended cost of a tuple to `c0`.
-    pub(crate) fn enforce_cheapest(&mut self) -> Result<()> {
+    pub(super) fn enforce_cheapest(&mut self) -> Result<()> {
         let Some(first) = self.first_taking_cost() else {
             return self.enforce_supports();
         };
@@ -84,6 +84,7 @@ impl Call<'_> {
         }
         self.remove_tupleless(column)?;
         if !self.takes_cost(column) {
+            self.work.batch.close_column(column);
             return Ok(self.work.found.is_empty());
         }
         if is_extended || levy > 0 {
@@ -93,13 +94,14 @@ impl Call<'_> {
                 self.work.batch.transfer(column, value, least);
             }
         }
+        self.work.batch.close_column(column);
         if !self.work.found.is_empty() {
             self.project_found(column)?;
         }
         Ok(true)
     }
 
-    /// Moves the values with no tuple from `found` to the batch's removals.
+    /// Takes the values with no tuple out of `found` and of the domain.
     #[inline]
     fn remove_tupleless(&mut self, column: usize) -> Result<()> {
         let (work, domains) = (&mut *self.work, &mut self.state.domains);
@@ -117,7 +119,6 @@ impl Call<'_> {
                 domains.set(word, domains[word] & !std::mem::take(&mut removed))?;
             }
             (word, removed) = (first_word + next_word, removed | bit);
-            work.batch.remove(column, value);
         }
         work.found.truncate(kept);
         if removed != 0 {

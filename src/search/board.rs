@@ -61,9 +61,18 @@ impl<'a> Board<'a> {
         self.lower.fetch_max(lower, Relaxed);
     }
 
+    pub fn has_solution(&self) -> bool {
+        self.upper() < self.original.upper_bound().min(self.options.upper_bound)
+    }
+
     /// Whether the bounds have met.
     pub fn is_closed(&self) -> bool {
         self.lower() == self.upper()
+    }
+
+    /// Whether the bounds have met, or the search must stop.
+    pub fn is_over(&self) -> bool {
+        self.is_closed() || self.must_stop()
     }
 
     pub fn nodes(&self) -> u64 {
@@ -160,6 +169,12 @@ impl<'a> Reporter<'a> {
             self.next_progress = self.refresh() + PROGRESS_PERIOD;
             self.observer.progress(&self.outcome);
         }
+    }
+
+    /// Reports, and returns whether the search must stop.
+    pub fn poll(&mut self) -> bool {
+        self.report();
+        self.board.must_stop()
     }
 
     pub fn finish(mut self) -> Outcome {

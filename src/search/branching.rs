@@ -1,47 +1,79 @@
-//! Which decision to try next: dom/wdeg with last conflict, and the cheapest value.
+//! Which decision to try next.
 
 use crate::error::Result;
 use crate::memory;
-use crate::network::Network;
+use crate::network::{Method, Network, is_dense};
 use crate::table::Value;
 
+/// How the next variable is chosen.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Heuristic {
+    /// dom/wdeg with last conflict, and the first of the cheapest values.
+    Classic,
+    /// The variable whose tables are nearest to being decided. Where every variable is close to
+    /// every other, conflicts say little about where the difficulty lies, and weights only scatter the search.
+    Dense,
+    /// Like `Dense`, with each table weighed by its conflicts.
+    Sparse,
+}
+
+impl Heuristic {
+    fn of(network: &Network) -> Self {
+        match network.method() {
+            Method::Auto if is_dense(network.problem()) => Self::Dense,
+            Method::Auto => Self::Sparse,
+            _ => Self::Classic,
+        }
+    }
+}
+
 pub(super) struct Branching {
+    pub heuristic: Heuristic,
     /// Per constraint: one more than the conflicts that it has found.
     weights: Vec<f64>,
-    /// Per variable: the weights of all its constraints, which its weighted degree cannot pass.
-    ceilings: Vec<f64>,
+    /// Per constraint: its pull on its variables, for one choice.
+    pulls: Vec<f64>,
     last_conflict: Option<usize>,
+    /// Per value of one variable: its rows in one table, and the product of such counts.
+    rows: Vec<u32>,
+    promise: Vec<f64>,
 }
 
 impl Branching {
     pub fn new(network: &Network) -> Result<Self> {
-        let variables = 0..network.domain_sizes().len();
+        let (heuristic, problem) = (Heuristic::of(network), network.problem());
+        let largest = problem
+            .domain_sizes()
+            .iter()
+            .max()
+            .filter(|_| heuristic != Heuristic::Classic);
+        let values = largest.map_or(0, |&size| size as usize);
         Ok(Self {
-            weights: memory::filled(1.0, network.problem().constraints().len())?,
-            ceilings: memory::collect(
-                variables.map(|variable| network.constraints_on(variable).len() as f64),
-            )?,
+            heuristic,
+            weights: memory::filled(1.0, problem.constraints().len())?,
+            pulls: memory::filled(0.0, problem.constraints().len())?,
             last_conflict: None,
+            rows: memory::filled(0, values)?,
+            promise: memory::filled(0.0, values)?,
         })
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            weights: memory::copied(&self.weights)?,
-            ceilings: memory::copied(&self.ceilings)?,
-            last_conflict: None,
-        })
+    /// Takes over what another has learnt of the same problem.
+    pub fn learn_from(&mut self, other: &Self) {
+        self.weights.copy_from_slice(&other.weights);
     }
 
     /// Learns from the conflict that the network is in, which followed an assignment to `assigned`, if given.
     pub fn note_conflict(&mut self, network: &Network, assigned: Option<usize>) {
-        if let Some(constraint) = network.failed_constraint() {
+        if let Some(constraint) = network
+            .failed_constraint()
+            .filter(|_| self.heuristic != Heuristic::Dense)
+        {
             self.weights[constraint] += 1.0;
-            for &variable in network.problem().constraints()[constraint].scope() {
-                self.ceilings[variable as usize] += 1.0;
-            }
         }
-        self.last_conflict = assigned.or(self.last_conflict);
+        if self.heuristic == Heuristic::Classic {
+            self.last_conflict = assigned.or(self.last_conflict);
+        }
     }
 
     /// The next decision, or `None` if every variable is fixed.
@@ -52,36 +84,72 @@ impl Branching {
         let variable = self
             .last_conflict
             .or_else(|| self.most_constrained(network))?;
-        let (value, _) = network
-            .priced_values(variable)
-            .min_by_key(|&(_, cost)| cost)?;
-        Some((variable, value))
+        Some((variable, self.best_value(network, variable)?))
     }
 
-    /// The variable with the largest weighted degree per value, the first among equals.
-    fn most_constrained(&self, network: &Network) -> Option<usize> {
-        let (mut best, mut best_score) = (None, -1.0);
-        for (variable, (&size, &ceiling)) in network
+    /// The variable with the most pull per value, the first among equals.
+    fn most_constrained(&mut self, network: &Network) -> Option<usize> {
+        for (constraint, (pull, &weight)) in self.pulls.iter_mut().zip(&self.weights).enumerate() {
+            *pull = match network.open_variables(constraint) {
+                0 | 1 => 0.0,
+                _ if self.heuristic == Heuristic::Classic => weight,
+                open => {
+                    weight
+                        / f64::from(
+                            open as f32
+                                * (network.live_rows(constraint) as f32 + 1.0).sqrt().sqrt(),
+                        )
+                }
+            };
+        }
+        let (mut best, mut best_pull, mut best_size) = (None, -1.0, 1.0);
+        for (variable, &size) in network
             .domain_sizes()
             .iter()
-            .zip(&self.ceilings)
             .enumerate()
+            .filter(|&(_, &size)| size > 1)
         {
-            if size > 1 && ceiling > best_score * f64::from(size) {
-                let constraints = network
-                    .constraints_on(variable)
-                    .iter()
-                    .map(|&constraint| constraint as usize);
-                let binding = constraints.filter(|&constraint| network.is_binding(constraint));
-                let score = binding
-                    .map(|constraint| self.weights[constraint])
-                    .sum::<f64>()
-                    / f64::from(size);
-                if score > best_score {
-                    (best, best_score) = (Some(variable), score);
-                }
+            let constraints = network.constraints_on(variable).iter();
+            let pull: f64 = constraints
+                .map(|&constraint| self.pulls[constraint as usize])
+                .sum();
+            if pull * best_size > best_pull * f64::from(size) {
+                (best, best_pull, best_size) = (Some(variable), pull, size.into());
             }
         }
         best
+    }
+
+    /// The cheapest value. Among equals, the one whose rows of cost 0 combine in the most ways.
+    fn best_value(&mut self, network: &Network, variable: usize) -> Option<Value> {
+        let (first, least) = network
+            .priced_values(variable)
+            .min_by_key(|&(_, cost)| cost)?;
+        let cheapest = || {
+            network
+                .priced_values(variable)
+                .filter(|&(_, cost)| cost == least)
+                .map(|(value, _)| value as usize)
+        };
+        if self.heuristic == Heuristic::Classic || cheapest().nth(1).is_none() {
+            return Some(first);
+        }
+        let size = network.problem().domain_sizes()[variable] as usize;
+        self.promise[..size].fill(1.0);
+        for constraint in network
+            .constraints_on(variable)
+            .iter()
+            .map(|&constraint| constraint as usize)
+        {
+            if network.open_variables(constraint) > 1
+                && network.count_free_rows(constraint, variable, &mut self.rows[..size])
+            {
+                cheapest()
+                    .for_each(|value| self.promise[value] *= f64::from(self.rows[value].max(1)));
+            }
+        }
+        let best =
+            cheapest().min_by(|&left, &right| self.promise[right].total_cmp(&self.promise[left]));
+        best.map(|value| value as Value)
     }
 }

@@ -1,16 +1,19 @@
 //! Branch and bound over a network.
 
+mod automatic;
 mod board;
 mod branching;
 mod options;
 mod pool;
+mod probing;
+mod simplify;
 mod team;
 mod worker;
 
 use crate::cost::{self, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::limits::{self, MAX_THREADS};
-use crate::network::Network;
+use crate::network::{Method, Network};
 use crate::problem::Problem;
 use board::{Board, Reporter};
 pub use options::{Cancel, Observer, Outcome, SolveOptions, Status};
@@ -43,8 +46,16 @@ pub fn solve_with(
     check_threads(options.threads)?;
     let board = Board::new(problem, options);
     let mut reporter = Reporter::new(&board, observer);
-    let network = Network::from_problem(problem, options.method, options.kernel)?;
-    Team::new(network, &board, &Ok)?.round(FORBIDDEN, u64::MAX, &mut reporter)?;
+    if options.method == Method::Auto {
+        automatic::solve(problem, &board, &mut reporter)?;
+    } else {
+        let network = Network::from_problem(problem, options.method, options.kernel)?;
+        Team::new(network, options.threads, &board, &Ok)?.round(
+            FORBIDDEN,
+            u64::MAX,
+            &mut || reporter.report(),
+        )?;
+    }
     Ok(reporter.finish())
 }
 

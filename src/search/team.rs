@@ -2,7 +2,8 @@
 
 use std::thread;
 
-use super::board::{Board, Reporter};
+use super::board::Board;
+use super::branching::Heuristic;
 use super::pool::Pool;
 use super::worker::{Lift, Round, Worker};
 use crate::cost::Cost;
@@ -16,7 +17,9 @@ const STACK_BYTES: usize = 1 << 20;
 
 pub(super) struct Team<'a> {
     pub board: &'a Board<'a>,
-    lift: Lift<'a>,
+    pub lift: Lift<'a>,
+    /// How many workers there are to be. The others are made for the first round.
+    size: usize,
     workers: Vec<Worker>,
 }
 
@@ -30,19 +33,37 @@ impl Drop for StopUnlessDone<'_> {
 }
 
 impl<'a> Team<'a> {
-    pub fn new(network: Network, board: &'a Board<'a>, lift: Lift<'a>) -> Result<Self> {
+    pub fn new(
+        network: Network,
+        size: usize,
+        board: &'a Board<'a>,
+        lift: Lift<'a>,
+    ) -> Result<Self> {
         let workers = memory::collect([Worker::new(network)?])?;
         Ok(Self {
             board,
             lift,
+            size,
             workers,
         })
     }
 
+    pub fn heuristic(&self) -> Heuristic {
+        self.workers[0].branching.heuristic
+    }
+
+    /// The network, with no decision made.
+    pub fn root(&mut self) -> Result<&Network> {
+        self.workers[0].root()
+    }
+
     /// Searches the whole tree for solutions below `ceiling`, for at most `nodes` nodes,
-    /// and raises the lower bound by what that proves.
-    pub fn round(&mut self, ceiling: Cost, nodes: u64, reporter: &mut Reporter) -> Result<()> {
-        while self.workers.len() < self.board.options.threads {
+    /// and raises the lower bound by what that proves. `report` is called now and then, on this thread.
+    pub fn round(&mut self, ceiling: Cost, nodes: u64, report: &mut dyn FnMut()) -> Result<()> {
+        if self.board.is_over() {
+            return Ok(());
+        }
+        while self.workers.len() < self.size {
             let worker = self.workers[0].try_clone()?;
             self.workers.try_push(worker)?;
         }
@@ -61,7 +82,7 @@ impl<'a> Team<'a> {
         };
         let (first, others) = self.workers.split_at_mut(1);
         if others.is_empty() {
-            run(&mut first[0], 0, &mut || reporter.report())?;
+            run(&mut first[0], 0, report)?;
         } else {
             memory::headroom(STACK_BYTES)?;
             thread::scope(|scope| {
@@ -76,7 +97,7 @@ impl<'a> Team<'a> {
                             .ok(),
                     );
                 }
-                let own = run(&mut first[0], 0, &mut || reporter.report());
+                let own = run(&mut first[0], 0, report);
                 let joined = threads
                     .into_iter()
                     .map(|thread| thread.join().unwrap_or(Ok(())));

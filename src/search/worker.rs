@@ -60,7 +60,7 @@ struct Choice {
 pub(super) struct Worker {
     network: Network,
     root: Checkpoint,
-    branching: Branching,
+    pub branching: Branching,
     /// The decisions from the root to the current node.
     path: Vec<Literal>,
     choices: Vec<Choice>,
@@ -85,13 +85,17 @@ impl Worker {
         })
     }
 
+    /// The network, with no decision made.
+    pub fn root(&mut self) -> Result<&Network> {
+        self.network.restore(self.root)?;
+        Ok(&self.network)
+    }
+
     /// Another worker at the root, which starts with what this one has learnt.
     pub fn try_clone(&mut self) -> Result<Self> {
-        self.network.restore(self.root)?;
-        Ok(Self {
-            branching: self.branching.try_clone()?,
-            ..Self::new(self.network.try_clone()?)?
-        })
+        let mut clone = Self::new(self.root()?.try_clone()?)?;
+        clone.branching.learn_from(&self.branching);
+        Ok(clone)
     }
 
     /// Searches jobs until the round is done or over. `report` is called now and then.

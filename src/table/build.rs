@@ -144,26 +144,72 @@ impl Table {
         let mut costs = memory::with_capacity(all.iter().copied().filter(is_kept).count())?;
         let mut index = Index::new(sizes, costs.capacity())?;
         let mut tuple = memory::filled(0, sizes.len())?;
-        for cost in all {
+        for (rank, cost) in all.iter().enumerate() {
             if is_kept(cost) {
-                let key = index.key(|column| tuple[column]);
+                let key = index.key_of_ranked(rank, |column| tuple[column]);
                 index.find_or_insert(key, costs.len(), |_| false);
                 costs.push(*cost);
             }
             advance(&mut tuple, sizes);
         }
         // A value lasts for `run` tuples. Columns come in order, so runs only get shorter.
-        let mut run = all.len();
+        let (mut run, is_whole) = (all.len(), costs.len() == all.len());
         Self::assemble(sizes, costs, default, listed, index, |column, values| {
+            let period = run;
             run /= sizes[column] as usize;
-            let mut row = 0;
+            if is_whole {
+                values
+                    .chunks_mut(run)
+                    .zip(0..sizes[column])
+                    .for_each(|(values, value)| values.fill(value));
+                return repeat_start(values, period);
+            }
+            let mut rows = values.iter_mut();
             for (costs, value) in all.chunks(run).zip((0..sizes[column]).cycle()) {
-                for _ in costs.iter().copied().filter(is_kept) {
-                    values[row] = value;
-                    row += 1;
-                }
+                let kept = costs.iter().copied().filter(is_kept).count();
+                rows.by_ref().take(kept).for_each(|row| *row = value);
             }
         })
+    }
+
+    /// The same costs, with no unlisted tuple. The caller knows that the tuples are few.
+    pub(crate) fn written_out(&self) -> Result<Self> {
+        if !self.has_unlisted() {
+            return Ok(self.clone());
+        }
+        let sizes = self.domain_sizes();
+        let mut tuple = memory::filled(0, sizes.len())?;
+        let mut all = memory::filled(self.0.default, tuple_count(sizes.iter().copied()))?;
+        for row in 0..self.row_count() {
+            let cost = self.row(row, &mut tuple)?;
+            all[rank(&tuple, sizes)] = cost;
+        }
+        Self::dense(sizes, &all)
+    }
+
+    /// The same rows at other costs, and every other tuple forbidden.
+    pub(crate) fn with_costs(&self, costs: &[Cost]) -> Result<Self> {
+        let rows =
+            memory::collect((0..costs.len() as u32).filter(|&row| is_finite(costs[row as usize])))?;
+        let mut index = Index::new(self.domain_sizes(), rows.len())?;
+        let columns = memory::collect((0..self.arity()).map(|column| self.column(column)))?;
+        for (new_row, &row) in rows.iter().enumerate() {
+            let key = index.key(|column| columns[column].get(row as usize));
+            index.find_or_insert(key, new_row, |_| false);
+        }
+        let costs = memory::collect(rows.iter().map(|&row| costs[row as usize]))?;
+        Self::assemble(
+            self.domain_sizes(),
+            costs,
+            FORBIDDEN,
+            None,
+            index,
+            |column, values| {
+                for (value, &row) in values.iter_mut().zip(&rows) {
+                    *value = columns[column].get(row as usize);
+                }
+            },
+        )
     }
 
     fn assemble(
@@ -186,10 +232,23 @@ impl Table {
             default,
             listed: listed.unwrap_or(costs.len()),
             has_unlisted,
+            least_positive: in_use
+                .clone()
+                .filter(|&cost| cost > 0)
+                .min()
+                .unwrap_or(FORBIDDEN),
             dearest: in_use.filter(|&cost| is_finite(cost)).max().unwrap_or(0),
             costs,
             index,
         })?))
+    }
+}
+
+/// Fills `values` with copies of its first `period` entries.
+fn repeat_start(values: &mut [Value], mut period: usize) {
+    while period < values.len() {
+        values.copy_within(..period.min(values.len() - period), period);
+        period *= 2;
     }
 }
 

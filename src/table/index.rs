@@ -50,6 +50,16 @@ impl Index {
             })
     }
 
+    /// Like `key`, for a tuple whose rank is known.
+    #[inline]
+    pub fn key_of_ranked(&self, rank: usize, value_at: impl Fn(usize) -> Value) -> u64 {
+        if self.keys_are_ranks {
+            rank as u64
+        } else {
+            self.key(value_at)
+        }
+    }
+
     /// The row under `key` that `holds_tuple` accepts.
     #[inline]
     pub fn find(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> Option<usize> {

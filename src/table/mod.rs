@@ -35,6 +35,7 @@ struct Data {
     listed: usize,
     has_unlisted: bool,
     dearest: Cost,
+    least_positive: Cost,
     index: Index,
 }
 
@@ -176,6 +177,11 @@ impl Table {
     #[inline]
     pub(crate) fn has_unlisted(&self) -> bool {
         self.0.has_unlisted
+    }
+
+    /// The least cost above 0 that a tuple has, or [`FORBIDDEN`].
+    pub(crate) fn least_positive(&self) -> Cost {
+        self.0.least_positive
     }
 
     /// The largest cost below [`FORBIDDEN`] that a tuple has, or 0.

@@ -1,6 +1,8 @@
 //! The tuned kernel: each row's current cost in the narrowest lane that holds it,
 //! scanned a column at a time, with the live rows packed together as they thin out.
 
+#[cfg(target_arch = "x86_64")]
+mod fused;
 mod store;
 
 use super::rows::{Context, Lost, Measure, Priced};
@@ -10,14 +12,16 @@ use crate::error::Result;
 use crate::memory::Grow;
 use crate::table::{Block, CHUNK, Table, Value, padded};
 pub(super) use store::Frame;
-use store::Store;
+use store::{PACKING_RATIO, Store};
 
-/// The live rows are packed once they are at most one in this many.
-const PACKING_RATIO: usize = 3;
+/// A compact table has a bit of one word for each column, and a byte of one vector for each value.
+const MAX_COMPACT_ARITY: usize = 32;
 
 pub(super) struct Tuned {
     isa: Isa,
     store: Store,
+    /// Whether the table's shape suits the fused call.
+    is_compact: bool,
 }
 
 #[derive(Default)]
@@ -28,6 +32,8 @@ pub(super) struct Scratch {
     sums: Vec<u64>,
     /// The numbers of the live rows, while packing.
     rows: Vec<u32>,
+    #[cfg(target_arch = "x86_64")]
+    fused: fused::Scratch,
 }
 
 impl Scratch {
@@ -39,6 +45,8 @@ impl Scratch {
             .map_or(0, |&size| size as usize);
         let lanes = largest.next_multiple_of(CHUNK).max(LOOKUP);
         self.lookup.try_grow(lanes, 0)?;
+        #[cfg(target_arch = "x86_64")]
+        self.fused.reserve(table.arity().min(MAX_COMPACT_ARITY))?;
         self.rows
             .try_grow(padded(table.row_count()) / PACKING_RATIO + 2 * CHUNK, 0)
     }
@@ -75,7 +83,16 @@ impl UnaryCosts {
 impl Tuned {
     pub fn new(table: &Table, isa: Isa) -> Result<Self> {
         let store = Store::new(table, isa)?;
-        Ok(Self { isa, store })
+        let is_compact = (1..=MAX_COMPACT_ARITY).contains(&table.arity())
+            && table
+                .domain_sizes()
+                .iter()
+                .all(|&size| size as usize <= CHUNK);
+        Ok(Self {
+            isa,
+            store,
+            is_compact,
+        })
     }
 
     #[inline]
@@ -163,10 +180,9 @@ impl Tuned {
             false => None,
         };
         self.store.frame.tally = isa.sift(costs, tested, L::saturate(bound as u64));
-        let (live, length) = (self.live(), self.store.length());
-        if live > 0 && length > CHUNK && live * PACKING_RATIO <= length {
-            self.store
-                .pack::<L>(table, columns, isa, &mut scratch.rows)?;
+        if self.store.is_sparse() {
+            let open = (0..table.arity()).filter(|&column| columns[column].fixed.is_none());
+            self.store.pack::<L>(table, open, isa, &mut scratch.rows)?;
         }
         Ok(())
     }
@@ -297,6 +313,11 @@ impl Tuned {
         Ok(())
     }
 
+    pub fn count_free(&self, table: &Table, column: usize, counts: &mut [u32]) {
+        let values = self.store.block(table).column(&table.shapes()[column]);
+        with_lane!(self.store.frame.width, L => vector::count_free(self.store.costs::<L>(), values, counts));
+    }
+
     pub fn find(
         &self,
         context: Context,
@@ -345,7 +366,7 @@ fn sum_with_unary<'a, L: Lane>(
             context.unary(column),
             context.snapshot.columns[column].fixed,
         ) {
-            isa.narrow(lookup, unary);
+            vector::narrow(lookup, unary);
             isa.add(sums, block.column(shape), lookup, shape.size);
         }
     }

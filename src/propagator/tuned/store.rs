@@ -7,9 +7,11 @@
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::snapshot::Column;
-use crate::propagator::vector::{self, Isa, Lane, Tally, Width, view, view_mut, with_lane};
-use crate::table::{Block, Columns, Table, Values, padded};
+use crate::propagator::vector::{Isa, Lane, Tally, Width, view, view_mut, with_lane};
+use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
+
+/// The live rows are packed once they are at most one in this many.
+pub(super) const PACKING_RATIO: usize = 4;
 
 /// Where the current rows and costs lie.
 #[derive(Clone, Copy)]
@@ -84,11 +86,6 @@ impl Store {
     }
 
     #[inline]
-    pub fn length(&self) -> usize {
-        self.frame.length
-    }
-
-    #[inline]
     pub fn costs<L: Lane>(&self) -> &[L] {
         view(&self.costs[self.frame.cost_words()])
     }
@@ -137,11 +134,18 @@ impl Store {
         Ok(())
     }
 
-    /// Moves the live rows, of which there is at least one, to a fresh block.
+    /// Whether so few rows are live, though some are, that `pack` pays.
+    #[inline]
+    pub fn is_sparse(&self) -> bool {
+        let (live, length) = (self.frame.tally.live as usize, self.frame.length);
+        live > 0 && length > CHUNK && live * PACKING_RATIO <= length
+    }
+
+    /// Moves the live rows of the `open` columns to a fresh block.
     pub fn pack<L: Lane>(
         &mut self,
         table: &Table,
-        columns: &[Column],
+        open: impl Iterator<Item = usize>,
         isa: Isa,
         rows: &mut [u32],
     ) -> Result<()> {
@@ -162,11 +166,14 @@ impl Store {
             view::<L>(&below[old.costs..]),
             &mut view_mut::<L>(above)[..new.length],
         );
-        isa.list_live(source, rows);
-        let rows = &mut rows[..new.length];
-        rows[live..].fill(0);
-        vector::gather(target, source, rows);
-        target[live..].fill(L::DEAD);
+        let rows = isa.list_live(&source[..old.length], rows);
+        if let Some(last) = target.last_chunk_mut() {
+            *last = [L::DEAD; CHUNK];
+        }
+        rows.gather(target, source);
+        for cost in target[live..].iter_mut().take(8) {
+            *cost = L::DEAD;
+        }
 
         let (old_narrow, new_narrow) = self.blocks.narrow.split_at_mut(narrow.start);
         let (old_wide, new_wide) = self.blocks.wide.split_at_mut(wide.start);
@@ -178,16 +185,12 @@ impl Store {
             },
             None => table.block(),
         };
-        for (shape, _) in table
-            .shapes()
-            .iter()
-            .zip(columns)
-            .filter(|(_, column)| column.fixed.is_none())
-        {
+        // Any byte may follow the live rows of a narrow column, but a wide value must be in its domain.
+        for shape in open.map(|column| &table.shapes()[column]) {
             let start = shape.slot as usize * new.length;
             match source.column(shape) {
-                Values::Narrow(values) => vector::gather(&mut new_narrow[start..], values, rows),
-                Values::Wide(values) => vector::gather(&mut new_wide[start..], values, rows),
+                Values::Narrow(values) => rows.gather(&mut new_narrow[start..], values),
+                Values::Wide(values) => rows.gather_padded(&mut new_wide[start..], values),
             }
         }
         self.frame = new;

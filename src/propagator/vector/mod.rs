@@ -9,14 +9,16 @@
 )]
 
 #[cfg(target_arch = "x86_64")]
-mod avx2;
+pub(super) mod avx2;
 mod lane;
 mod portable;
 
 use super::rows::Priced;
 use crate::cost::Cost;
-use crate::table::Values;
+use crate::table::{CHUNK, Values, padded};
 pub(super) use lane::{Lane, Width, view, view_mut, with_lane};
+
+pub(super) use portable::{count_free, narrow};
 
 /// The least length of a lookup: any byte can index it.
 pub(super) const LOOKUP: usize = 256;
@@ -74,19 +76,13 @@ impl Isa {
         portable::restrict(costs, values, domain);
     }
 
-    /// Fills `lookup` with `costs`, saturating.
-    #[inline]
-    pub fn narrow<L: Lane>(self, lookup: &mut [L], costs: &[Cost]) {
-        portable::narrow(lookup, costs);
-    }
-
     /// Adds each row's entry of `lookup` to its cost, saturating. The column has `size` values.
     #[inline]
     pub fn add<L: Lane>(self, costs: &mut [L], values: Values, lookup: &[L], size: u32) {
         try_avx2!(
             self,
             Values::Narrow(bytes) = values,
-            avx2::looks_up::<L>(size, costs.len()),
+            avx2::looks_up::<L>(size),
             add(costs, bytes, lookup, size)
         );
         portable::add(costs, values, lookup);
@@ -104,7 +100,7 @@ impl Isa {
         try_avx2!(
             self,
             Values::Narrow(bytes) = values,
-            avx2::looks_up::<L>(size, costs.len()),
+            avx2::looks_up::<L>(size),
             subtract(costs, bytes, lookup, size)
         );
         portable::subtract(costs, values, lookup)
@@ -157,26 +153,60 @@ impl Isa {
         try_avx2!(
             self,
             Values::Narrow(bytes) = values,
-            size_of::<L>() == 1 && size <= 32,
+            size_of::<L>() < 8 && size <= 32,
             unsupported(costs, bytes, domain[0] as u32, all_free, found)
         );
         portable::unsupported(costs, values, domain, size, lookup, found);
     }
 
-    /// Writes the numbers of the live rows to the start of `rows`, which has a chunk to spare.
+    /// Lists the live rows in `rows`, which has a chunk to spare.
     #[inline]
-    pub fn list_live<L: Lane>(self, costs: &[L], rows: &mut [u32]) {
+    pub fn list_live<'a, L: Lane>(self, costs: &[L], rows: &'a mut [u32]) -> LiveRows<'a> {
+        let live = self.write_live(costs, rows);
+        rows[live..][..CHUNK].fill(0);
+        LiveRows {
+            rows: &rows[..padded(live)],
+            live,
+            length: costs.len(),
+        }
+    }
+
+    #[inline]
+    fn write_live<L: Lane>(self, costs: &[L], rows: &mut [u32]) -> usize {
         try_avx2!(self, () = (), size_of::<L>() < 8, list_live(costs, rows));
-        portable::list_live(costs, rows);
+        portable::list_live(costs, rows)
     }
 }
 
-/// Sets `target[i]` to `source[rows[i]]`. `source` is not empty.
-#[inline]
-pub(super) fn gather<T: Copy>(target: &mut [T], source: &[T], rows: &[u32]) {
-    for (targets, rows) in target.chunks_exact_mut(8).zip(rows.chunks_exact(8)) {
-        for (target, &row) in targets.iter_mut().zip(rows) {
-            *target = source[row as usize];
+/// The numbers of the live rows among `length`, then zeros up to a whole chunk.
+pub(super) struct LiveRows<'a> {
+    rows: &'a [u32],
+    live: usize,
+    length: usize,
+}
+
+impl LiveRows<'_> {
+    /// Copies the live rows of `source` to the start of `target`, and up to 7 more.
+    #[inline]
+    pub fn gather<T: Copy>(&self, target: &mut [T], source: &[T]) {
+        self.gather_first(self.live.next_multiple_of(8), target, source);
+    }
+
+    /// Like `gather`, and fills the last chunk with the first row.
+    pub fn gather_padded<T: Copy>(&self, target: &mut [T], source: &[T]) {
+        self.gather_first(self.rows.len(), target, source);
+    }
+
+    #[inline]
+    fn gather_first<T: Copy>(&self, count: usize, target: &mut [T], source: &[T]) {
+        assert!(source.len() >= self.length);
+        let groups = self.rows[..count].as_chunks::<8>().0;
+        for (targets, rows) in target.as_chunks_mut::<8>().0.iter_mut().zip(groups) {
+            for (target, &row) in targets.iter_mut().zip(rows) {
+                // SAFETY: `list_live` wrote only zeros and the numbers of rows below
+                // `length`, of which there is one, and `source` has that many.
+                *target = unsafe { *source.get_unchecked(row as usize) };
+            }
         }
     }
 }

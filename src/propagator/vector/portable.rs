@@ -20,11 +20,14 @@ fn zip<T>(items: impl Iterator<Item = T>, values: Values, mut visit: impl FnMut(
 
 pub fn restrict<L: Lane>(costs: &mut [L], values: Values, domain: &[u64]) {
     zip(costs.iter_mut(), values, |cost, value| {
-        let is_kept = (domain[value / 64] >> (value % 64)) & 1;
+        let is_kept = domain
+            .get(value / 64)
+            .map_or(0, |word| (word >> (value % 64)) & 1);
         *cost = (*cost).max(L::saturate(is_kept).wrapping_add(L::DEAD));
     });
 }
 
+/// Fills `lookup` with `costs`, saturating.
 #[inline]
 pub fn narrow<L: Lane>(lookup: &mut [L], costs: &[Cost]) {
     for (entry, &cost) in lookup.iter_mut().zip(costs) {
@@ -111,10 +114,20 @@ pub fn unsupported<L: Lane>(
     found.extend(priced.filter(|&(_, least)| least > 0));
 }
 
-pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) {
+pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
     let mut count = 0;
     for (&cost, row) in costs.iter().zip(0..) {
         rows[count] = row;
         count += usize::from(cost != L::DEAD);
     }
+    count
+}
+
+/// Adds to each value's entry the rows of cost 0 that hold it.
+pub fn count_free<L: Lane>(costs: &[L], values: Values, counts: &mut [u32]) {
+    zip(costs.iter(), values, |&cost, value| {
+        if let Some(count) = counts.get_mut(value) {
+            *count += u32::from(cost == L::ZERO);
+        }
+    });
 }

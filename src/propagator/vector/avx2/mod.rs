@@ -1,5 +1,7 @@
 //! The loops over rows in AVX2: byte shuffles look up 32 rows at once, a byte of the lane at a time.
 
+mod filter;
+mod planes;
 mod registers;
 mod supports;
 
@@ -7,8 +9,11 @@ use std::arch::x86_64::*;
 
 use super::{Lane, Tally};
 use crate::table::CHUNK;
+use filter::Sieve;
+pub use filter::{Term, filter};
+pub use planes::Planes;
 use registers::*;
-pub use supports::unsupported;
+pub use supports::{Least, least_costs, unsupported};
 
 /// Proof that the processor has AVX2, BMI1 and POPCNT.
 #[derive(Clone, Copy)]
@@ -23,12 +28,12 @@ impl Detected {
     }
 }
 
-/// Whether shuffles beat scalar loads, for a column of `size` values over this many rows.
+/// Whether shuffles beat scalar loads, for a column of `size` values.
 #[inline]
-pub fn looks_up<L: Lane>(size: u32, rows: usize) -> bool {
+pub fn looks_up<L: Lane>(size: u32) -> bool {
     match size_of::<L>() {
         1 => true,
-        2 | 4 => size <= 32 && rows >= 2 * size as usize,
+        2 | 4 => size <= 32,
         _ => false,
     }
 }
@@ -79,42 +84,28 @@ fn update_by_lookup<L: Lane>(
         };
         return update_by_planes(costs, values, plane, update);
     }
-    let groups = &lookup.as_chunks::<16>().0[..2];
-    let planes = |group: usize| -> Registers {
-        std::array::from_fn(|index| {
-            let shift = 8 * (index % size_of::<L>());
-            both_halves(&groups[group].map(|lane| (lane.widen() >> shift) as u8))
-        })
-    };
-    let low = planes(0);
+    let planes = Planes::of(&lookup.as_chunks().0[0]);
     if size <= 16 {
-        return update_by_planes(
+        update_by_planes(
             costs,
             values,
-            |values, index| _mm256_shuffle_epi8(low[index], values),
+            |values, index| planes.look_up::<false>(index, values),
+            update,
+        );
+    } else {
+        update_by_planes(
+            costs,
+            values,
+            |values, index| planes.look_up::<true>(index, values),
             update,
         );
     }
-    let high = planes(1);
-    let plane = |values, index: usize| from_two_groups(low[index], high[index], values);
-    update_by_planes(costs, values, plane, update);
-}
-
-/// Looks up values below 32.
-#[inline]
-#[target_feature(enable = "avx2")]
-fn from_two_groups(low: __m256i, high: __m256i, values: __m256i) -> __m256i {
-    let (low, high) = (
-        _mm256_shuffle_epi8(low, values),
-        _mm256_shuffle_epi8(high, values),
-    );
-    _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(values))
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn restrict<L: Lane>(costs: &mut [L], values: &[u8], domain: &[u64]) {
     let drop_rows = |costs, removed| _mm256_or_si256(costs, removed);
-    let bits = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+    let bits = _mm256_set1_epi64x(BITS);
     let lacks =
         |bytes, bits| _mm256_cmpeq_epi8(_mm256_and_si256(bytes, bits), _mm256_setzero_si256());
     let word = |index: usize| domain.get(index).map_or(0, |&word| word as i64);
@@ -153,6 +144,7 @@ pub fn add<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32) {
     });
 }
 
+#[inline]
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn subtract<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32) -> u32 {
     let mut free_bytes = 0;
@@ -164,42 +156,17 @@ pub fn subtract<L: Lane>(costs: &mut [L], values: &[u8], lookup: &[L], size: u32
     (free_bytes / size_of::<L>()) as u32
 }
 
-#[inline]
-#[target_feature(enable = "avx2,popcnt")]
-fn count_bytes(mask: __m256i) -> usize {
-    _mm256_movemask_epi8(mask).count_ones() as usize
-}
-
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn sift<L: Lane>(costs: &mut [L], tested: Option<&[L]>, bound: L) -> Tally {
-    let rows = costs.len();
-    let bound = splat(bound);
-    let (mut dead_bytes, mut free_bytes, mut dearest) = (0, 0, _mm256_setzero_si256());
-    let mut sift_chunk = |costs: &mut [L; CHUNK], tested: Option<&[L; CHUNK]>| {
+    let mut sieve = Sieve::new(bound);
+    let chunks = costs.as_chunks_mut::<CHUNK>().0;
+    for (index, costs) in chunks.iter_mut().enumerate() {
+        let tested = tested.map(|tested| &tested.as_chunks().0[index]);
         for part in 0..size_of::<L>() {
-            let cost = load(costs, part);
-            let tested = tested.map_or(cost, |tested| load(tested, part));
-            let dropped = equal::<L>(max::<L>(tested, bound), tested);
-            let sifted = _mm256_or_si256(cost, dropped);
-            store(costs, part, sifted);
-            dead_bytes += count_bytes(dropped);
-            free_bytes += count_bytes(equal::<L>(sifted, _mm256_setzero_si256()));
-            dearest = max::<L>(dearest, _mm256_andnot_si256(dropped, cost));
+            sieve.pass(costs, part, load(tested.unwrap_or(costs), part));
         }
-    };
-    let chunks = costs.as_chunks_mut::<CHUNK>().0.iter_mut();
-    match tested {
-        Some(tested) => chunks
-            .zip(tested.as_chunks().0)
-            .for_each(|(costs, tested)| sift_chunk(costs, Some(tested))),
-        None => chunks.for_each(|costs| sift_chunk(costs, None)),
     }
-    let inverted = least_lane::<L>(_mm256_xor_si256(dearest, dead()));
-    Tally {
-        live: (rows - dead_bytes / size_of::<L>()) as u32,
-        free: (free_bytes / size_of::<L>()) as u32,
-        dearest: L::DEAD.wrapping_sub(inverted).to_cost(),
-    }
+    sieve.tally::<L>(costs.len())
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
@@ -214,7 +181,7 @@ pub fn least<L: Lane>(costs: &[L]) -> L {
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
-pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) {
+pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
     let mut count = 0;
     for (chunk, first) in costs
         .as_chunks::<CHUNK>()
@@ -236,4 +203,5 @@ pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) {
             }
         }
     }
+    count
 }

@@ -106,18 +106,24 @@ pub fn rows_equal<L: Lane>(chunk: &[L; CHUNK], target: __m256i) -> u32 {
 #[target_feature(enable = "avx2")]
 pub fn bytes_equal<L: Lane>(chunk: &[L; CHUNK], target: __m256i) -> __m256i {
     let part = |part| equal::<L>(load(chunk, part), target);
-    // Packing works within each half of a register; the permutation puts the rows back in order.
-    match size_of::<L>() {
+    in_row_order::<L>(match size_of::<L>() {
         1 => part(0),
-        2 => _mm256_permute4x64_epi64::<0b1101_1000>(_mm256_packs_epi16(part(0), part(1))),
-        _ => {
-            let words = [
-                _mm256_packs_epi32(part(0), part(1)),
-                _mm256_packs_epi32(part(2), part(3)),
-            ];
-            let order = _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7);
-            _mm256_permutevar8x32_epi32(_mm256_packs_epi16(words[0], words[1]), order)
-        }
+        2 => _mm256_packs_epi16(part(0), part(1)),
+        _ => _mm256_packs_epi16(
+            _mm256_packs_epi32(part(0), part(1)),
+            _mm256_packs_epi32(part(2), part(3)),
+        ),
+    })
+}
+
+/// Packing lanes into bytes works within each half of a register. This puts those bytes back in order.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn in_row_order<L: Lane>(packed: __m256i) -> __m256i {
+    match size_of::<L>() {
+        1 => packed,
+        2 => _mm256_permute4x64_epi64::<0b1101_1000>(packed),
+        _ => _mm256_permutevar8x32_epi32(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)),
     }
 }
 
@@ -176,3 +182,24 @@ pub fn within_group(values: __m256i, group: usize) -> __m256i {
     let from_start = _mm256_sub_epi8(values, _mm256_set1_epi8((16 * group) as i8));
     _mm256_adds_epu8(from_start, _mm256_set1_epi8(0x70))
 }
+
+/// Looks up values below 32 in two tables of 16 bytes.
+#[inline]
+#[target_feature(enable = "avx2")]
+pub fn from_two_groups(low: __m256i, high: __m256i, values: __m256i) -> __m256i {
+    let (low, high) = (
+        _mm256_shuffle_epi8(low, values),
+        _mm256_shuffle_epi8(high, values),
+    );
+    _mm256_blendv_epi8(low, high, _mm256_slli_epi16::<3>(values))
+}
+
+/// The bytes of a mask that are set.
+#[inline]
+#[target_feature(enable = "avx2,popcnt")]
+pub fn count_bytes(mask: __m256i) -> usize {
+    _mm256_movemask_epi8(mask).count_ones() as usize
+}
+
+/// Eight bytes, of which byte `i` has bit `i`.
+pub const BITS: i64 = 0x8040_2010_0804_0201_u64 as i64;

@@ -4,12 +4,25 @@ use std::arch::x86_64::*;
 
 use super::registers::*;
 use crate::cost::FORBIDDEN;
+use crate::domain;
 use crate::propagator::rows::Priced;
 use crate::propagator::vector::Lane;
 use crate::table::CHUNK;
 
 /// With more unsupported values than this, one pass first sets aside those with no row at all.
 const FEW_VALUES: u32 = 3;
+
+/// With more than this many left, in wide lanes, one scalar pass beats a vector pass for each.
+const MANY_VALUES: u32 = 5;
+
+/// The values of a domain that have no row of cost 0.
+#[derive(Clone, Copy)]
+pub struct Least {
+    /// Those with no live row at all.
+    pub rowless: u32,
+    /// The others.
+    pub costly: u32,
+}
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn unsupported<L: Lane>(
@@ -19,25 +32,63 @@ pub fn unsupported<L: Lane>(
     all_free: bool,
     found: &mut Vec<Priced>,
 ) {
-    let (costs, values) = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
+    let mut amounts = [L::ZERO; CHUNK];
+    let Least { rowless, costly } = least_costs(costs, values, domain, all_free, &mut amounts);
+    let least = |value: u32| {
+        if (rowless >> value) & 1 == 1 {
+            FORBIDDEN
+        } else {
+            amounts[value as usize].to_cost()
+        }
+    };
+    found.extend(domain::bits((rowless | costly).into()).map(|value| (value, least(value))));
+}
+
+/// Writes the least cost of each costly value to `amounts`, which begins as zeros. The entries of
+/// the other values that have a live row stay 0. `all_free` tells that every live row costs 0.
+#[inline]
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn least_costs<L: Lane>(
+    costs: &[L],
+    values: &[u8],
+    domain: u32,
+    all_free: bool,
+    amounts: &mut [L; CHUNK],
+) -> Least {
+    let (chunks, value_chunks) = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
     let is_costly =
         |chunk: &_| _mm256_xor_si256(bytes_equal::<L>(chunk, _mm256_setzero_si256()), dead());
-    let mut pending = absent(costs, values, domain, is_costly);
-    let rowless = if all_free {
-        pending
-    } else if pending.count_ones() > FEW_VALUES && domain > 0xff {
-        absent(costs, values, pending, |chunk| bytes_equal(chunk, dead()))
-    } else {
-        0
-    };
-    while pending != 0 {
-        let value = pending.trailing_zeros();
-        pending &= pending - 1;
-        let least = match (rowless >> value) & 1 {
-            0 => least_of_value(costs, values, value).to_cost(),
-            _ => FORBIDDEN,
+    let pending = absent(chunks, value_chunks, domain, is_costly);
+    if all_free || pending == 0 {
+        return Least {
+            rowless: pending,
+            costly: 0,
         };
-        found.push((value, least));
+    }
+    let mut rowless = 0;
+    if pending.count_ones() > FEW_VALUES && domain > 0xff {
+        rowless = absent(chunks, value_chunks, pending, |chunk| {
+            bytes_equal(chunk, dead())
+        });
+    }
+    let is_scalar = size_of::<L>() > 1 && (pending & !rowless).count_ones() > MANY_VALUES;
+    if is_scalar {
+        *amounts = [L::DEAD; CHUNK];
+        for (&cost, &value) in costs.iter().zip(values) {
+            let least = &mut amounts[usize::from(value) % CHUNK];
+            *least = cost.min(*least);
+        }
+    }
+    for value in domain::bits((pending & !rowless).into()) {
+        let least = &mut amounts[value as usize % CHUNK];
+        if !is_scalar {
+            *least = least_of_value(chunks, value_chunks, value);
+        }
+        rowless |= u32::from(*least == L::DEAD) << value;
+    }
+    Least {
+        rowless,
+        costly: pending & !rowless,
     }
 }
 
@@ -85,7 +136,6 @@ fn absent<L: Lane>(
 #[inline]
 #[target_feature(enable = "avx2")]
 fn present<const BYTES: usize>(rows: impl Iterator<Item = __m256i>) -> u32 {
-    const BITS: i64 = 0x8040_2010_0804_0201_u64 as i64;
     let (first_eight, second_eight) = (
         _mm256_setr_epi64x(BITS, 0, BITS, 0),
         _mm256_setr_epi64x(0, BITS, 0, BITS),

@@ -1,0 +1,10 @@
+//! Rewrites a problem into a smaller one with the same optimum.
+
+mod elimination;
+mod factor;
+mod graph;
+mod merging;
+
+pub use elimination::Elimination;
+pub use graph::{Graph, Plan};
+pub use merging::merge_nested;
