@@ -119,7 +119,7 @@ const char *wstr_version(void);
 // A cost. Only the amount of a transfer may be negative.
 typedef int64_t wstr_cost;
 
-// The code that scans a table's rows. All kernels give the same results, call for call.
+// The code that scans a table's rows. All kernels give the same batches and costs, call for call.
 typedef int32_t wstr_kernel;
 
 // A state to go back to. It is positive, so 0 can stand for none.
@@ -213,6 +213,11 @@ wstr_status wstr_table_merge_repeated(const wstr_table *table,
                                       uint32_t *merged_scope,
                                       wstr_table **merged,
                                       wstr_error *error);
+
+// Makes another handle on the same rows. That keeps a table which was only lent.
+wstr_status wstr_table_share(const wstr_table *table,
+                             wstr_table **shared,
+                             wstr_error *error);
 
 // Points `info` at the shape of a table. That lasts until the handle is freed.
 wstr_status wstr_table_describe(const wstr_table *table,

@@ -128,6 +128,22 @@ pub unsafe extern "C" fn wstr_table_merge_repeated(
     }
 }
 
+/// Makes another handle on the same rows. That keeps a table which was only lent.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_table_share(
+    table: *const wstr_table,
+    shared: *mut *mut wstr_table,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let shared = Output::required(shared, "shared")?;
+            shared.give(input(table, "table")?.table.clone().into())
+        })
+    }
+}
+
 /// Points `info` at the shape of a table. That lasts until the handle is freed.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_table_describe(
