@@ -11,6 +11,8 @@ pub const MAX_NESTING: usize = 64;
 /// Digits after the point in the costs of a `.cfn` file.
 pub const MAX_DECIMALS: usize = 18;
 /// Bytes that compressed input may expand to, however short it is.
-pub const MAX_DECOMPRESSED_SIZE: u64 = 1 << 28;
+///
+/// The slowest decoder gets through this many in about a second, so a refusal is quick.
+pub const MAX_DECOMPRESSED_SIZE: u64 = 1 << 26;
 /// Bytes that it may expand to on top of [`MAX_DECOMPRESSED_SIZE`], for each compressed byte.
 pub const MAX_EXPANSION: u64 = 100;

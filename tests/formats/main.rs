@@ -2,6 +2,7 @@
 
 mod corners;
 mod files;
+mod from_c;
 mod limits;
 mod meaning;
 mod model;
