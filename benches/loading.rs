@@ -17,6 +17,8 @@ const RUNS: usize = 5;
 const VARIABLES: usize = 200;
 const TABLES: usize = 20;
 
+type Writer = fn(&Shape) -> String;
+
 fn main() {
     let arguments: Vec<String> = env::args().skip(1).collect();
     match &arguments[..] {
@@ -103,7 +105,7 @@ fn compare_with_toulbar2(folder: &Path, given: &[String]) {
 fn compare_sizes(folder: &Path) {
     println!("| format | MiB | ms | peak MiB | size ratio | time ratio | memory ratio |");
     println!("|---|--:|--:|--:|--:|--:|--:|");
-    let formats: [(_, fn(&Shape) -> String); 4] = [
+    let formats: [(_, Writer); 4] = [
         ("wcsp", Shape::wcsp),
         ("cfn", Shape::cfn),
         ("uai", Shape::uai),

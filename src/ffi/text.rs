@@ -28,7 +28,10 @@ pub(super) unsafe fn c_string<'a>(text: *const c_char, name: &str) -> Result<&'a
 pub(super) unsafe fn utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
     // SAFETY: the caller vouches for it.
     let bytes = unsafe { c_string(text, name)? };
-    str::from_utf8(bytes).or_else(|_| fail!(InvalidArgument, "`{name}` is not UTF-8"))
+    match str::from_utf8(bytes) {
+        Ok(text) => Ok(text),
+        Err(_) => fail!(InvalidArgument, "`{name}` is not UTF-8"),
+    }
 }
 
 /// Writes `content` and a NUL, or with no capacity only tells the length. It is never

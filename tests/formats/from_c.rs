@@ -1,5 +1,6 @@
 //! The functions on files, called from C.
 
+#[allow(unused, reason = "it also serves the other tests of the C interface")]
 #[path = "../c_interface/program.rs"]
 mod program;
 

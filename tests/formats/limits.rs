@@ -85,7 +85,7 @@ fn nesting_has_a_depth() {
 fn compressed_input_has_a_size() {
     let mebibyte = bzip2(&[b' '; 1 << 20]);
     check(
-        mebibyte.repeat((2 * MAX_DECOMPRESSED_SIZE >> 20) as usize),
+        mebibyte.repeat(2 * (MAX_DECOMPRESSED_SIZE >> 20) as usize),
         "decompressed size",
     );
 }

@@ -82,7 +82,9 @@ pub fn xz(bytes: &[u8]) -> Vec<u8> {
     encoder.finish().unwrap()
 }
 
-pub const COMPRESSORS: [fn(&[u8]) -> Vec<u8>; 3] = [gzip, xz, bzip2];
+type Compressor = fn(&[u8]) -> Vec<u8>;
+
+pub const COMPRESSORS: [Compressor; 3] = [gzip, xz, bzip2];
 
 /// An empty folder for one test.
 pub fn folder(name: &str) -> PathBuf {
