@@ -73,6 +73,9 @@ pub(super) fn check(
 #[inline]
 fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Result<Cost> {
     check_length(costs.len(), size as usize, "an array of unary costs")?;
+    if size <= 64 && costs.iter().fold(0, |any, &cost| any | cost) == 0 {
+        return Ok(0);
+    }
     // As unsigned numbers, negative costs are the largest.
     let by_value = |value: u32| costs[value as usize] as u64;
     let dearest = domain::values(words).map(by_value).max().unwrap_or(0) as Cost;

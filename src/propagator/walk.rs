@@ -41,8 +41,6 @@ pub(super) struct Walk {
     /// The columns with a second choice, by its weight. Made, and the choices sorted, for the first walk.
     ranked: Vec<usize>,
     is_ranked: bool,
-    /// The tuple being looked up: `lightest`, but during a lookup.
-    tuple: Vec<Value>,
     /// The extra weight of the lightest unlisted tuple, once known, and its departures.
     overall: Option<Option<Sum>>,
     overall_departures: Vec<(usize, Value)>,
@@ -57,7 +55,6 @@ impl Walk {
             .try_grow(table.value_count(), Choice::default())?;
         self.columns.try_grow(table.arity(), (0, 0))?;
         self.lightest.try_grow(table.arity(), 0)?;
-        self.tuple.try_grow(table.arity(), 0)?;
         for list in [&mut self.departures, &mut self.overall_departures] {
             list.try_reserve(table.arity())?;
         }
@@ -101,7 +98,7 @@ impl Walk {
         self.lightest_key = self.key_with(table, self.lightest_key, column, value);
         self.lightest_weight += weight - self.columns[column].1;
         self.columns[column] = (count, weight);
-        (self.lightest[column], self.tuple[column]) = (value, value);
+        self.lightest[column] = value;
         (self.is_ranked, self.overall) = (false, None);
         true
     }
@@ -125,6 +122,14 @@ impl Walk {
         if start >= limit {
             return Ok(None);
         }
+        if value != self.lightest[column] && !table.may_list(self.key_with(table, self.lightest_key, column, value)) {
+            return Ok(Some(start));
+        }
+        self.least_by_walk(table, (column, value), start, limit)
+    }
+
+    /// `start` is the weight of the lightest tuple that holds the value, listed or not.
+    fn least_by_walk(&mut self, table: &Table, (column, value): (usize, Value), start: Sum, limit: Sum) -> Result<Option<Sum>> {
         if value == self.lightest[column] {
             // Most columns of a wide table share this answer, so it is worth keeping.
             if self.overall.is_none() {
@@ -275,17 +280,12 @@ impl Walk {
 
     /// Whether the lightest tuple, changed by `departures`, is a row.
     #[inline]
-    fn is_listed(&mut self, table: &Table) -> bool {
-        let mut key = self.lightest_key;
-        for &(column, value) in &self.departures {
-            key = self.key_with(table, key, column, value);
-            self.tuple[column] = value;
-        }
-        let is_listed = table.find(key, |column| self.tuple[column]).is_some();
-        for &(column, _) in &self.departures {
-            self.tuple[column] = self.lightest[column];
-        }
-        is_listed
+    fn is_listed(&self, table: &Table) -> bool {
+        let departures = self.departures.iter();
+        let key = departures.clone().fold(self.lightest_key, |key, &(column, value)| self.key_with(table, key, column, value));
+        let departure = |column| departures.clone().find(|departure| departure.0 == column);
+        let value_at = |column| departure(column).map_or(self.lightest[column], |departure| departure.1);
+        table.find(key, value_at).is_some()
     }
 
     /// `key`, with `value` in place of the lightest value of a column.

@@ -12,7 +12,9 @@ const VACANT: u32 = u32::MAX;
 /// the tuple's rank and needs no comparison; elsewhere it is a hash.
 pub(super) struct Index {
     pub steps: Vec<u64>,
+    /// A row in the bits of `row_mask`, and above them some of its hash, which spares most comparisons.
     slots: Vec<u32>,
+    row_mask: u32,
     keys_are_ranks: bool,
 }
 
@@ -36,6 +38,7 @@ impl Index {
         Ok(Self {
             steps,
             slots,
+            row_mask: (rows as u32 + 1).next_power_of_two() - 1,
             keys_are_ranks,
         })
     }
@@ -63,8 +66,8 @@ impl Index {
     /// The row under `key` that `holds_tuple` accepts.
     #[inline]
     pub fn find(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> Option<usize> {
-        let row = self.slots[self.slot(key, holds_tuple)];
-        (row != VACANT).then_some(row as usize)
+        let entry = self.slots[self.slot(key, holds_tuple).0];
+        (entry != VACANT).then_some((entry & self.row_mask) as usize)
     }
 
     /// Like `find`, but enters `new_row` if there is none.
@@ -75,24 +78,26 @@ impl Index {
         new_row: usize,
         holds_tuple: impl Fn(usize) -> bool,
     ) -> usize {
-        let slot = self.slot(key, holds_tuple);
+        let (slot, tag) = self.slot(key, holds_tuple);
         if self.slots[slot] == VACANT {
-            self.slots[slot] = new_row as u32;
+            self.slots[slot] = tag | new_row as u32;
         }
-        self.slots[slot] as usize
+        (self.slots[slot] & self.row_mask) as usize
     }
 
+    /// The slot that holds a tuple or is vacant for it, and the tuple's tag.
     #[inline]
-    fn slot(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> usize {
+    fn slot(&self, key: u64, holds_tuple: impl Fn(usize) -> bool) -> (usize, u32) {
         if self.keys_are_ranks {
-            return key as usize;
+            return (key as usize, 0);
         }
-        let mask = self.slots.len() - 1;
-        let mut slot = scramble(key) as usize & mask;
-        while self.slots[slot] != VACANT && !holds_tuple(self.slots[slot] as usize) {
+        let (hash, mask) = (scramble(key), self.slots.len() - 1);
+        let (mut slot, tag) = (hash as usize & mask, (hash >> 32) as u32 & !self.row_mask);
+        let matches = |entry: u32| entry & !self.row_mask == tag && holds_tuple((entry & self.row_mask) as usize);
+        while self.slots[slot] != VACANT && !matches(self.slots[slot]) {
             slot = (slot + 1) & mask;
         }
-        slot
+        (slot, tag)
     }
 }
 

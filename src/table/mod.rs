@@ -107,6 +107,12 @@ impl Table {
         self.0.index.steps[column]
     }
 
+    /// False if no row has this key. True seldom otherwise.
+    #[inline]
+    pub(crate) fn may_list(&self, key: u64) -> bool {
+        self.0.index.find(key, |_| true).is_some()
+    }
+
     /// The row that holds a tuple, given its key.
     #[inline]
     pub(crate) fn find(&self, key: u64, value_at: impl Fn(usize) -> Value) -> Option<usize> {

@@ -7,6 +7,7 @@
 #![allow(unsafe_code, reason = "the way into code that enables AVX2")]
 
 use super::store::Store;
+use super::{MAX_COMPACT_ARITY, Tuned};
 use crate::cost::{self, Cost, Sum};
 use crate::domain::bits;
 use crate::error::Result;
@@ -16,13 +17,16 @@ use crate::propagator::rows::Rows;
 use crate::propagator::snapshot::{Bounds, Scope};
 use crate::propagator::state::{State, Workspace};
 use crate::propagator::vector::avx2::{self, Least, Term};
-use crate::propagator::vector::{Isa, Lane, Width, view_mut};
+use crate::propagator::vector::{Isa, Lane, Width, view_mut, with_lane};
 use crate::table::{CHUNK, Table};
+
+/// Rows are picked out by an assigned value if one in this many, or fewer, are expected to hold it.
+const PINNED_RATIO: usize = 3;
 
 #[derive(Default)]
 pub(super) struct Scratch {
     terms: Vec<Term>,
-    domains: [u32; super::MAX_COMPACT_ARITY],
+    domains: [u32; MAX_COMPACT_ARITY],
 }
 
 impl Scratch {
@@ -55,8 +59,10 @@ struct Fused<'a, S> {
     scratch: &'a mut super::Scratch,
     batch: &'a mut Batch,
     raises_bound: bool,
-    /// Whether every value had a row of cost 0 before this call.
-    was_supported: bool,
+    /// The column, if any, whose removed values `pack_pinned` has dealt with.
+    pinned: u64,
+    /// The rows of cost 0 before this call, if every value had one.
+    free_before: Option<u32>,
 }
 
 impl State {
@@ -70,7 +76,7 @@ impl State {
         scope: &impl Scope,
     ) -> Result<bool> {
         match &self.rows {
-            Rows::Tuned(super::Tuned {
+            Rows::Tuned(Tuned {
                 isa: Isa::Avx2(_),
                 is_compact: true,
                 ..
@@ -116,6 +122,7 @@ impl State {
             return Ok(false);
         }
         work.batch.reset(false);
+        let pinned = pack_pinned(&self.table, rows, &self.domains, survey, scratch)?;
         rows.store.make_writable(bound)?;
         let mut call = Fused {
             table: &self.table,
@@ -134,7 +141,8 @@ impl State {
             scratch,
             batch: &mut work.batch,
             raises_bound,
-            was_supported: self.flags.supported,
+            pinned,
+            free_before: self.flags.supported.then_some(tally.free),
         };
         let changed = match call.store.frame.width {
             Width::One => call.run::<u8>(bound)?,
@@ -147,7 +155,7 @@ impl State {
         };
         for column in bits(changed | survey.shrunk) {
             let domain =
-                work.scratch.tuned.fused.domains[column as usize % super::MAX_COMPACT_ARITY];
+                work.scratch.tuned.fused.domains[column as usize % MAX_COMPACT_ARITY];
             self.domains.set(column as usize, domain.into())?;
         }
         self.flags.supported = true;
@@ -192,20 +200,31 @@ fn survey(known: &[u64], scope: &impl Scope, domains: &mut [u32]) -> Option<Surv
     (survey.costly & !survey.open == 0).then_some(survey)
 }
 
+/// An assignment leaves few of many rows. Picking those out first spares the others the whole filter.
+/// Returns the column by which it did so, as a set.
+#[inline]
+fn pack_pinned(table: &Table, rows: &mut Tuned, known: &[u64], survey: Survey, scratch: &mut super::Scratch) -> Result<u64> {
+    let (fixed, frame) = (survey.shrunk & !survey.open, &rows.store.frame);
+    if fixed == 0 || frame.length <= 2 * CHUNK {
+        return Ok(0);
+    }
+    let by_size = bits(fixed).map(|column| (known[column as usize].count_ones() as usize, column as usize));
+    let (size, column) = by_size.max().unwrap_or_default();
+    if frame.tally.live as usize * PINNED_RATIO > frame.length * size {
+        return Ok(0);
+    }
+    let value = scratch.fused.domains[column].trailing_zeros() as u8;
+    let others = bits((survey.open | survey.shrunk) & !(1 << column)).map(|column| column as usize);
+    with_lane!(frame.width, L => rows.store.pack::<L>(table, others, Some((column, value)), (rows.isa, &mut scratch.rows)))?;
+    Ok(1 << column)
+}
+
 impl<S: Scope> Fused<'_, S> {
     /// Returns the columns that lost values, or `None` on a conflict.
     #[inline]
     #[target_feature(enable = "avx2,bmi1,popcnt")]
     fn run<L: Lane>(&mut self, bound: Cost) -> Result<Option<u64>> {
-        let (
-            free_before,
-            Survey {
-                shrunk,
-                open,
-                costly,
-                ..
-            },
-        ) = (self.store.frame.tally.free, self.survey);
+        let Survey { shrunk, open, costly, .. } = self.survey;
         let is_extended = self.filter::<L>(bound)?;
         let tally = self.store.frame.tally;
         if tally.live == 0 {
@@ -214,10 +233,10 @@ impl<S: Scope> Fused<'_, S> {
         if self.store.is_sparse() {
             let open = bits(open).map(|column| column as usize);
             self.store
-                .pack::<L>(self.table, open, self.isa, &mut self.scratch.rows)?;
+                .pack::<L>(self.table, open, None, (self.isa, &mut self.scratch.rows))?;
         }
         let mut unsettled = open;
-        if self.was_supported && !is_extended {
+        if let Some(free_before) = self.free_before.filter(|_| !is_extended) {
             if tally.free == free_before {
                 return Ok(Some(0));
             }
@@ -243,7 +262,7 @@ impl<S: Scope> Fused<'_, S> {
     fn filter<L: Lane>(&mut self, bound: Cost) -> Result<bool> {
         let (Scratch { terms, domains }, survey) = (&mut self.scratch.fused, self.survey);
         let mut count = 0;
-        for column in bits(survey.shrunk | survey.costly).map(|column| column as usize) {
+        for column in bits((survey.shrunk & !self.pinned) | survey.costly).map(|column| column as usize) {
             let shown = ((survey.costly >> column) & 1 == 1).then(|| self.scope.show(column));
             let unary = shown.and_then(|shown| Some((shown.unary?, shown.dearest)));
             terms[count].column = column;
@@ -303,7 +322,7 @@ impl<S: Scope> Fused<'_, S> {
         let tally = self.store.frame.tally;
         let (costs, block) = self.store.split::<L>(self.table);
         let values = &block.narrow[column * costs.len()..][..costs.len()];
-        let domain = &mut self.scratch.fused.domains[column % super::MAX_COMPACT_ARITY];
+        let domain = &mut self.scratch.fused.domains[column % MAX_COMPACT_ARITY];
         let mut amounts = [L::ZERO; CHUNK];
         let Least { rowless, costly } = avx2::least_costs(
             costs,

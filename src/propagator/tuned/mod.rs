@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::memory::Grow;
 use crate::table::{Block, CHUNK, Table, Value, padded};
 pub(super) use store::Frame;
-use store::{PACKING_RATIO, Store};
+use store::Store;
 
 /// A compact table has a bit of one word for each column, and a byte of one vector for each value.
 const MAX_COMPACT_ARITY: usize = 32;
@@ -48,7 +48,7 @@ impl Scratch {
         #[cfg(target_arch = "x86_64")]
         self.fused.reserve(table.arity().min(MAX_COMPACT_ARITY))?;
         self.rows
-            .try_grow(padded(table.row_count()) / PACKING_RATIO + 2 * CHUNK, 0)
+            .try_grow(padded(table.row_count()) + CHUNK, 0)
     }
 }
 
@@ -182,7 +182,7 @@ impl Tuned {
         self.store.frame.tally = isa.sift(costs, tested, L::saturate(bound as u64));
         if self.store.is_sparse() {
             let open = (0..table.arity()).filter(|&column| columns[column].fixed.is_none());
-            self.store.pack::<L>(table, open, isa, &mut scratch.rows)?;
+            self.store.pack::<L>(table, open, None, (isa, &mut scratch.rows))?;
         }
         Ok(())
     }
@@ -315,7 +315,7 @@ impl Tuned {
 
     pub fn count_free(&self, table: &Table, column: usize, counts: &mut [u32]) {
         let values = self.store.block(table).column(&table.shapes()[column]);
-        with_lane!(self.store.frame.width, L => vector::count_free(self.store.costs::<L>(), values, counts));
+        with_lane!(self.store.frame.width, L => self.isa.count_free(self.store.costs::<L>(), values, counts));
     }
 
     pub fn find(

@@ -11,13 +11,13 @@ use crate::propagator::vector::{Isa, Lane, Tally, Width, view, view_mut, with_la
 use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
 
 /// The live rows are packed once they are at most one in this many.
-pub(super) const PACKING_RATIO: usize = 4;
+const PACKING_RATIO: usize = 5;
 
 /// Where the current rows and costs lie.
 #[derive(Clone, Copy)]
 pub(in crate::propagator) struct Frame {
     /// Rows in the block, dead ones and padding included.
-    length: usize,
+    pub(super) length: usize,
     /// The block's start among the narrow and wide columns. `None` for the table's own rows.
     block: Option<[usize; 2]>,
     /// The costs' start, in words.
@@ -141,19 +141,27 @@ impl Store {
         live > 0 && length > CHUNK && live * PACKING_RATIO <= length
     }
 
-    /// Moves the live rows of the `open` columns to a fresh block.
+    /// Moves the live rows of some columns to a fresh block, which is writable. With a
+    /// `pin`, a narrow column and a value, only the rows that hold it; the tally must then be taken again.
     pub fn pack<L: Lane>(
         &mut self,
         table: &Table,
-        open: impl Iterator<Item = usize>,
-        isa: Isa,
-        rows: &mut [u32],
+        columns: impl Iterator<Item = usize>,
+        pin: Option<(usize, u8)>,
+        (isa, rows): (Isa, &mut [u32]),
     ) -> Result<()> {
-        let (old, live) = (self.frame, self.frame.tally.live as usize);
+        let old = self.frame;
+        let pin = pin.and_then(|(column, value)| match self.block(table).column(&table.shapes()[column]) {
+            Values::Narrow(values) => Some((values, value)),
+            Values::Wide(_) => None,
+        });
+        let rows = isa.list_live(self.costs::<L>(), pin, rows);
+        let live = rows.count();
         let new = Frame {
             length: padded(live),
             block: Some(old.block_ranges(table).map(|range| range.end)),
             costs: old.cost_words().end,
+frozen: false,
             ..old
         };
         let [narrow, wide] = new.block_ranges(table);
@@ -166,7 +174,7 @@ impl Store {
             view::<L>(&below[old.costs..]),
             &mut view_mut::<L>(above)[..new.length],
         );
-        let rows = isa.list_live(&source[..old.length], rows);
+        
         if let Some(last) = target.last_chunk_mut() {
             *last = [L::DEAD; CHUNK];
         }
@@ -186,7 +194,7 @@ impl Store {
             None => table.block(),
         };
         // Any byte may follow the live rows of a narrow column, but a wide value must be in its domain.
-        for shape in open.map(|column| &table.shapes()[column]) {
+        for shape in columns.map(|column| &table.shapes()[column]) {
             let start = shape.slot as usize * new.length;
             match source.column(shape) {
                 Values::Narrow(values) => rows.gather(&mut new_narrow[start..], values),

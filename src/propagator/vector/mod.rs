@@ -18,7 +18,7 @@ use crate::cost::Cost;
 use crate::table::{CHUNK, Values, padded};
 pub(super) use lane::{Lane, Width, view, view_mut, with_lane};
 
-pub(super) use portable::{count_free, narrow};
+pub(super) use portable::narrow;
 
 /// The least length of a lookup: any byte can index it.
 pub(super) const LOOKUP: usize = 256;
@@ -159,10 +159,17 @@ impl Isa {
         portable::unsupported(costs, values, domain, size, lookup, found);
     }
 
-    /// Lists the live rows in `rows`, which has a chunk to spare.
+    /// Adds to each value's entry the rows of cost 0 that hold it.
     #[inline]
-    pub fn list_live<'a, L: Lane>(self, costs: &[L], rows: &'a mut [u32]) -> LiveRows<'a> {
-        let live = self.write_live(costs, rows);
+    pub fn count_free<L: Lane>(self, costs: &[L], values: Values, counts: &mut [u32]) {
+        try_avx2!(self, Values::Narrow(bytes) = values, size_of::<L>() < 8, count_free(costs, bytes, counts));
+        portable::count_free(costs, values, counts);
+    }
+
+    /// Lists the live rows in `rows`, which has a chunk to spare. A `pin` is a column and a value that they must hold.
+    #[inline]
+    pub fn list_live<'a, L: Lane>(self, costs: &[L], pin: Option<(&[u8], u8)>, rows: &'a mut [u32]) -> LiveRows<'a> {
+        let live = self.write_live(costs, pin, rows);
         rows[live..][..CHUNK].fill(0);
         LiveRows {
             rows: &rows[..padded(live)],
@@ -172,9 +179,9 @@ impl Isa {
     }
 
     #[inline]
-    fn write_live<L: Lane>(self, costs: &[L], rows: &mut [u32]) -> usize {
-        try_avx2!(self, () = (), size_of::<L>() < 8, list_live(costs, rows));
-        portable::list_live(costs, rows)
+    fn write_live<L: Lane>(self, costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32]) -> usize {
+        try_avx2!(self, () = (), size_of::<L>() < 8, list_live(costs, pin, rows));
+        portable::list_live(costs, pin, rows)
     }
 }
 
@@ -186,6 +193,9 @@ pub(super) struct LiveRows<'a> {
 }
 
 impl LiveRows<'_> {
+#[inline]
+pub fn count(&self) -> usize { self.live }
+
     /// Copies the live rows of `source` to the start of `target`, and up to 7 more.
     #[inline]
     pub fn gather<T: Copy>(&self, target: &mut [T], source: &[T]) {

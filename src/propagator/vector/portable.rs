@@ -114,16 +114,15 @@ pub fn unsupported<L: Lane>(
     found.extend(priced.filter(|&(_, least)| least > 0));
 }
 
-pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
+pub fn list_live<L: Lane>(costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32]) -> usize {
     let mut count = 0;
     for (&cost, row) in costs.iter().zip(0..) {
         rows[count] = row;
-        count += usize::from(cost != L::DEAD);
+        count += usize::from(cost != L::DEAD && pin.is_none_or(|(values, value)| values[row as usize] == value));
     }
     count
 }
 
-/// Adds to each value's entry the rows of cost 0 that hold it.
 pub fn count_free<L: Lane>(costs: &[L], values: Values, counts: &mut [u32]) {
     zip(costs.iter(), values, |&cost, value| {
         if let Some(count) = counts.get_mut(value) {

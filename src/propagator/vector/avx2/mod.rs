@@ -8,6 +8,7 @@ mod supports;
 use std::arch::x86_64::*;
 
 use super::{Lane, Tally};
+use crate::domain::bits;
 use crate::table::CHUNK;
 use filter::Sieve;
 pub use filter::{Term, filter};
@@ -181,7 +182,7 @@ pub fn least<L: Lane>(costs: &[L]) -> L {
 }
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
-pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
+pub fn list_live<L: Lane>(costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32]) -> usize {
     let mut count = 0;
     for (chunk, first) in costs
         .as_chunks::<CHUNK>()
@@ -190,6 +191,9 @@ pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
         .zip((0..).step_by(CHUNK))
     {
         let mut live = !rows_equal(chunk, dead());
+        if let Some((values, value)) = pin {
+            live &= rows_equal(&values.as_chunks().0[first as usize / CHUNK], splat(value));
+        }
         let room = &mut rows[count..][..CHUNK];
         count += live.count_ones() as usize;
         // Writing past the last live row is harmless, and saves most mispredicted branches.
@@ -204,4 +208,18 @@ pub fn list_live<L: Lane>(costs: &[L], rows: &mut [u32]) -> usize {
         }
     }
     count
+}
+
+#[target_feature(enable = "avx2,bmi1,popcnt")]
+pub fn count_free<L: Lane>(costs: &[L], values: &[u8], counts: &mut [u32]) {
+    for (costs, values) in costs.as_chunks::<CHUNK>().0.iter().zip(values.as_chunks::<CHUNK>().0) {
+        let free = rows_equal(costs, _mm256_setzero_si256());
+        if counts.len() <= 8 {
+            for (count, value) in counts.iter_mut().zip(0u8..) {
+                *count += (free & rows_equal(values, splat(value))).count_ones();
+            }
+        } else {
+            bits(free.into()).for_each(|row| counts[usize::from(values[row as usize % CHUNK])] += 1);
+        }
+    }
 }

@@ -58,7 +58,11 @@ pub fn least_costs<L: Lane>(
     let (chunks, value_chunks) = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
     let is_costly =
         |chunk: &_| _mm256_xor_si256(bytes_equal::<L>(chunk, _mm256_setzero_si256()), dead());
-    let pending = absent(chunks, value_chunks, domain, is_costly);
+    let pending = match all_free {
+        // Each byte is then 0 or 255, and so its own mask.
+        true if size_of::<L>() == 1 => absent(chunks, value_chunks, domain, |chunk| load(chunk, 0)),
+        _ => absent(chunks, value_chunks, domain, is_costly),
+    };
     if all_free || pending == 0 {
         return Least {
             rowless: pending,
@@ -125,11 +129,28 @@ fn absent<L: Lane>(
         wanted &= !match wanted {
             ..0x100 => present::<1>(rows),
             0x100..0x1_0000 => present::<2>(rows),
+            _ if start > 0 && wanted.count_ones() <= FEW_VALUES => present_among_few(rows, wanted),
             _ => present::<4>(rows),
         };
         (start, length) = (end, 2 * length);
     }
     wanted
+}
+
+/// Which of a few values occur. Rare values are what keeps a scan going, and comparing is cheaper than shuffling.
+#[inline]
+#[target_feature(enable = "avx2,bmi1")]
+fn present_among_few(rows: impl Iterator<Item = __m256i>, wanted: u32) -> u32 {
+    let mut rest = domain::bits(wanted.into());
+    let values: [u32; FEW_VALUES as usize] = std::array::from_fn(|_| rest.next().unwrap_or(0));
+    let mut seen = [_mm256_setzero_si256(); FEW_VALUES as usize];
+    for row in rows {
+        for (seen, &value) in seen.iter_mut().zip(&values) {
+            *seen = _mm256_or_si256(*seen, _mm256_cmpeq_epi8(row, _mm256_set1_epi8(value as i8)));
+        }
+    }
+    let found = seen.iter().zip(values).map(|(&seen, value)| u32::from(_mm256_movemask_epi8(seen) != 0) << value);
+    found.fold(0, |all, value| all | value)
 }
 
 /// The set of the bytes below `8 * BYTES` that occur. Each is below 32 or is 255.
