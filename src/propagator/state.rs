@@ -126,7 +126,11 @@ impl State {
 
     #[inline]
     pub(crate) fn live_rows(&self) -> usize {
-        if self.flags.failed { 0 } else { self.rows.live() }
+        if self.flags.failed {
+            0
+        } else {
+            self.rows.live()
+        }
     }
 
     /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is

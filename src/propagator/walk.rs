@@ -122,14 +122,22 @@ impl Walk {
         if start >= limit {
             return Ok(None);
         }
-        if value != self.lightest[column] && !table.may_list(self.key_with(table, self.lightest_key, column, value)) {
+        if value != self.lightest[column]
+            && !table.may_list(self.key_with(table, self.lightest_key, column, value))
+        {
             return Ok(Some(start));
         }
         self.least_by_walk(table, (column, value), start, limit)
     }
 
     /// `start` is the weight of the lightest tuple that holds the value, listed or not.
-    fn least_by_walk(&mut self, table: &Table, (column, value): (usize, Value), start: Sum, limit: Sum) -> Result<Option<Sum>> {
+    fn least_by_walk(
+        &mut self,
+        table: &Table,
+        (column, value): (usize, Value),
+        start: Sum,
+        limit: Sum,
+    ) -> Result<Option<Sum>> {
         if value == self.lightest[column] {
             // Most columns of a wide table share this answer, so it is worth keeping.
             if self.overall.is_none() {
@@ -282,9 +290,14 @@ impl Walk {
     #[inline]
     fn is_listed(&self, table: &Table) -> bool {
         let departures = self.departures.iter();
-        let key = departures.clone().fold(self.lightest_key, |key, &(column, value)| self.key_with(table, key, column, value));
+        let key = departures
+            .clone()
+            .fold(self.lightest_key, |key, &(column, value)| {
+                self.key_with(table, key, column, value)
+            });
         let departure = |column| departures.clone().find(|departure| departure.0 == column);
-        let value_at = |column| departure(column).map_or(self.lightest[column], |departure| departure.1);
+        let value_at =
+            |column| departure(column).map_or(self.lightest[column], |departure| departure.1);
         table.find(key, value_at).is_some()
     }
 

@@ -5,7 +5,7 @@
 
 use super::rows::Measure;
 use super::state::Call;
-use crate::cost::{Cost, FORBIDDEN};
+use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
 
@@ -82,6 +82,9 @@ impl Call<'_> {
         if self.unsupported(column, Measure::Plain)?.is_empty() && !is_extended && levy == 0 {
             return Ok(true);
         }
+        if is_extended && !self.state.deltas.is_empty() {
+            self.take_back_from_tupleless(column)?;
+        }
         self.remove_tupleless(column)?;
         if !self.takes_cost(column) {
             self.work.batch.close_column(column);
@@ -99,6 +102,23 @@ impl Call<'_> {
             self.project_found(column)?;
         }
         Ok(true)
+    }
+
+    /// The host is told of no transfer for a value that goes, so its extension must leave no trace.
+    fn take_back_from_tupleless(&mut self, column: usize) -> Result<()> {
+        let (work, deltas, shape) = (
+            &*self.work,
+            &mut self.state.deltas,
+            &self.state.table.shapes()[column],
+        );
+        for &(value, _) in work.found.iter().filter(|priced| priced.1 == FORBIDDEN) {
+            let cell = (shape.first_value + value) as usize;
+            deltas.set(
+                cell,
+                deltas[cell] + Sum::from(work.snapshot.shown_cost(column, shape, value)),
+            )?;
+        }
+        Ok(())
     }
 
     /// Takes the values with no tuple out of `found` and of the domain.

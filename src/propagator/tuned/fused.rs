@@ -154,8 +154,7 @@ impl State {
             return Ok(true);
         };
         for column in bits(changed | survey.shrunk) {
-            let domain =
-                work.scratch.tuned.fused.domains[column as usize % MAX_COMPACT_ARITY];
+            let domain = work.scratch.tuned.fused.domains[column as usize % MAX_COMPACT_ARITY];
             self.domains.set(column as usize, domain.into())?;
         }
         self.flags.supported = true;
@@ -203,12 +202,23 @@ fn survey(known: &[u64], scope: &impl Scope, domains: &mut [u32]) -> Option<Surv
 /// An assignment leaves few of many rows. Picking those out first spares the others the whole filter.
 /// Returns the column by which it did so, as a set.
 #[inline]
-fn pack_pinned(table: &Table, rows: &mut Tuned, known: &[u64], survey: Survey, scratch: &mut super::Scratch) -> Result<u64> {
+fn pack_pinned(
+    table: &Table,
+    rows: &mut Tuned,
+    known: &[u64],
+    survey: Survey,
+    scratch: &mut super::Scratch,
+) -> Result<u64> {
     let (fixed, frame) = (survey.shrunk & !survey.open, &rows.store.frame);
     if fixed == 0 || frame.length <= 2 * CHUNK {
         return Ok(0);
     }
-    let by_size = bits(fixed).map(|column| (known[column as usize].count_ones() as usize, column as usize));
+    let by_size = bits(fixed).map(|column| {
+        (
+            known[column as usize].count_ones() as usize,
+            column as usize,
+        )
+    });
     let (size, column) = by_size.max().unwrap_or_default();
     if frame.tally.live as usize * PINNED_RATIO > frame.length * size {
         return Ok(0);
@@ -224,7 +234,12 @@ impl<S: Scope> Fused<'_, S> {
     #[inline]
     #[target_feature(enable = "avx2,bmi1,popcnt")]
     fn run<L: Lane>(&mut self, bound: Cost) -> Result<Option<u64>> {
-        let Survey { shrunk, open, costly, .. } = self.survey;
+        let Survey {
+            shrunk,
+            open,
+            costly,
+            ..
+        } = self.survey;
         let is_extended = self.filter::<L>(bound)?;
         let tally = self.store.frame.tally;
         if tally.live == 0 {
@@ -262,7 +277,9 @@ impl<S: Scope> Fused<'_, S> {
     fn filter<L: Lane>(&mut self, bound: Cost) -> Result<bool> {
         let (Scratch { terms, domains }, survey) = (&mut self.scratch.fused, self.survey);
         let mut count = 0;
-        for column in bits((survey.shrunk & !self.pinned) | survey.costly).map(|column| column as usize) {
+        for column in
+            bits((survey.shrunk & !self.pinned) | survey.costly).map(|column| column as usize)
+        {
             let shown = ((survey.costly >> column) & 1 == 1).then(|| self.scope.show(column));
             let unary = shown.and_then(|shown| Some((shown.unary?, shown.dearest)));
             terms[count].column = column;

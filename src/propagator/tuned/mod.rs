@@ -47,8 +47,7 @@ impl Scratch {
         self.lookup.try_grow(lanes, 0)?;
         #[cfg(target_arch = "x86_64")]
         self.fused.reserve(table.arity().min(MAX_COMPACT_ARITY))?;
-        self.rows
-            .try_grow(padded(table.row_count()) + CHUNK, 0)
+        self.rows.try_grow(padded(table.row_count()) + CHUNK, 0)
     }
 }
 
@@ -182,7 +181,8 @@ impl Tuned {
         self.store.frame.tally = isa.sift(costs, tested, L::saturate(bound as u64));
         if self.store.is_sparse() {
             let open = (0..table.arity()).filter(|&column| columns[column].fixed.is_none());
-            self.store.pack::<L>(table, open, None, (isa, &mut scratch.rows))?;
+            self.store
+                .pack::<L>(table, open, None, (isa, &mut scratch.rows))?;
         }
         Ok(())
     }

@@ -151,9 +151,11 @@ impl Store {
         (isa, rows): (Isa, &mut [u32]),
     ) -> Result<()> {
         let old = self.frame;
-        let pin = pin.and_then(|(column, value)| match self.block(table).column(&table.shapes()[column]) {
-            Values::Narrow(values) => Some((values, value)),
-            Values::Wide(_) => None,
+        let pin = pin.and_then(|(column, value)| {
+            match self.block(table).column(&table.shapes()[column]) {
+                Values::Narrow(values) => Some((values, value)),
+                Values::Wide(_) => None,
+            }
         });
         let rows = isa.list_live(self.costs::<L>(), pin, rows);
         let live = rows.count();
@@ -161,7 +163,7 @@ impl Store {
             length: padded(live),
             block: Some(old.block_ranges(table).map(|range| range.end)),
             costs: old.cost_words().end,
-frozen: false,
+            frozen: false,
             ..old
         };
         let [narrow, wide] = new.block_ranges(table);
@@ -174,7 +176,7 @@ frozen: false,
             view::<L>(&below[old.costs..]),
             &mut view_mut::<L>(above)[..new.length],
         );
-        
+
         if let Some(last) = target.last_chunk_mut() {
             *last = [L::DEAD; CHUNK];
         }

@@ -162,13 +162,23 @@ impl Isa {
     /// Adds to each value's entry the rows of cost 0 that hold it.
     #[inline]
     pub fn count_free<L: Lane>(self, costs: &[L], values: Values, counts: &mut [u32]) {
-        try_avx2!(self, Values::Narrow(bytes) = values, size_of::<L>() < 8, count_free(costs, bytes, counts));
+        try_avx2!(
+            self,
+            Values::Narrow(bytes) = values,
+            size_of::<L>() < 8,
+            count_free(costs, bytes, counts)
+        );
         portable::count_free(costs, values, counts);
     }
 
     /// Lists the live rows in `rows`, which has a chunk to spare. A `pin` is a column and a value that they must hold.
     #[inline]
-    pub fn list_live<'a, L: Lane>(self, costs: &[L], pin: Option<(&[u8], u8)>, rows: &'a mut [u32]) -> LiveRows<'a> {
+    pub fn list_live<'a, L: Lane>(
+        self,
+        costs: &[L],
+        pin: Option<(&[u8], u8)>,
+        rows: &'a mut [u32],
+    ) -> LiveRows<'a> {
         let live = self.write_live(costs, pin, rows);
         rows[live..][..CHUNK].fill(0);
         LiveRows {
@@ -180,7 +190,12 @@ impl Isa {
 
     #[inline]
     fn write_live<L: Lane>(self, costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32]) -> usize {
-        try_avx2!(self, () = (), size_of::<L>() < 8, list_live(costs, pin, rows));
+        try_avx2!(
+            self,
+            () = (),
+            size_of::<L>() < 8,
+            list_live(costs, pin, rows)
+        );
         portable::list_live(costs, pin, rows)
     }
 }
@@ -193,8 +208,10 @@ pub(super) struct LiveRows<'a> {
 }
 
 impl LiveRows<'_> {
-#[inline]
-pub fn count(&self) -> usize { self.live }
+    #[inline]
+    pub fn count(&self) -> usize {
+        self.live
+    }
 
     /// Copies the live rows of `source` to the start of `target`, and up to 7 more.
     #[inline]

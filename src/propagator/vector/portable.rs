@@ -118,7 +118,9 @@ pub fn list_live<L: Lane>(costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32
     let mut count = 0;
     for (&cost, row) in costs.iter().zip(0..) {
         rows[count] = row;
-        count += usize::from(cost != L::DEAD && pin.is_none_or(|(values, value)| values[row as usize] == value));
+        count += usize::from(
+            cost != L::DEAD && pin.is_none_or(|(values, value)| values[row as usize] == value),
+        );
     }
     count
 }

@@ -212,14 +212,20 @@ pub fn list_live<L: Lane>(costs: &[L], pin: Option<(&[u8], u8)>, rows: &mut [u32
 
 #[target_feature(enable = "avx2,bmi1,popcnt")]
 pub fn count_free<L: Lane>(costs: &[L], values: &[u8], counts: &mut [u32]) {
-    for (costs, values) in costs.as_chunks::<CHUNK>().0.iter().zip(values.as_chunks::<CHUNK>().0) {
+    for (costs, values) in costs
+        .as_chunks::<CHUNK>()
+        .0
+        .iter()
+        .zip(values.as_chunks::<CHUNK>().0)
+    {
         let free = rows_equal(costs, _mm256_setzero_si256());
         if counts.len() <= 8 {
             for (count, value) in counts.iter_mut().zip(0u8..) {
                 *count += (free & rows_equal(values, splat(value))).count_ones();
             }
         } else {
-            bits(free.into()).for_each(|row| counts[usize::from(values[row as usize % CHUNK])] += 1);
+            bits(free.into())
+                .for_each(|row| counts[usize::from(values[row as usize % CHUNK])] += 1);
         }
     }
 }

@@ -149,7 +149,10 @@ fn present_among_few(rows: impl Iterator<Item = __m256i>, wanted: u32) -> u32 {
             *seen = _mm256_or_si256(*seen, _mm256_cmpeq_epi8(row, _mm256_set1_epi8(value as i8)));
         }
     }
-    let found = seen.iter().zip(values).map(|(&seen, value)| u32::from(_mm256_movemask_epi8(seen) != 0) << value);
+    let found = seen
+        .iter()
+        .zip(values)
+        .map(|(&seen, value)| u32::from(_mm256_movemask_epi8(seen) != 0) << value);
     found.fold(0, |all, value| all | value)
 }
 
