@@ -81,7 +81,8 @@ typedef struct wstr_error {
 // A sum that must be exact does not fit in a wstr_cost.
 #define WSTR_OVERFLOW 5
 
-// The checkpoint is not this handle's, or a commit or the restore of an earlier one ended it.
+// The handle has no such checkpoint: it never gave that number, or a commit or the
+// restore of an earlier one ended it. Different handles may give the same numbers.
 #define WSTR_STALE_CHECKPOINT 6
 
 // The transfer takes more cost than is there.

@@ -132,7 +132,7 @@ impl<Mark: Copy> Checkpoints<Mark> {
         let Some(depth) = self.depth_of(checkpoint) else {
             return fail!(
                 StaleCheckpoint,
-                "checkpoint {} is stale: it is not this handle's, or a commit or the restore of an earlier one ended it",
+                "checkpoint {} is stale: this handle never gave it, or a commit or the restore of an earlier one ended it",
                 checkpoint.0
             );
         };

@@ -184,8 +184,10 @@ pub(super) unsafe fn with_view<R>(
             let sizes = inner.propagator.table().domain_sizes();
             check_length(view.arity, sizes.len(), "the view")?;
             let columns = array(view.columns, view.arity, "view.columns")?;
-            for (column, &size) in columns.iter().zip(sizes) {
-                check_length(column.size, size as usize, "a column of the view")?;
+            for (number, (column, &size)) in columns.iter().zip(sizes).enumerate() {
+if column.size != size as usize {
+return fail!(InvalidArgument, "a column of the view has the wrong size: column {number} has {} values, not {size}", column.size);
+}
                 input(column.domain, "view.columns[].domain")?;
             }
             call(inner, &CheckedView { view, columns })

@@ -21,7 +21,8 @@ pub const WSTR_OUT_OF_RANGE: wstr_status = 3;
 pub const WSTR_NEGATIVE_COST: wstr_status = 4;
 /// A sum that must be exact does not fit in a wstr_cost.
 pub const WSTR_OVERFLOW: wstr_status = 5;
-/// The checkpoint is not this handle's, or a commit or the restore of an earlier one ended it.
+/// The handle has no such checkpoint: it never gave that number, or a commit or the
+/// restore of an earlier one ended it. Different handles may give the same numbers.
 pub const WSTR_STALE_CHECKPOINT: wstr_status = 6;
 /// The transfer takes more cost than is there.
 pub const WSTR_INVALID_TRANSFER: wstr_status = 7;

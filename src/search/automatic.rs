@@ -12,7 +12,7 @@ use crate::problem::Problem;
 
 /// A variable is eliminated outright if that visits and leaves no more tuples than these.
 const LIGHT: (u64, u64) = (1 << 14, 1 << 7);
-/// The same limits for eliminating every variable. The second one bounds the memory, at 8 bytes a tuple.
+/// The same limits for eliminating every variable.
 const HEAVY: (u64, u64) = (1 << 28, 1 << 25);
 /// Other orders are tried only if the first one fits in these.
 const HOPEFUL: (u64, u64) = (1 << 34, 1 << 31);
@@ -33,12 +33,10 @@ pub(super) fn solve(problem: &Problem, board: &Board, reporter: &mut Reporter) -
         return Ok(());
     };
     let plan = Graph::new(&network, LIGHT.0)?.plan(LIGHT.0, LIGHT.1, 0)?;
-    if plan.order.is_empty() {
-        return run.merge_and_solve(network, &Ok);
+    if !plan.order.is_empty() && run.eliminate(&network, &plan, &Ok, Run::merge_and_solve)? {
+        return Ok(());
     }
-    run.eliminate(&network, &plan, &Ok, |run, reduced, lift| {
-        run.merge_and_solve(reduced, lift)
-    })
+    run.merge_and_solve(network, &Ok)
 }
 
 struct Run<'a, 'b> {
@@ -60,27 +58,29 @@ impl Run<'_, '_> {
         Ok((!self.board.is_over()).then_some(network))
     }
 
-    /// Carries out a plan, and hands what is left to `next`.
+    /// Carries out a plan, and hands what is left to `next`. Returns false if the plan takes too much memory.
     fn eliminate(
         &mut self,
         network: &Network,
         plan: &Plan,
         lift: Lift,
         next: impl FnOnce(&mut Self, Network, Lift) -> Result<()>,
-    ) -> Result<()> {
-        let Some((elimination, reduced)) =
-            Elimination::run(network, &plan.order, &mut || self.reporter.poll())?
-        else {
-            return Ok(());
-        };
+    ) -> Result<bool> {
+        let (elimination, reduced) =
+            match Elimination::run(network, &plan.order, &mut || self.reporter.poll()) {
+                Ok(Some(done)) => done,
+                Ok(None) => return Ok(true),
+                Err(error) if error.kind() == ErrorKind::OutOfMemory => return Ok(false),
+                Err(error) => return Err(error),
+            };
         let lift_further = |mut solution: Vec<_>| {
             elimination.lift(&mut solution);
             lift(solution)
         };
-        match self.root(&reduced)? {
-            Some(reduced) => next(self, reduced, &lift_further),
-            None => Ok(()),
+        if let Some(reduced) = self.root(&reduced)? {
+            next(self, reduced, &lift_further)?;
         }
+        Ok(true)
     }
 
     fn merge_and_solve(&mut self, mut network: Network, lift: Lift) -> Result<()> {
@@ -105,9 +105,8 @@ impl Run<'_, '_> {
                     run.reporter,
                 )
             };
-            match self.eliminate(team.root()?, &plan, lift, finish) {
-                Err(error) if error.kind() == ErrorKind::OutOfMemory => {}
-                result => return result,
+            if self.eliminate(team.root()?, &plan, lift, finish)? {
+                return Ok(());
             }
         }
         probing::search(&mut team, self.reporter)
@@ -116,7 +115,7 @@ impl Run<'_, '_> {
     /// An affordable order in which to eliminate every variable, if one can be found.
     fn plan_whole(&mut self, team: &mut Team) -> Result<Option<Plan>> {
         let network = team.root()?;
-        let graph = Graph::new(network, HEAVY.0)?;
+        let graph = Graph::new(network, HEAVY.1)?;
         let first = graph.plan(HOPEFUL.0, HOPEFUL.1, 0)?;
         if !first.is_complete || first.order.is_empty() {
             return Ok(None);
@@ -129,7 +128,7 @@ impl Run<'_, '_> {
         // Elimination prunes nothing, so it pays only where it shrinks the problem a great deal.
         let affordable = MAX_WORK.min(TRIVIAL_WORK.max((search_bits / 2.0).exp2() as u64));
         let effort = WORK_PER_PLANNED_VARIABLE * first.order.len() as u64;
-        if first.work <= effort.min(affordable) {
+        if first.work <= effort.min(affordable).min(HEAVY.1) {
             return Ok(Some(first));
         }
         if affordable > TRIVIAL_WORK {

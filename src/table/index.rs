@@ -93,7 +93,9 @@ impl Index {
         }
         let (hash, mask) = (scramble(key), self.slots.len() - 1);
         let (mut slot, tag) = (hash as usize & mask, (hash >> 32) as u32 & !self.row_mask);
-        let matches = |entry: u32| entry & !self.row_mask == tag && holds_tuple((entry & self.row_mask) as usize);
+        let matches = |entry: u32| {
+            entry & !self.row_mask == tag && holds_tuple((entry & self.row_mask) as usize)
+        };
         while self.slots[slot] != VACANT && !matches(self.slots[slot]) {
             slot = (slot + 1) & mask;
         }

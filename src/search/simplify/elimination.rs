@@ -3,7 +3,7 @@
 use super::factor::{self, Factor};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::memory::{self, Grow};
 use crate::network::Network;
 use crate::problem::{Constraint, Problem, Variable};
@@ -11,6 +11,22 @@ use crate::table::{Table, Value, advance};
 
 /// The rank of a variable that stays.
 const KEPT: usize = usize::MAX;
+
+/// An elimination gives up, as if out of memory, rather than hold more than this.
+const MAX_BYTES: usize = 640 << 20;
+
+/// The bytes that an elimination may still take.
+struct Budget(usize);
+
+impl Budget {
+    fn take(&mut self, tuples: usize, bytes_each: usize) -> Result<()> {
+        self.0 = self
+            .0
+            .checked_sub(tuples.saturating_mul(bytes_each))
+            .ok_or_else(Error::out_of_memory)?;
+        Ok(())
+    }
+}
 
 /// What is needed to give the eliminated variables their values.
 ///
@@ -53,16 +69,24 @@ impl Elimination {
                 .unwrap_or(KEPT)
         };
 
+        let mut budget = Budget(MAX_BYTES);
         let mut reduced = this.variables_left(network, &ranks)?;
-        let mut buckets = memory::collect(order.iter().map(|_| Vec::new()))?;
+        let mut buckets = memory::collect(order.iter().map(|_| (Vec::new(), Vec::new())))?;
         for constraint in network.problem().constraints() {
             match buckets.get_mut(first_rank(constraint.scope())) {
-                Some(bucket) => bucket.try_push(this.write_out(constraint, by_rank)?)?,
+                Some((constraints, _)) => constraints.try_push(constraint)?,
                 None => _ = reduced.add_table(constraint.table(), constraint.scope())?,
             }
         }
         for (rank, &variable) in order.iter().enumerate() {
-            let factors = std::mem::take(&mut buckets[rank]);
+            let (constraints, mut factors) = std::mem::take(&mut buckets[rank]);
+            for constraint in constraints {
+                budget.take(
+                    factor::count(constraint.scope(), &this.sizes),
+                    size_of::<Cost>(),
+                )?;
+                factors.try_push(this.write_out(constraint, by_rank)?)?;
+            }
             let mut scope = memory::collect(
                 factors
                     .iter()
@@ -71,15 +95,20 @@ impl Elimination {
             )?;
             scope.sort_unstable_by_key(by_rank);
             scope.dedup();
+            budget.take(factor::count(&scope, &this.sizes), size_of::<Cost>() + 1)?;
             let step = factor::eliminate(variable, &factors, &scope, &this.sizes, must_stop)?;
             let Some((costs, choices)) = step.filter(|_| !rank.is_multiple_of(64) || !must_stop())
             else {
                 return Ok(None);
             };
+            budget.0 += factors
+                .iter()
+                .map(|factor| size_of_val(&factor.costs[..]))
+                .sum::<usize>();
             this.steps
                 .push((variable, memory::copied(&scope)?, choices));
             match buckets.get_mut(first_rank(&scope)) {
-                Some(bucket) => bucket.try_push(Factor { scope, costs })?,
+                Some((_, factors)) => factors.try_push(Factor { scope, costs })?,
                 None => this.post(&scope, &costs, &mut reduced)?,
             }
         }
