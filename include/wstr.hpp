@@ -138,7 +138,7 @@ public:
     static Table sparse(Span<uint32_t> sizes, Span<uint32_t> tuples, Span<Cost> costs,
                         Cost default_cost) {
         if (tuples.size() != sizes.size() * costs.size())
-            throw Error(WSTR_INVALID_ARGUMENT, "the tuples must hold one value per column and cost");
+            throw Error(WSTR_INVALID_ARGUMENT, "tuples must hold a row of values per cost");
         return Table(detail::fetch<wstr_table *>(wstr_table_new_sparse, sizes.data(), sizes.size(),
                                                  tuples.data(), costs.data(), costs.size(),
                                                  default_cost));
@@ -193,7 +193,7 @@ public:
     }
 
     Checkpoint checkpoint() { return detail::fetch<Checkpoint>(wstr_propagator_checkpoint, get()); }
-    void restore(Checkpoint checkpoint) { detail::call(wstr_propagator_restore, get(), checkpoint); }
+    void restore(Checkpoint mark) { detail::call(wstr_propagator_restore, get(), mark); }
     void commit() { detail::call(wstr_propagator_commit, get()); }
     uint64_t counter(wstr_counter which) const {
         return detail::fetch<uint64_t>(wstr_propagator_counter, get(), which);
@@ -241,7 +241,8 @@ private:
     template <class Function>
     std::vector<Cost> per_value(Function function, const View &view, uint32_t column) {
         // A column that does not exist is left for the library to refuse.
-        std::vector<Cost> costs(view.columns && column < view.arity ? view.columns[column].size : 0);
+        const bool exists = view.columns && column < view.arity;
+        std::vector<Cost> costs(exists ? view.columns[column].size : 0);
         detail::call(function, get(), &view, column, costs.data(), costs.size());
         return costs;
     }
@@ -308,7 +309,8 @@ private:
 
     template <class Function, class... Arguments>
     std::string text(Function function, Arguments... arguments) const {
-        const size_t length = detail::fetch<size_t>(function, get(), arguments..., nullptr, size_t{0});
+        const size_t length =
+            detail::fetch<size_t>(function, get(), arguments..., nullptr, size_t{0});
         std::string result(length + 1, '\0');
         result.resize(detail::fetch<size_t>(function, get(), arguments..., &result[0], length + 1));
         return result;
@@ -377,7 +379,7 @@ public:
     }
 
     Checkpoint checkpoint() { return detail::fetch<Checkpoint>(wstr_network_checkpoint, get()); }
-    void restore(Checkpoint checkpoint) { detail::call(wstr_network_restore, get(), checkpoint); }
+    void restore(Checkpoint mark) { detail::call(wstr_network_restore, get(), mark); }
     void commit() { detail::call(wstr_network_commit, get()); }
 
 private:
@@ -391,7 +393,9 @@ public:
 
     Search() : Owner(detail::fetch<wstr_search *>(wstr_search_new)) {}
 
-    void set_time_limit(double seconds) { detail::call(wstr_search_set_time_limit, get(), seconds); }
+    void set_time_limit(double seconds) {
+        detail::call(wstr_search_set_time_limit, get(), seconds);
+    }
     void set_node_limit(uint64_t nodes) { detail::call(wstr_search_set_node_limit, get(), nodes); }
     void set_upper_bound(Cost bound) { detail::call(wstr_search_set_upper_bound, get(), bound); }
     void set_threads(uint32_t threads) { detail::call(wstr_search_set_threads, get(), threads); }
