@@ -108,7 +108,8 @@ impl State {
         };
         let tally = rows.store.frame.tally;
         let past_dearest = cost::add(tally.dearest + 1, survey.dearest);
-        let uses_unary = past_dearest > gap || (raises_bound && survey.costly != 0);
+        let may_reach_gap = cost::add(tally.dearest, survey.dearest) >= gap;
+        let uses_unary = may_reach_gap || (raises_bound && survey.costly != 0);
         if survey.shrunk == 0 && !uses_unary && self.flags.supported {
             work.batch.reset(false);
             return Ok(true);
