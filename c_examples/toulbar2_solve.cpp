@@ -1,9 +1,9 @@
 // toulbar2 with libwstr plugged in. Without the call of take_over, this is a plain libtb2 program.
 
-#include <cstdlib>
 #include <iomanip>
 #include <iostream>
 #include <memory>
+#include <stdexcept>
 #include <string>
 
 #include <wstr/toulbar2.hpp>
@@ -11,14 +11,16 @@
 namespace {
 
 const char *const usage =
-    "usage: toulbar2_solve [--native] [--mpi] [--verbose] FILE\n"
+    "usage: toulbar2_solve [--native | --small] [--mpi] [--verbose] FILE\n"
     "  FILE       a .wcsp, .cfn, .uai or .LG file, perhaps with .gz, .bz2 or .xz after that\n"
     "  --native   leave all tables to toulbar2, for comparison\n"
+    "  --small    take over small wide tables too\n"
     "  --mpi      search in parallel, under mpirun\n"
     "  --verbose  show toulbar2's progress\n";
 
 struct Arguments {
     bool native = false;
+    bool small = false;
     bool mpi = false;
     bool verbose = false;
     std::string path;
@@ -28,6 +30,7 @@ bool parse(int count, char **words, Arguments &arguments) {
     for (int index = 1; index < count; ++index) {
         const std::string word = words[index];
         if (word == "--native") arguments.native = true;
+        else if (word == "--small") arguments.small = true;
         else if (word == "--mpi") arguments.mpi = true;
         else if (word == "--verbose") arguments.verbose = true;
         else if (word.empty() || word[0] == '-' || !arguments.path.empty()) return false;
@@ -72,10 +75,13 @@ void solve(const Arguments &arguments, bool reports) {
     tb2checkOptions();
     const std::unique_ptr<WeightedCSPSolver> solver(
         WeightedCSPSolver::makeWeightedCSPSolver(MAX_COST));
+    wstr::toulbar2::Options options;
+    if (arguments.small) options.min_tuples = 0;
+    size_t tables = 0;
     bool is_solved = false;
     try {
         solver->read_wcsp(arguments.path.c_str());
-        if (!arguments.native) wstr::toulbar2::take_over(solver->getWCSP());
+        if (!arguments.native) tables = wstr::toulbar2::take_over(solver->getWCSP(), options);
         is_solved = solver->solve();
     } catch (const Contradiction &) {
         // The problem was found infeasible while it was read.
@@ -83,7 +89,7 @@ void solve(const Arguments &arguments, bool reports) {
     if (!reports) return;
     if (is_solved) print_optimum(*solver);
     else std::cout << "No solution\n";
-    std::cout << "Nodes: " << solver->getNbNodes() << std::endl;
+    std::cout << "Tables taken over: " << tables << "\nNodes: " << solver->getNbNodes() << std::endl;
 }
 
 void solve_in_parallel(const Arguments &arguments) {

@@ -9,3 +9,4 @@ mod program;
 #[cfg(feature = "formats")]
 mod solvers;
 mod surface;
+mod wrapper;

@@ -1,0 +1,192 @@
+// Checks the plug-in against enumeration and against toulbar2 alone.
+//
+//     toulbar2_check modes SEEDS [MODE]   every mode of one process, or just one
+//     toulbar2_check parallel SEED MODE   `best-first` or `vns`, under mpirun
+//     toulbar2_check has-mpi              succeeds if toulbar2 was built with MPI
+//     toulbar2_check interface            what is taken over, and what is refused
+
+#include <cmath>
+#include <iostream>
+#include <memory>
+#include <sstream>
+#include <string>
+
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "build.hpp"
+#include "interface.hpp"
+#include "modes.hpp"
+
+namespace {
+
+struct Answer {
+    enum Kind { died, refused, mispriced, infeasible, found } kind;
+    long double value = 0;
+
+    bool operator==(const Answer &other) const {
+        return kind == other.kind && std::abs(value - other.value) < 1e-3;
+    }
+    friend std::ostream &operator<<(std::ostream &out, const Answer &answer) {
+        const char *const names[] = {"died", "refused", "mispriced", "infeasible", "found"};
+        return out << names[answer.kind] << ' ' << std::fixed << answer.value;
+    }
+};
+
+Answer by_enumeration(const model::Problem &problem, const Mode &mode) {
+    if (mode.question == Question::count) {
+        long double count = 0;
+        problem.enumerate(problem.top, [&](int64_t) { ++count; });
+        return {Answer::found, count};
+    }
+    if (mode.question == Question::log_partition) {
+        long double sum = 0;
+        const long double unit = mode.shape.unit;
+        problem.enumerate(problem.top, [&](int64_t cost) { sum += std::exp(-cost / unit); });
+        return sum > 0 ? Answer{Answer::found, std::log(sum)} : Answer{Answer::infeasible};
+    }
+    int64_t best = problem.top;
+    problem.enumerate(best, [&](int64_t cost) { best = cost; });
+    return best < problem.top ? Answer{Answer::found, 1.0L * best} : Answer{Answer::infeasible};
+}
+
+// toulbar2 prints its count of solutions, and offers it only to subclasses.
+struct Counting : Solver {
+    static long double count(WeightedCSPSolver &solver) {
+        std::ostringstream digits;
+        digits << static_cast<Solver &>(solver).*&Counting::nbSol;
+        return std::stold(digits.str());
+    }
+};
+
+Answer ask(WeightedCSPSolver &solver, const model::Problem &problem, Question question) {
+    bool is_solved = solver.solve();
+    if (question == Question::count) return {Answer::found, Counting::count(solver)};
+    if (question == Question::log_partition)
+        return std::isinf(ToulBar2::logZ) ? Answer{Answer::infeasible}
+                                          : Answer{Answer::found, ToulBar2::logZ};
+    if (question == Question::optimum_twice && is_solved) {
+        WeightedCSP &host = *solver.getWCSP();
+        host.setUb(solver.getSolutionCost() + 1);
+        host.initSolutionCost();
+        is_solved = solver.solve(false);
+    }
+    if (!is_solved) return {Answer::infeasible};
+    const std::vector<Value> solution = solver.getSolution();
+    const bool is_priced_right =
+        problem.cost({solution.begin(), solution.end()}) == solver.getSolutionCost();
+    return {is_priced_right ? Answer::found : Answer::mispriced, 1.0L * solver.getSolutionCost()};
+}
+
+Answer by_toulbar2(const model::Problem &problem, const Mode &mode, Plugging plugging) {
+    try {
+        tb2init();
+        ToulBar2::verbose = -2;
+        mode.configure();
+        tb2checkOptions();
+        const std::unique_ptr<WeightedCSPSolver> solver(
+            WeightedCSPSolver::makeWeightedCSPSolver(problem.top));
+        build(*solver->getWCSP(), problem, plugging);
+        return ask(*solver, problem, mode.question);
+    } catch (const Contradiction &) {
+        return {mode.question == Question::count ? Answer::found : Answer::infeasible};
+    } catch (const BadConfiguration &) {
+        return {Answer::refused};
+    }
+}
+
+// toulbar2 keeps state in static variables, so each run gets a process. One that loops dies.
+Answer in_child(const model::Problem &problem, const Mode &mode, Plugging plugging) {
+    int ends[2];
+    if (pipe(ends) != 0) throw std::runtime_error("no pipe");
+    std::cout.flush();
+    const pid_t child = fork();
+    if (child < 0) throw std::runtime_error("no process");
+    Answer answer{Answer::died};
+    if (child == 0) {
+        const rlimit cpu_seconds{5, 5};
+        setrlimit(RLIMIT_CPU, &cpu_seconds);
+        std::cout.setstate(std::ios::failbit);
+        answer = by_toulbar2(problem, mode, plugging);
+        _exit(write(ends[1], &answer, sizeof answer) == sizeof answer ? 0 : 1);
+    }
+    close(ends[1]);
+    if (read(ends[0], &answer, sizeof answer) != sizeof answer) answer = {Answer::died};
+    close(ends[0]);
+    waitpid(child, nullptr, 0);
+    return answer;
+}
+
+// The plug-in must give the true answer, unless toulbar2 alone refuses the problem or gives the
+// same wrong one. Most problems must be answered, or the mode has not been tried.
+bool check_mode(const Mode &mode, unsigned seeds) {
+    unsigned wrong = 0, solved = 0, astray = 0;
+    for (unsigned seed = 0; seed < seeds; ++seed) {
+        const model::Problem problem = model::Generator(seed, mode.shape).problem();
+        const Answer truth = by_enumeration(problem, mode);
+        const Answer alone = in_child(problem, mode, Plugging::none);
+        astray += !(alone == truth) && alone.kind != Answer::refused;
+        for (const Plugging plugging : {Plugging::take_over, Plugging::post}) {
+            const Answer plugged = in_child(problem, mode, plugging);
+            solved += plugged == truth && truth.kind == Answer::found;
+            if (plugged == truth || plugged == alone) continue;
+            ++wrong;
+            std::cout << mode.name << ", seed " << seed
+                      << (plugging == Plugging::post ? ", post: " : ", take_over: ") << plugged
+                      << "; alone: " << alone << "; enumeration: " << truth << '\n';
+        }
+    }
+    std::cout << mode.name << ": " << solved << " of " << 2 * seeds << " solved, " << wrong
+              << " wrong; toulbar2 alone erred on " << astray << std::endl;
+    return wrong == 0 && 3 * solved >= 2 * seeds;
+}
+
+bool check_modes(unsigned seeds, const std::string &only) {
+    unsigned tried = 0, passed = 0;
+    for (const Mode &mode : modes) {
+        if (!only.empty() && only != mode.name) continue;
+        ++tried;
+        passed += check_mode(mode, seeds);
+    }
+    return tried > 0 && passed == tried;
+}
+
+#ifdef OPENMPI
+const bool has_mpi = true;
+
+// One problem for the whole job, since toulbar2 leaves messages unread when a search ends.
+bool check_parallel(unsigned seed, const std::string &method) {
+    mpi::environment environment;
+    const mpi::communicator world;
+    const Mode best_first{"best-first", [] { ToulBar2::parallel = true; }};
+    const Mode vns{"vns", [] {
+                       ToulBar2::parallel = true;
+                       search_neighbourhoods(RPDGVNS, MASTERCLUSTERRAND);
+                   }};
+    const Mode &mode = method == vns.name ? vns : best_first;
+    const model::Problem problem = model::Generator(seed, mode.shape).problem();
+    const Plugging plugging = seed % 2 ? Plugging::take_over : Plugging::post;
+    const Answer answer = by_toulbar2(problem, mode, plugging);
+    if (world.rank() != WeightedCSPSolver::MASTER) return true;
+    const Answer truth = by_enumeration(problem, mode);
+    std::cout << answer << "; enumeration: " << truth << std::endl;
+    return world.size() > 1 && answer == truth;
+}
+#else
+const bool has_mpi = false;
+
+bool check_parallel(unsigned, const std::string &) { return false; }
+#endif
+
+} // namespace
+
+int main(int count, char **words) {
+    const std::vector<std::string> arguments(words + 1, words + count);
+    if (arguments.at(0) == "has-mpi") return has_mpi ? 0 : 1;
+    if (arguments[0] == "interface") return check_interface() ? 0 : 1;
+    const std::string mode = count > 3 ? arguments[2] : "";
+    const unsigned number = static_cast<unsigned>(std::stoul(arguments.at(1)));
+    if (arguments[0] == "parallel") return check_parallel(number, mode) ? 0 : 1;
+    return check_modes(number, mode) ? 0 : 1;
+}

@@ -1,0 +1,171 @@
+//! The toulbar2 plug-in. These tests run where `TOULBAR2_DIR` names a toulbar2 source tree that
+//! was built in its `build` folder, and otherwise say that they were skipped.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+use std::sync::LazyLock;
+use std::{env, fs, io};
+
+const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
+
+struct Host {
+    tree: PathBuf,
+    programs: PathBuf,
+}
+
+static HOST: LazyLock<Option<Host>> = LazyLock::new(|| {
+    let tree = env::var_os("TOULBAR2_DIR").filter(|tree| !tree.is_empty())?;
+    // The library that `cargo test` has just built lies beside this executable.
+    let executable = env::current_exe().unwrap();
+    let library = format!("{}wstr{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
+    let library = executable.with_file_name(library);
+    let programs = executable.with_file_name("toulbar2_hosts");
+    succeed(
+        Command::new("make")
+            .current_dir(CHECKOUT)
+            .args(["CARGO=true", "CXXFLAGS=-O1 -Werror"])
+            .arg(format!("HOSTS_DIR={}", programs.display()))
+            .arg(format!("WSTR_LIBRARY={}", library.display()))
+            .arg(format!("WSTR_LIBS={}", library.display()))
+            .args(["toulbar2_solve", "toulbar2_check"].map(|name| programs.join(name))),
+    );
+    let tree = Path::new(CHECKOUT).join(tree);
+    Some(Host { tree, programs })
+});
+
+fn host() -> Option<&'static Host> {
+    if HOST.is_none() {
+        skip("TOULBAR2_DIR is not set");
+    }
+    HOST.as_ref()
+}
+
+/// Unlike `eprintln!`, this is not captured.
+fn skip(cause: &str) {
+    writeln!(io::stderr(), "toulbar2 test skipped: {cause}").unwrap();
+}
+
+impl Host {
+    fn program(&self, name: &str) -> Command {
+        Command::new(self.programs.join(name))
+    }
+
+    /// The line in which the example gives its answer.
+    fn answer(&self, flags: &[&str], file: &Path) -> String {
+        answer_in(&succeed(
+            self.program("toulbar2_solve").args(flags).arg(file),
+        ))
+    }
+
+    /// Three processes, which talk through shared memory and loopback alone.
+    fn in_parallel(&self, name: &str) -> Command {
+        let mut command = Command::new("mpirun");
+        command
+            .args(["--allow-run-as-root", "--oversubscribe", "-n", "3"])
+            .args(["--mca", "pml", "ob1", "--mca", "btl", "self,vader"])
+            .args(["--mca", "oob_tcp_if_include", "127.0.0.0/8"])
+            .args(["--mca", "mpi_yield_when_idle", "1"])
+            .arg(self.programs.join(name));
+        command
+    }
+}
+
+fn finish(command: &mut Command) -> Output {
+    let output = command.output();
+    output.unwrap_or_else(|error| panic!("cannot start {command:?}: {error}"))
+}
+
+fn succeed(command: &mut Command) -> String {
+    let output = finish(command);
+    let text = String::from_utf8_lossy(&output.stdout).into_owned();
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{command:?}\n{text}{complaint}");
+    text
+}
+
+fn answer_in(text: &str) -> String {
+    let is_answer = |line: &&str| line.starts_with("Optimum:") || *line == "No solution";
+    let answers: Vec<_> = text.lines().filter(is_answer).collect();
+    assert_eq!(answers.len(), 1, "{text}");
+    answers[0].into()
+}
+
+/// Two tables of 6^4 tuples, whose cheapest rows disagree. The optimum is 7, below `top`.
+fn two_tables(host: &Host, top: u32) -> PathBuf {
+    let path = host.programs.join(format!("two_tables_{top}.wcsp"));
+    let first = format!("4 0 1 2 3 {top} 2\n0 1 2 3 1\n5 4 3 2 4");
+    let second = "4 1 2 3 4 9 2\n0 0 0 0 0\n4 3 2 1 3";
+    fs::write(
+        &path,
+        format!("p 5 6 2 {top}\n6 6 6 6 6\n{first}\n{second}\n"),
+    )
+    .unwrap();
+    path
+}
+
+#[test]
+fn each_mode_agrees_with_enumeration() {
+    let Some(host) = host() else { return };
+    succeed(host.program("toulbar2_check").args(["modes", "100"]));
+}
+
+#[test]
+fn wide_tables_are_taken_over_and_misuse_is_refused() {
+    let Some(host) = host() else { return };
+    succeed(host.program("toulbar2_check").arg("interface"));
+}
+
+#[test]
+fn parallel_searches_agree_with_enumeration() {
+    let Some(host) = host() else { return };
+    let file = two_tables(host, 20);
+    let probe = finish(host.program("toulbar2_check").arg("has-mpi"));
+    if !probe.status.success() {
+        return skip("this toulbar2 was built without MPI");
+    }
+    for mode in ["best-first", "vns"] {
+        for seed in ["0", "1", "2", "3"] {
+            let mut job = host.in_parallel("toulbar2_check");
+            succeed(job.args(["parallel", seed, mode]));
+        }
+    }
+    let text = succeed(host.in_parallel("toulbar2_solve").arg("--mpi").arg(file));
+    assert_eq!(answer_in(&text), "Optimum: 7");
+}
+
+#[test]
+fn the_example_reports_optima_infeasibility_and_bad_input() {
+    let Some(host) = host() else { return };
+    for flags in [&[][..], &["--native"]] {
+        assert_eq!(host.answer(flags, &two_tables(host, 8)), "Optimum: 7");
+        assert_eq!(host.answer(flags, &two_tables(host, 7)), "No solution");
+    }
+    for argument in ["--unknown", "missing.wcsp"] {
+        let output = finish(host.program("toulbar2_solve").arg(argument));
+        assert_eq!(output.status.code(), Some(2));
+        assert!(!output.stderr.is_empty());
+    }
+}
+
+#[test]
+fn validation_files_keep_their_optima() {
+    let Some(host) = host() else { return };
+    // Those of toulbar2's files that have wide tables, and that it solves at once.
+    for name in [
+        "4queens.wcsp",
+        "alarm.cfn.gz",
+        "donald.wcsp",
+        "water.uai",
+        "zebra.wcsp",
+    ] {
+        let file = host.tree.join("validation/default").join(name);
+        let text = succeed(host.program("toulbar2_solve").arg("--small").arg(&file));
+        assert!(!text.contains("Tables taken over: 0"), "{name}");
+        assert_eq!(
+            answer_in(&text),
+            host.answer(&["--native"], &file),
+            "{name}"
+        );
+    }
+}

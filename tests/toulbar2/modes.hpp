@@ -1,0 +1,83 @@
+// The ways of running toulbar2 under which the plug-in is tried.
+
+#ifndef MODES_HPP
+#define MODES_HPP
+
+#include <vector>
+
+#include "toulbar2lib.hpp"
+
+#include "model.hpp"
+
+enum class Question {
+    optimum,
+    // The optimum, found once more by the same solver after its upper bound is raised.
+    optimum_twice,
+    count,
+    log_partition
+};
+
+struct Mode {
+    const char *name;
+    void (*configure)();
+    Question question = Question::optimum;
+    model::Shape shape = {};
+};
+
+inline void decompose(int method) {
+    ToulBar2::btdMode = method;
+#ifdef BOOST
+    // toulbar2 passes the choice of an ordering heuristic in place of a file's name.
+    ToulBar2::varOrder = reinterpret_cast<char *>(MIN_FILL);
+#endif
+}
+
+inline void count_solutions() {
+    ToulBar2::allSolutions = LONGLONG_MAX;
+    ToulBar2::hbfs = 0;
+}
+
+inline void search_neighbourhoods(SearchMethod method, VNSVariableHeuristic heuristic) {
+    ToulBar2::searchMethod = method;
+    ToulBar2::vnsNeighborVarHeur = heuristic;
+    ToulBar2::lds = 4;
+    ToulBar2::restart = LONGLONG_MAX;
+}
+
+// For the modes in which toulbar2 itself mistakes values for indices.
+inline const model::Shape from_zero{13, false, 0, true};
+
+inline const std::vector<Mode> modes{
+    {"defaults", [] {}},
+    {"depth-first", [] { ToulBar2::hbfs = 0; }},
+    {"nc", [] { ToulBar2::LcLevel = LC_NC, ToulBar2::preprocessFunctional = 0; }},
+    {"ac", [] { ToulBar2::LcLevel = LC_AC; }},
+    {"full-dee", [] { ToulBar2::DEE = 3; }, Question::optimum, from_zero},
+    {"restarts", [] { ToulBar2::restart = 1000, ToulBar2::weightedTightness = 1; }},
+    {"lds", [] { ToulBar2::lds = 2; }},
+    {"generic-elimination", [] { ToulBar2::elimDegree_preprocessing = 5; }},
+    {"hidden-encoding", [] { ToulBar2::hve = 1000; }},
+    {"singleton", [] { ToulBar2::singletonConsistency = 100; }},
+    {"incop", [] { ToulBar2::incop_cmd = "0 1 1 idwa 200 cv v 0 20 1 0 0"; }},
+    {"vac", [] { ToulBar2::vac = 1; }},
+    {"vac-in-search", [] { ToulBar2::vac = 100; }},
+    {"vac-integrality", [] { ToulBar2::vac = 1, ToulBar2::FullEAC = true; }},
+    {"btd", [] { decompose(1); }, Question::optimum, from_zero},
+    {"btd-depth-first", [] { decompose(1), ToulBar2::hbfs = 0; }, Question::optimum, from_zero},
+    {"btd-adaptive", [] { decompose(1), ToulBar2::heuristicFreedom = true; },
+     Question::optimum, from_zero},
+    {"rds-btd", [] { decompose(2); }, Question::optimum, from_zero},
+    {"rds-path", [] { decompose(3); }, Question::optimum, from_zero},
+#ifdef BOOST
+    {"vns", [] { search_neighbourhoods(DGVNS, CLUSTERRAND); }},
+#endif
+    {"twice", [] {}, Question::optimum_twice},
+    {"count", count_solutions, Question::count, {9}},
+    {"count-btd", [] { count_solutions(), decompose(1); }, Question::count, {10, true}},
+    {"partition",
+     [] { ToulBar2::isZ = true, ToulBar2::hbfs = 0, ToulBar2::NormFactor = 1e6; },
+     Question::log_partition,
+     {8, false, 1000000}},
+};
+
+#endif
