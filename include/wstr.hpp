@@ -147,6 +147,8 @@ public:
         return Table(detail::fetch<wstr_table *>(wstr_table_new_dense, sizes.data(), sizes.size(),
                                                  costs.data(), costs.size()));
     }
+    // Another owner of the same rows.
+    Table share() const { return Table(detail::fetch<wstr_table *>(wstr_table_share, get())); }
     // Returns the merged table, and replaces `scope` by the merged scope.
     Table merge_repeated(std::vector<uint32_t> &scope) const {
         std::vector<uint32_t> merged_scope(scope.size());
@@ -279,10 +281,7 @@ public:
     ScopedTable constraint(size_t number) const {
         const auto *part =
             detail::fetch<const wstr_constraint *>(wstr_problem_constraint, get(), number);
-        // The scope has no repeat, so this is a handle of our own on the same rows.
-        std::vector<uint32_t> same_scope(part->arity);
-        Table table = Table::adopt(detail::fetch<wstr_table *>(
-            wstr_table_merge_repeated, part->table, part->scope, part->arity, same_scope.data()));
+        Table table = Table::adopt(detail::fetch<wstr_table *>(wstr_table_share, part->table));
         return {{part->scope, part->arity}, std::move(table), part->table_number};
     }
     Cost cost(Span<uint32_t> values) const {

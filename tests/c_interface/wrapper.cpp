@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdlib>
 #include <iostream>
+#include <thread>
 
 #include "wstr.hpp"
 
@@ -49,6 +50,8 @@ void tables() {
     CHECK(table.cost({tuple.data(), tuple.size()}) == 3);
     const wstr::Row row = table.row(2);
     CHECK(row.tuple.size() == 2 && table.cost(row.tuple) == row.cost);
+
+    CHECK(three_rows().share().cost({1, 1}) == 4);
 
     Values scope{7, 7};
     const wstr::Table diagonal = table.merge_repeated(scope);
@@ -190,6 +193,8 @@ int main(int count, char **words) {
     networks();
     searches();
     a_callback_may_throw(1);
-    a_callback_may_throw(2);
+    // Rust keeps a record for a thread that starts others, until that thread ends. On the main
+    // thread, valgrind would call it a leak.
+    std::thread(a_callback_may_throw, 2).join();
     std::cout << "core\n";
 }

@@ -121,12 +121,14 @@ Answer in_child(const model::Problem &problem, const Mode &mode, Plugging pluggi
 // The plug-in must give the true answer, unless toulbar2 alone refuses the problem or gives the
 // same wrong one. Most problems must be answered, or the mode has not been tried.
 bool check_mode(const Mode &mode, unsigned seeds) {
-    unsigned wrong = 0, solved = 0, astray = 0;
+    unsigned wrong = 0, solved = 0;
     for (unsigned seed = 0; seed < seeds; ++seed) {
         const model::Problem problem = model::Generator(seed, mode.shape).problem();
         const Answer truth = by_enumeration(problem, mode);
         const Answer alone = in_child(problem, mode, Plugging::none);
-        astray += !(alone == truth) && alone.kind != Answer::refused;
+        if (!(alone == truth) && alone.kind != Answer::refused)
+            std::cout << mode.name << ", seed " << seed << ", toulbar2's own fault: " << alone
+                      << "; enumeration: " << truth << '\n';
         for (const Plugging plugging : {Plugging::take_over, Plugging::post}) {
             const Answer plugged = in_child(problem, mode, plugging);
             solved += plugged == truth && truth.kind == Answer::found;
@@ -138,7 +140,7 @@ bool check_mode(const Mode &mode, unsigned seeds) {
         }
     }
     std::cout << mode.name << ": " << solved << " of " << 2 * seeds << " solved, " << wrong
-              << " wrong; toulbar2 alone erred on " << astray << std::endl;
+              << " wrong" << std::endl;
     return wrong == 0 && 3 * solved >= 2 * seeds;
 }
 

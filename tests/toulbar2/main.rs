@@ -43,7 +43,8 @@ fn host() -> Option<&'static Host> {
 
 /// Unlike `eprintln!`, this is not captured.
 fn skip(cause: &str) {
-    writeln!(io::stderr(), "toulbar2 test skipped: {cause}").unwrap();
+    let line = format!("toulbar2 test skipped: {cause}\n");
+    io::stderr().write_all(line.as_bytes()).unwrap();
 }
 
 impl Host {
