@@ -1,9 +1,22 @@
-//! Propagation of soft table constraints of large arity in weighted CSPs.
+//! Propagation of soft table constraints of large arity in weighted CSPs, by WSTR
+//! (Lecoutre, Paris, Roussel and Tabary, CP 2012) and the cost transfers around it.
+//!
+//! | To | Use |
+//! |---|---|
+//! | give each tuple of some variables a cost | [`Table`] |
+//! | propagate a table in a solver that has its own domains, unary costs and search | [`Propagator`] |
+//! | propagate many tables together, under a search of your own | [`Network`] |
+//! | find the optimum | [`Problem`] and [`solve`] |
+//! | read and write files | the module `format`, with the feature `formats` |
+//!
+//! A solution costs strictly less than the upper bound. No function here aborts when memory
+//! runs out: it returns an [`Error`]. The C interface to all this is `include/wstr.h`.
 
-// The models in `tests/oracle`, which unit tests include too, name this crate as its users do.
+// The unit tests share the oracles of `tests/`, which name this crate.
 #[cfg(test)]
 extern crate self as wstr;
 
+// The layers, lowest first. Each uses only those before it.
 mod cost;
 mod domain;
 mod error;

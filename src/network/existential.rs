@@ -5,22 +5,13 @@
 //! that it shares with the variable. Were they counted twice, the gain that a check
 //! promises might not come, and cost would move to and fro for ever.
 
-use super::fixpoint::{Engine, Flow, Halt};
-use crate::cost::{self, Cost};
+use super::fixpoint::Engine;
+use super::live::{Flow, Halt, Scratch};
+use crate::cost;
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
 use crate::propagator::Measure;
-
-/// Memory for one check.
-#[derive(Default)]
-pub(super) struct Scratch {
-    /// Per variable: the table to which it gives its costs.
-    receivers: Vec<u32>,
-    /// Per value of the variable checked: its unary cost and least costs in all its tables.
-    totals: Vec<Cost>,
-    order: Vec<u32>,
-}
 
 impl Engine<'_> {
     /// Gathers cost on a variable, if that leaves none of its values free and so raises `c0`.

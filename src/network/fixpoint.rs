@@ -1,28 +1,11 @@
 //! The propagation loop: it wakes tables, applies their batches and maintains NC*.
 
+use super::live::{Flow, Halt, Interrupt, Live, Scalars};
 use super::method::Step;
-use super::{Health, Network, Scalars, structure::Structure, variables::Columns};
+use super::structure::Structure;
+use super::variables::Columns;
 use crate::cost::{self, Cost};
-use crate::error::Error;
 use crate::propagator::{Bounds, Scope};
-
-/// Why propagation ends short of a fixpoint.
-pub(crate) enum Halt {
-    Conflict,
-    Interrupted,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-pub(super) type Flow<T = ()> = Result<T, Halt>;
-
-/// Asked now and then whether to give up.
-pub(crate) type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
 
 /// One propagation may extend cost in this many table calls and existential
 /// checks, per table and variable. Past that it only projects, which always ends.
@@ -45,31 +28,7 @@ pub(super) struct Change {
 /// A network with its structure at hand, borrowed apart from the rest.
 pub(super) struct Engine<'a> {
     pub structure: &'a Structure,
-    pub live: &'a mut super::Live,
-}
-
-impl Network {
-    /// Runs an operation, and records a conflict or failure so that it lasts until a restore.
-    #[inline]
-    pub(super) fn operate(&mut self, operation: impl FnOnce(&mut Engine) -> Flow) -> Flow {
-        match self.live.scalars.health {
-            Health::Sound => {}
-            Health::Conflict => return Err(Halt::Conflict),
-            Health::Starved => return Err(Error::out_of_memory().into()),
-        }
-        self.checkpoints.touch();
-        let flow = operation(&mut Engine {
-            structure: &self.structure,
-            live: &mut self.live,
-        });
-        match flow {
-            Ok(()) => {}
-            Err(Halt::Conflict) => self.live.scalars.health = Health::Conflict,
-            Err(Halt::Interrupted) => self.live.scalars.wake_all = true,
-            Err(Halt::Failed(_)) => self.live.scalars.health = Health::Starved,
-        }
-        flow
-    }
+    pub live: &'a mut Live,
 }
 
 impl Engine<'_> {
@@ -323,23 +282,6 @@ impl Engine<'_> {
                 }
             }
         }
-        Ok(())
-    }
-}
-
-impl Scalars {
-    #[inline]
-    fn gap(&self) -> Cost {
-        self.upper - self.c0
-    }
-
-    #[inline]
-    fn raise_c0(&mut self, gain: Cost) -> Flow {
-        if gain >= self.gap() {
-            return Err(Halt::Conflict);
-        }
-        self.c0 += gain;
-        self.must_sweep |= gain > 0;
         Ok(())
     }
 }

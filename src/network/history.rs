@@ -1,6 +1,7 @@
 //! Going back, and going on apart: a network's checkpoints and copies.
 
-use super::{Health, Live, Network, Scalars, existential, tables, variables};
+use super::live::{Health, Live, Scalars, Scratch};
+use super::{Network, tables, variables};
 use crate::cost::FORBIDDEN;
 use crate::error::{Error, Result};
 use crate::problem::Problem;
@@ -86,7 +87,7 @@ impl Network {
                 counts: live.counts.try_clone()?,
                 queue: live.queue.try_clone()?,
                 existential: live.existential.try_clone()?,
-                scratch: existential::Scratch::default(),
+                scratch: Scratch::default(),
                 ..*live
             },
             checkpoints: self.checkpoints.successor(),

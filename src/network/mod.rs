@@ -4,7 +4,9 @@ mod counts;
 mod existential;
 mod fixpoint;
 mod history;
+mod live;
 mod method;
+mod mrdac;
 mod queue;
 mod structure;
 mod tables;
@@ -21,16 +23,13 @@ use crate::problem::{Problem, Variable};
 use crate::propagator::Kernel;
 use crate::table::{Table, Value};
 use crate::trail::Checkpoints;
-use counts::Counts;
 use fixpoint::Engine;
-pub(crate) use fixpoint::{Halt, Interrupt};
+use live::{Flow, Health, Live, Scalars};
+pub(crate) use live::{Halt, Interrupt};
 pub use method::Method;
 use method::Policy;
 pub(crate) use method::is_dense;
-use queue::Queue;
 use structure::Structure;
-use tables::Tables;
-use variables::Variables;
 
 /// A problem under search, for hosts that have no soft machinery of their own.
 ///
@@ -63,46 +62,6 @@ pub struct Network {
 
 static_assertions::assert_impl_all!(Network: Send, Sync);
 
-/// All that propagation changes.
-struct Live {
-    policy: Policy,
-    scalars: Scalars,
-    variables: Variables,
-    tables: Tables,
-    counts: Counts,
-    /// The tables to revise.
-    queue: Queue,
-    /// The variables to check for an existential support.
-    existential: Queue,
-    extensions_left: usize,
-    scratch: existential::Scratch,
-}
-
-/// The part of the state that a checkpoint copies.
-#[derive(Clone, Copy)]
-struct Scalars {
-    c0: Cost,
-    /// The bound of the methods that move no cost.
-    counted: Cost,
-    upper: Cost,
-    /// At least every unary cost.
-    dearest_unary: Cost,
-    health: Health,
-    /// The table that last changed something.
-    culprit: Option<u32>,
-    /// Whether the gap has fallen, or a unary cost reached it, since the last sweep.
-    must_sweep: bool,
-    /// Whether the queue has been lost, or tables added.
-    wake_all: bool,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Health {
-    Sound,
-    Conflict,
-    Starved,
-}
-
 impl Network {
     /// A network with no variable.
     pub fn new(method: Method, kernel: Kernel) -> Result<Self> {
@@ -111,29 +70,9 @@ impl Network {
 
     /// A network over a copy of a problem, not yet propagated. The tables are shared.
     pub fn from_problem(problem: &Problem, method: Method, kernel: Kernel) -> Result<Self> {
-        let live = Live {
-            policy: Policy::new(method, problem),
-            scalars: Scalars {
-                c0: problem.constant(),
-                counted: 0,
-                dearest_unary: 0,
-                upper: problem.upper_bound(),
-                health: Health::Sound,
-                culprit: None,
-                must_sweep: true,
-                wake_all: true,
-            },
-            variables: Variables::new(),
-            tables: Tables::new(),
-            counts: Counts::new(),
-            queue: Queue::default(),
-            existential: Queue::default(),
-            extensions_left: 0,
-            scratch: existential::Scratch::default(),
-        };
         let mut network = Self {
             structure: memory::shared(Structure::new(problem.try_clone()?)?)?,
-            live,
+            live: Live::new(problem, method),
             checkpoints: Checkpoints::new(),
             method,
             kernel,
@@ -266,8 +205,30 @@ impl Network {
         self.operate(|engine| engine.fixpoint(interrupt))
     }
 
+    /// Runs an operation, and records a conflict or failure so that it lasts until a restore.
     #[inline]
-    fn decide(&mut self, decision: impl FnOnce(&mut Engine) -> fixpoint::Flow) -> Result<()> {
+    fn operate(&mut self, operation: impl FnOnce(&mut Engine) -> Flow) -> Flow {
+        match self.live.scalars.health {
+            Health::Sound => {}
+            Health::Conflict => return Err(Halt::Conflict),
+            Health::Starved => return Err(Error::out_of_memory().into()),
+        }
+        self.checkpoints.touch();
+        let flow = operation(&mut Engine {
+            structure: &self.structure,
+            live: &mut self.live,
+        });
+        match flow {
+            Ok(()) => {}
+            Err(Halt::Conflict) => self.live.scalars.health = Health::Conflict,
+            Err(Halt::Interrupted) => self.live.scalars.wake_all = true,
+            Err(Halt::Failed(_)) => self.live.scalars.health = Health::Starved,
+        }
+        flow
+    }
+
+    #[inline]
+    fn decide(&mut self, decision: impl FnOnce(&mut Engine) -> Flow) -> Result<()> {
         if self.live.scalars.health == Health::Sound {
             self.live.scalars.culprit = None;
         }

@@ -1,9 +1,10 @@
 //! The propagator as hosts hold it: a state, the checks on what they show, and its checkpoints.
 
 use super::batch::{Batch, Removal};
+use super::call::Call;
 use super::rows::Kernel;
 use super::snapshot::Scope;
-use super::state::{self, Call, State, Workspace};
+use super::state::{self, State, Workspace};
 use super::view::{self, Checked, View};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, check_index, check_length, fail};

@@ -1,6 +1,10 @@
 //! The propagator: one table's state in one search.
 
 mod batch;
+mod call;
+mod context;
+#[cfg(target_arch = "x86_64")]
+mod fused;
 mod handle;
 mod operations;
 mod reference;
@@ -20,6 +24,7 @@ pub use rows::Kernel;
 pub use view::View;
 
 // The network checks its own state, so it calls the same code without the handle around it.
-pub(crate) use rows::Measure;
+pub(crate) use call::Call;
+pub(crate) use context::Measure;
 pub(crate) use snapshot::{Bounds, Scope, Shown};
-pub(crate) use state::{Call, Mark, State, Workspace};
+pub(crate) use state::{Mark, State, Workspace};

@@ -3,9 +3,9 @@
 //! The questions leave no trace, so a host may ask them under a view that it only contemplates.
 
 use super::batch::Batch;
+use super::call::Call;
+use super::context::Measure;
 use super::handle::Propagator;
-use super::rows::Measure;
-use super::state::Call;
 use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;

@@ -2,7 +2,7 @@
 //!
 //! A *cell* is a column and a value, numbered as in the deltas.
 
-use super::rows::{Context, Lost, Measure, Priced};
+use super::context::{Context, Lost, Measure, Priced};
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;

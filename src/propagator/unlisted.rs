@@ -4,8 +4,9 @@
 //! allowed unlisted tuple holds it, and only tuples of *open* values count from then
 //! on. A projection onto an open value respects all those, so none ever costs less than 0.
 
-use super::rows::{Measure, Priced};
-use super::state::{Call, State};
+use super::call::Call;
+use super::context::{Measure, Priced};
+use super::state::State;
 use crate::cost::{self, Sum};
 use crate::domain;
 use crate::error::Result;

@@ -3,11 +3,46 @@
 //! Step 1, which drops rows, has been done when a [`Call`] exists. Each step here
 //! ends the call, and leaves its changes in the batch.
 
-use super::rows::Measure;
-use super::state::Call;
+use super::call::Call;
+use super::context::Measure;
+use super::snapshot::{Bounds, Scope};
+use super::state::{State, Workspace};
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
+
+impl State {
+    /// A whole call that enforces supports, and first moves the cheapest extended cost to `c0` if `raises_bound`.
+    #[inline]
+    pub(crate) fn revise(
+        &mut self,
+        work: &mut Workspace,
+        bounds: Bounds,
+        raises_bound: bool,
+        scope: &impl Scope,
+    ) -> Result<()> {
+        #[cfg(target_arch = "x86_64")]
+        if self.try_fused(work, bounds, raises_bound, scope)? {
+            return Ok(());
+        }
+        self.revise_in_steps(work, bounds, raises_bound, scope)
+    }
+
+    #[inline(never)]
+    fn revise_in_steps(
+        &mut self,
+        work: &mut Workspace,
+        bounds: Bounds,
+        raises_bound: bool,
+        scope: &impl Scope,
+    ) -> Result<()> {
+        match self.call(work, bounds, |column| scope.show(column))? {
+            Some(mut call) if raises_bound => call.enforce_cheapest(),
+            Some(mut call) => call.enforce_supports(),
+            None => Ok(()),
+        }
+    }
+}
 
 impl Call<'_> {
     /// Gives every value a tuple of cost 0, projecting in column order.

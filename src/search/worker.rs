@@ -236,14 +236,13 @@ impl Worker {
             .pool
             .raise(number, oldest.unwrap_or(self.network.lower_bound()));
         round.publish_lower();
+        if is_over() {
+            return Err(Halt::Interrupted);
+        }
         let last_node = round
             .last_node
             .min(round.board.options.node_limit.unwrap_or(u64::MAX));
         self.allowance = NODES_PER_POLL.min(last_node.saturating_sub(round.board.nodes()));
-        if is_over() {
-            Err(Halt::Interrupted)
-        } else {
-            Ok(())
-        }
+        Ok(())
     }
 }

@@ -1,27 +1,24 @@
 //! The tuned kernel: each row's current cost in the narrowest lane that holds it,
 //! scanned a column at a time, with the live rows packed together as they thin out.
 
-#[cfg(target_arch = "x86_64")]
-mod fused;
 mod store;
 
-use super::rows::{Context, Lost, Measure, Priced};
+use super::context::{Context, Lost, Measure, Priced};
 use super::vector::{self, Isa, LOOKUP, Lane, Width, view_mut, with_lane};
 use crate::cost::{self, Cost};
 use crate::error::Result;
 use crate::memory::Grow;
 use crate::table::{Block, CHUNK, Table, Value, padded};
-pub(super) use store::Frame;
-use store::Store;
+pub(super) use store::{Frame, Store};
 
 /// A compact table has a bit of one word for each column, and a byte of one vector for each value.
-const MAX_COMPACT_ARITY: usize = 32;
+pub(super) const MAX_COMPACT_ARITY: usize = 32;
 
 pub(super) struct Tuned {
-    isa: Isa,
-    store: Store,
+    pub isa: Isa,
+    pub store: Store,
     /// Whether the table's shape suits the fused call.
-    is_compact: bool,
+    pub is_compact: bool,
 }
 
 #[derive(Default)]
@@ -29,11 +26,13 @@ pub(super) struct Scratch {
     /// A lane per value.
     lookup: Vec<u64>,
     /// A lane per row: its cost with its unary costs.
-    sums: Vec<u64>,
+    pub sums: Vec<u64>,
     /// The numbers of the live rows, while packing.
-    rows: Vec<u32>,
+    pub rows: Vec<u32>,
+    /// For the fused call: the columns that may drop rows, and each column's domain.
     #[cfg(target_arch = "x86_64")]
-    fused: fused::Scratch,
+    pub terms: Vec<vector::avx2::Term>,
+    pub domains: [u32; MAX_COMPACT_ARITY],
 }
 
 impl Scratch {
@@ -46,7 +45,8 @@ impl Scratch {
         let lanes = largest.next_multiple_of(CHUNK).max(LOOKUP);
         self.lookup.try_grow(lanes, 0)?;
         #[cfg(target_arch = "x86_64")]
-        self.fused.reserve(table.arity().min(MAX_COMPACT_ARITY))?;
+        self.terms
+            .try_grow(table.arity().min(MAX_COMPACT_ARITY), Default::default())?;
         self.rows.try_grow(padded(table.row_count()) + CHUNK, 0)
     }
 }

@@ -17,13 +17,13 @@ const PACKING_RATIO: usize = 5;
 #[derive(Clone, Copy)]
 pub(in crate::propagator) struct Frame {
     /// Rows in the block, dead ones and padding included.
-    pub(super) length: usize,
+    pub length: usize,
     /// The block's start among the narrow and wide columns. `None` for the table's own rows.
     block: Option<[usize; 2]>,
     /// The costs' start, in words.
     costs: usize,
-    pub(super) width: Width,
-    pub(super) tally: Tally,
+    pub width: Width,
+    pub tally: Tally,
     /// Whether a checkpoint refers to these costs.
     frozen: bool,
 }
@@ -53,7 +53,7 @@ impl Frame {
     }
 }
 
-pub(super) struct Store {
+pub(in crate::propagator) struct Store {
     pub frame: Frame,
     /// A packed block leaves out the columns that were fixed when it was made.
     blocks: Columns,

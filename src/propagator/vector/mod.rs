@@ -13,7 +13,7 @@ pub(super) mod avx2;
 mod lane;
 mod portable;
 
-use super::rows::Priced;
+use super::context::Priced;
 use crate::cost::Cost;
 use crate::table::{CHUNK, Values, padded};
 pub(super) use lane::{Lane, Width, view, view_mut, with_lane};

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use super::registers::*;
 use crate::cost::FORBIDDEN;
 use crate::domain;
-use crate::propagator::rows::Priced;
+use crate::propagator::context::Priced;
 use crate::propagator::vector::Lane;
 use crate::table::CHUNK;
 

@@ -6,34 +6,21 @@
 
 #![allow(unsafe_code, reason = "the way into code that enables AVX2")]
 
-use super::store::Store;
-use super::{MAX_COMPACT_ARITY, Tuned};
+use super::batch::Batch;
+use super::rows::Rows;
+use super::snapshot::{Bounds, Scope};
+use super::state::{State, Workspace};
+use super::tuned::{MAX_COMPACT_ARITY, Scratch, Store, Tuned};
+use super::vector::avx2::{self, Least};
+use super::vector::{Isa, Lane, Width, view_mut, with_lane};
 use crate::cost::{self, Cost, Sum};
 use crate::domain::bits;
 use crate::error::Result;
 use crate::memory::Grow;
-use crate::propagator::batch::Batch;
-use crate::propagator::rows::Rows;
-use crate::propagator::snapshot::{Bounds, Scope};
-use crate::propagator::state::{State, Workspace};
-use crate::propagator::vector::avx2::{self, Least, Term};
-use crate::propagator::vector::{Isa, Lane, Width, view_mut, with_lane};
 use crate::table::{CHUNK, Table};
 
 /// Rows are picked out by an assigned value if one in this many, or fewer, are expected to hold it.
 const PINNED_RATIO: usize = 3;
-
-#[derive(Default)]
-pub(super) struct Scratch {
-    terms: Vec<Term>,
-    domains: [u32; MAX_COMPACT_ARITY],
-}
-
-impl Scratch {
-    pub fn reserve(&mut self, arity: usize) -> Result<()> {
-        self.terms.try_grow(arity, Term::default())
-    }
-}
 
 /// What a first look at the columns shows. Sets of columns are bits of a word.
 #[derive(Clone, Copy, Default)]
@@ -56,7 +43,7 @@ struct Fused<'a, S> {
     store: &'a mut Store,
     scope: &'a S,
     survey: Survey,
-    scratch: &'a mut super::Scratch,
+    scratch: &'a mut Scratch,
     batch: &'a mut Batch,
     raises_bound: bool,
     /// The column, if any, whose removed values `pack_pinned` has dealt with.
@@ -68,7 +55,7 @@ struct Fused<'a, S> {
 impl State {
     /// Does what `revise` does, and returns true; or changes nothing, if the case is not one for this path.
     #[inline]
-    pub(in crate::propagator) fn try_fused(
+    pub(super) fn try_fused(
         &mut self,
         work: &mut Workspace,
         bounds: Bounds,
@@ -103,7 +90,7 @@ impl State {
         let (Rows::Tuned(rows), scratch) = (&mut self.rows, &mut work.scratch.tuned) else {
             return Ok(false);
         };
-        let Some(survey) = survey(&self.domains, scope, &mut scratch.fused.domains) else {
+        let Some(survey) = survey(&self.domains, scope, &mut scratch.domains) else {
             return Ok(false);
         };
         let tally = rows.store.frame.tally;
@@ -155,7 +142,7 @@ impl State {
             return Ok(true);
         };
         for column in bits(changed | survey.shrunk) {
-            let domain = work.scratch.tuned.fused.domains[column as usize % MAX_COMPACT_ARITY];
+            let domain = work.scratch.tuned.domains[column as usize % MAX_COMPACT_ARITY];
             self.domains.set(column as usize, domain.into())?;
         }
         self.flags.supported = true;
@@ -208,7 +195,7 @@ fn pack_pinned(
     rows: &mut Tuned,
     known: &[u64],
     survey: Survey,
-    scratch: &mut super::Scratch,
+    scratch: &mut Scratch,
 ) -> Result<u64> {
     let (fixed, frame) = (survey.shrunk & !survey.open, &rows.store.frame);
     if fixed == 0 || frame.length <= 2 * CHUNK {
@@ -224,7 +211,7 @@ fn pack_pinned(
     if frame.tally.live as usize * PINNED_RATIO > frame.length * size {
         return Ok(0);
     }
-    let value = scratch.fused.domains[column].trailing_zeros() as u8;
+    let value = scratch.domains[column].trailing_zeros() as u8;
     let others = bits((survey.open | survey.shrunk) & !(1 << column)).map(|column| column as usize);
     with_lane!(frame.width, L => rows.store.pack::<L>(table, others, Some((column, value)), (rows.isa, &mut scratch.rows)))?;
     Ok(1 << column)
@@ -276,7 +263,15 @@ impl<S: Scope> Fused<'_, S> {
     #[inline]
     #[target_feature(enable = "avx2,bmi1,popcnt")]
     fn filter<L: Lane>(&mut self, bound: Cost) -> Result<bool> {
-        let (Scratch { terms, domains }, survey) = (&mut self.scratch.fused, self.survey);
+        let (
+            Scratch {
+                terms,
+                domains,
+                sums: room,
+                ..
+            },
+            survey,
+        ) = (&mut *self.scratch, self.survey);
         let mut count = 0;
         for column in
             bits((survey.shrunk & !self.pinned) | survey.costly).map(|column| column as usize)
@@ -292,10 +287,8 @@ impl<S: Scope> Fused<'_, S> {
         let (costs, block) = self.store.split::<L>(self.table);
         let mut sums: &mut [L] = &mut [];
         if self.raises_bound {
-            self.scratch
-                .sums
-                .try_grow(size_of_val(costs) / size_of::<u64>(), 0)?;
-            sums = &mut view_mut(&mut self.scratch.sums)[..costs.len()];
+            room.try_grow(size_of_val(costs) / size_of::<u64>(), 0)?;
+            sums = &mut view_mut(room)[..costs.len()];
         }
         let bound = L::saturate(bound as u64);
         let (mut tally, cheapest) = match survey.is_long {
@@ -325,11 +318,8 @@ impl<S: Scope> Fused<'_, S> {
         let (costs, _) = self.store.split::<L>(self.table);
         let least = avx2::least(costs);
         self.store.frame.tally.free = self.isa.subtract_from_all(costs, least);
-        self.batch.transfer(
-            0,
-            self.scratch.fused.domains[0].trailing_zeros(),
-            least.to_cost(),
-        );
+        self.batch
+            .transfer(0, self.scratch.domains[0].trailing_zeros(), least.to_cost());
         self.batch.close_column(0);
     }
 
@@ -340,7 +330,7 @@ impl<S: Scope> Fused<'_, S> {
         let tally = self.store.frame.tally;
         let (costs, block) = self.store.split::<L>(self.table);
         let values = &block.narrow[column * costs.len()..][..costs.len()];
-        let domain = &mut self.scratch.fused.domains[column % MAX_COMPACT_ARITY];
+        let domain = &mut self.scratch.domains[column % MAX_COMPACT_ARITY];
         let mut amounts = [L::ZERO; CHUNK];
         let Least { rowless, costly } = avx2::least_costs(
             costs,
