@@ -9,12 +9,14 @@ fn section(module: &Path) -> String {
     if !source.contains("\npub ") {
         return String::new();
     }
-    let mut config = cbindgen::Config::default();
-    config.language = cbindgen::Language::C;
-    config.documentation_style = cbindgen::DocumentationStyle::C99;
-    config.no_includes = true;
-    config.usize_is_size_t = true;
-    config.tab_width = 4;
+    let mut config = cbindgen::Config {
+        language: cbindgen::Language::C,
+        documentation_style: cbindgen::DocumentationStyle::C99,
+        no_includes: true,
+        usize_is_size_t: true,
+        tab_width: 4,
+        ..Default::default()
+    };
     let declared = source.lines().filter_map(|line| {
         line.strip_prefix("pub type ")
             .or(line.strip_prefix("pub struct "))
