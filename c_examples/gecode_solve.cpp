@@ -15,9 +15,25 @@ namespace {
 using wstr::Cost;
 
 const char *const usage =
-    "usage: gecode_solve [--native] FILE\n"
+    "usage: gecode_solve [--native] [--probe | --no-probe] FILE\n"
     "  FILE      a .wcsp file, or any other that libwstr reads\n"
-    "  --native  use Gecode's extensional with a cost column, and AFC, for comparison\n";
+    "  --native  use Gecode's extensional with a cost column, and AFC, for comparison\n"
+    "  --probe   try tight upper bounds first: the default, but for --native\n";
+
+struct Arguments {
+    bool is_native = false;
+    bool probes = true;
+    std::string path;
+
+    bool parse(int count, char **words) {
+        if (count < 2) return false;
+        std::set<std::string> flags(words + 1, words + count - 1);
+        path = words[count - 1];
+        is_native = flags.erase("--native");
+        probes = flags.erase("--probe") || (!flags.erase("--no-probe") && !is_native);
+        return flags.empty() && path[0] != '-';
+    }
+};
 
 const Cost largest_integer = Gecode::Int::Limits::max;
 
@@ -79,7 +95,7 @@ private:
 class Model : public Gecode::Space {
 public:
     // Its solutions are those of the problem that cost less than `bound`.
-    Model(const wstr::Problem &problem, Cost bound, bool is_native)
+    Model(const wstr::Problem &problem, Cost bound, const Arguments &arguments)
         : total(*this, 0, static_cast<int>(std::max<Cost>(bound - 1, 0))) {
         const wstr_problem_info &info = problem.describe();
         variables = Gecode::IntVarArray(*this, static_cast<int>(info.variable_count));
@@ -90,6 +106,7 @@ public:
             return;
         }
 
+        if (arguments.probes) wstr::gecode::probe(*this, total);
         wstr::gecode::SoftTables tables;
         std::map<size_t, Relation> relations;
         Gecode::IntVarArgs terms;
@@ -97,7 +114,7 @@ public:
             const wstr::ScopedTable constraint = problem.constraint(number);
             Gecode::IntVarArgs scope;
             for (uint32_t variable : constraint.scope) scope << variables[static_cast<int>(variable)];
-            if (is_native) {
+            if (arguments.is_native) {
                 if (!relations.count(constraint.table_number))
                     relations.emplace(constraint.table_number, Relation(constraint.table, bound));
                 terms << relations.at(constraint.table_number).post(*this, scope);
@@ -106,7 +123,7 @@ public:
             }
         }
 
-        if (is_native) {
+        if (arguments.is_native) {
             const int constant = static_cast<int>(info.constant);
             terms << Gecode::IntVar(*this, constant, constant);
             Gecode::linear(*this, terms, Gecode::IRT_EQ, total);
@@ -133,9 +150,10 @@ public:
     Gecode::IntVar total;
 };
 
-void solve(const wstr::Problem &problem, bool is_native) {
+void solve(const Arguments &arguments) {
+    const wstr::Problem problem = wstr::Problem::read(arguments.path);
     const Cost bound = std::min(problem.describe().upper_bound, largest_integer);
-    std::unique_ptr<Model> root(new Model(problem, bound, is_native));
+    std::unique_ptr<Model> root(new Model(problem, bound, arguments));
 
     // With either kind of table, a clone at each node is cheaper than recomputing.
     Gecode::Search::Options options;
@@ -161,14 +179,14 @@ void solve(const wstr::Problem &problem, bool is_native) {
 
 } // namespace
 
-int main(int count, char **arguments) {
-    const bool is_native = count == 3 && std::string(arguments[1]) == "--native";
-    if (count != 2 + is_native || arguments[count - 1][0] == '-') {
+int main(int count, char **words) {
+    Arguments arguments;
+    if (!arguments.parse(count, words)) {
         std::cerr << usage;
         return 2;
     }
     try {
-        solve(wstr::Problem::read(arguments[count - 1]), is_native);
+        solve(arguments);
     } catch (const std::exception &error) {
         std::cerr << "error: " << error.what() << '\n';
         return 2;

@@ -83,8 +83,9 @@ static uint32_t *search(Solver *solver, wstr_cost floor) {
 uint32_t *solve(Solver *solver) {
     const wstr_cost limit = solver->upper_bound;
     wstr_cost floor = solver->lower_bound;
-    for (wstr_cost step = 1; floor < limit; step = step < limit / 4 ? 4 * step : limit) {
-        solver->upper_bound = step < limit - floor ? floor + step : limit;
+    for (wstr_cost step = 1; floor < limit; step = step < limit / 8 ? 8 * step : limit) {
+        // A bound that is not tight would be hardly easier to refute than the limit itself.
+        solver->upper_bound = step <= (limit - floor) / 4 ? floor + step : limit;
         uint32_t *solution = search(solver, floor);
         if (solution) return solution;
         floor = solver->upper_bound;

@@ -14,7 +14,7 @@
 #include <string>
 #include <unordered_map>
 
-#include "gecode/actors.hpp"
+#include "gecode/branchers.hpp"
 
 namespace wstr {
 namespace gecode {
@@ -112,6 +112,13 @@ private:
     detail::Link *link_ = nullptr;
     bool is_posted_ = false;
 };
+
+// Makes a search try a tight upper bound on `objective` first, and loosen it on failure. Under a
+// tight bound the tables drop most of their rows at once. Post it before any other branching.
+// No solution is lost, but the first may come later.
+inline void probe(Gecode::Home home, Gecode::IntVar objective) {
+    if (!home.failed()) new (home) detail::ProbeBrancher(home, objective);
+}
 
 } // namespace gecode
 } // namespace wstr

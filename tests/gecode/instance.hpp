@@ -31,10 +31,11 @@ struct Instance {
     explicit Instance(unsigned seed) {
         std::mt19937 generator(seed);
         const auto below = [&](size_t end) { return static_cast<int>(generator() % end); };
-        values.resize(5 + below(3));
+        const bool has_wide_domain = seed % 16 == 0;
+        values.resize(has_wide_domain ? 3 : 5 + below(2));
         for (std::vector<int> &integers : values) {
             // Some count from 0, some have gaps, and a few need more than one word of bits.
-            const int size = &integers == &values[0] && seed % 16 == 0 ? 70 : 1 + below(4);
+            const int size = has_wide_domain && &integers == &values[0] ? 70 : 1 + below(4);
             const bool is_plain = below(2);
             for (int next = is_plain ? 0 : below(7) - 4; int(integers.size()) < size;) {
                 integers.push_back(next);

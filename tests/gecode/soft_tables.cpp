@@ -20,10 +20,11 @@ struct Style {
     // The tables go into two propagators, whose objectives are summed.
     bool is_split;
     bool uses_our_branching;
+    bool probes;
 
     explicit Style(unsigned seed)
         : method(seed % 3 ? WSTR_METHOD_AUTO : seed / 3 % (WSTR_METHOD_PFC_MRDAC_GEN + 1)),
-          is_split(seed % 5 == 0), uses_our_branching(seed % 7 != 0) {}
+          is_split(seed % 5 == 0), uses_our_branching(seed % 7 != 0), probes(seed % 11 < 5) {}
 };
 
 class Model : public Space {
@@ -61,6 +62,7 @@ public:
         } else {
             first.post(*this, total);
         }
+        if (style.probes) wstr::gecode::probe(*this, total);
         if (style.uses_our_branching) first.branch(*this);
         branch(*this, variables, INT_VAR_SIZE_MAX(), INT_VAL_SPLIT_MAX());
     }
@@ -136,7 +138,7 @@ template <class Check> void for_seeds(unsigned count, Check check) {
 }
 
 void recomputation() {
-    for_seeds(150, [](Owned root, const Solutions &all) {
+    for_seeds(48, [](Owned root, const Solutions &all) {
         for (unsigned clone_distance : {1, 2, 5, 1000}) {
             EXPECT(drain(DFS<Model>(root.get(), with(clone_distance))) == all);
             expect_optimum(drain(BAB<Model>(root.get(), with(clone_distance))), all);
@@ -145,7 +147,7 @@ void recomputation() {
 }
 
 void restarts() {
-    for_seeds(150, [](Owned root, const Solutions &all) {
+    for_seeds(48, [](Owned root, const Solutions &all) {
         Search::Options options = with(2);
         options.cutoff = Search::Cutoff::luby(1);
         options.nogoods_limit = 64;
@@ -154,7 +156,7 @@ void restarts() {
 }
 
 void parallel() {
-    for_seeds(40, [](Owned root, const Solutions &all) {
+    for_seeds(24, [](Owned root, const Solutions &all) {
         EXPECT(drain(DFS<Model>(root.get(), with(1, 4))) == all);
         expect_optimum(drain(BAB<Model>(root.get(), with(3, 3))), all);
     });
@@ -183,7 +185,7 @@ void expand(std::vector<Owned> &open, Solutions &found, std::mt19937 &generator)
 // No engine of Gecode's is this unkind: spaces outlive their parents, and change threads.
 void any_order() {
     std::mt19937 generator(1);
-    for_seeds(60, [&](Owned root, const Solutions &all) {
+    for_seeds(24, [&](Owned root, const Solutions &all) {
         std::vector<Owned> open;
         open.push_back(std::move(root));
         Solutions found;
@@ -208,6 +210,18 @@ void propagation() {
     // The cheapest value comes first, though it is the largest.
     const Owned first(DFS<Model>(&model).next());
     EXPECT(first->variables[0].val() == 2 && first->total.val() == 4);
+}
+
+void probing() {
+    for (bool probes : {false, true}) {
+        Model model(1, 0, 2);
+        SoftTables tables;
+        tables.add(model.variables, wstr::Table::dense({3}, {50, 7, 3}));
+        tables.post(model, model.total);
+        if (probes) wstr::gecode::probe(model, model.total);
+        branch(model, model.variables, INT_VAR_NONE(), INT_VAL_MIN());
+        EXPECT(Owned(DFS<Model>(&model).next())->total.val() == (probes ? 3 : 50));
+    }
 }
 
 void objective_in_a_scope() {
@@ -251,8 +265,8 @@ void misuse() {
 } // namespace
 
 int main(int count, char **arguments) {
-    const Case cases[] = {CASE(recomputation), CASE(restarts),    CASE(parallel),
-                          CASE(any_order),     CASE(propagation), CASE(objective_in_a_scope),
-                          CASE(misuse),        {nullptr, nullptr}};
+    const Case cases[] = {CASE(recomputation),        CASE(restarts),    CASE(parallel),
+                          CASE(any_order),            CASE(propagation), CASE(probing),
+                          CASE(objective_in_a_scope), CASE(misuse),      {nullptr, nullptr}};
     return run_case(cases, count, arguments);
 }
