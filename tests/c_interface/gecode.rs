@@ -19,7 +19,8 @@ static HAS_GECODE: LazyLock<bool> = LazyLock::new(|| {
     let is_found = finish(&mut probe).status.success();
     if !is_found {
         // Unlike eprintln, this is shown for a test that passes.
-        writeln!(io::stderr(), "skipped: the Gecode tests need libgecode-dev").unwrap();
+        let notice = b"skipped: the Gecode tests need libgecode-dev\n";
+        io::stderr().write_all(notice).unwrap();
     }
     is_found
 });
