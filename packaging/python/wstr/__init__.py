@@ -1,0 +1,33 @@
+"""Soft table constraints of large arity for weighted CSPs.
+
+Each method does what the C function of the same name does, and wstr.h states the
+contracts. A failed call raises Error. A conflict is an outcome, and is not raised.
+"""
+
+from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
+from ._network import Method, Network
+from ._problem import Problem
+from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
+from ._search import Result, Search, Verdict
+from ._table import Table
+
+__version__ = VERSION
+__all__ = [
+    "FORBIDDEN",
+    "Batch",
+    "Counter",
+    "Error",
+    "Kernel",
+    "Method",
+    "Network",
+    "Problem",
+    "Propagator",
+    "Removal",
+    "Result",
+    "Search",
+    "Status",
+    "Table",
+    "Transfer",
+    "Verdict",
+    "View",
+]

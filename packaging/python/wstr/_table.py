@@ -1,0 +1,82 @@
+"""Tables."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from ._arrays import Integers, costs_array, read, rows_array, values_array
+from ._library import FORBIDDEN, Error, Owner, Status, fetch, ffi, lib
+
+
+class Table(Owner):
+    """A cost for every tuple over some domains. It never changes.
+
+    Make one with `sparse` or `dense`.
+    """
+
+    def __init__(self, handle: Any) -> None:
+        if not isinstance(handle, ffi.CData):
+            raise TypeError("make a table with Table.sparse or Table.dense")
+        self._own(handle, lib.wstr_table_free)
+        self._info = self._fetch("const wstr_table_info *", lib.wstr_table_describe)
+
+    @classmethod
+    def sparse(
+        cls,
+        sizes: Integers,
+        tuples: Iterable[Integers],
+        costs: Integers,
+        default_cost: int = FORBIDDEN,
+    ) -> "Table":
+        """Lists a cost for each of `tuples`. Of duplicates, the last wins."""
+        size_array, arity = values_array(sizes)
+        cost_array, row_count = costs_array(costs)
+        rows = (rows_array(tuples, row_count, arity), cost_array, row_count)
+        arguments = (size_array, arity, *rows, default_cost)
+        return cls(fetch("wstr_table *", lib.wstr_table_new_sparse, *arguments))
+
+    @classmethod
+    def dense(cls, sizes: Integers, costs: Integers) -> "Table":
+        """Takes a cost per tuple, the last column varying fastest.
+
+        A NumPy array may also have `sizes` as its shape.
+        """
+        size_array, arity = values_array(sizes)
+        shape = tuple(getattr(costs, "shape", ()))
+        if len(shape) > 1 and shape != tuple(size_array):
+            cause = f"the costs have the shape {shape}, not {tuple(size_array)}"
+            raise Error(Status.INVALID_ARGUMENT, cause)
+        arguments = (size_array, arity, *costs_array(costs))
+        return cls(fetch("wstr_table *", lib.wstr_table_new_dense, *arguments))
+
+    def merge_repeated(self, scope: Integers) -> "tuple[Table, list[int]]":
+        """The table and scope in which each variable of `scope` stands once."""
+        variables, arity = values_array(scope)
+        merged_scope = ffi.new("uint32_t[]", arity)
+        function = lib.wstr_table_merge_repeated
+        merged = Table(
+            self._fetch("wstr_table *", function, variables, arity, merged_scope)
+        )
+        return merged, read(merged_scope, len(merged.sizes))
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The domain size of each column."""
+        return tuple(read(self._info.sizes, self._info.arity))
+
+    @property
+    def default_cost(self) -> int:
+        """The cost of each tuple that is not a stored row."""
+        return int(self._info.default_cost)
+
+    def rows(self) -> Iterator[tuple[list[int], int]]:
+        """The stored rows with their costs. They may be more than were listed."""
+        values = ffi.new("uint32_t[]", self._info.arity)
+        for row in range(self._info.row_count):
+            cost = self._fetch(
+                "wstr_cost", lib.wstr_table_row, row, values, len(values)
+            )
+            yield list(values), cost
+
+    def cost(self, values: Integers) -> int:
+        """The cost of a tuple, listed or not."""
+        return int(self._fetch("wstr_cost", lib.wstr_table_cost, *values_array(values)))
