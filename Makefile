@@ -16,10 +16,12 @@ CXXFLAGS ?= -O2
 # `release`, or `dev` for the library that `cargo build` makes.
 PROFILE ?= release
 PROFILE_DIR = $(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
+# Programs that link a slow library must not pass for the fast ones.
+PROFILE_SUFFIX = $(if $(filter release,$(PROFILE)),,-$(PROFILE))
 
 # What a program in $(HOSTS_DIR) or $(DEMO_DIR) depends on, compiles with and links with.
-DEMO_DIR = $(CARGO_TARGET_DIR)/c_examples
-HOSTS_DIR = $(CARGO_TARGET_DIR)/hosts
+DEMO_DIR = $(CARGO_TARGET_DIR)/c_examples$(PROFILE_SUFFIX)
+HOSTS_DIR = $(CARGO_TARGET_DIR)/hosts$(PROFILE_SUFFIX)
 WSTR_LIBRARY = $(CARGO_TARGET_DIR)/$(PROFILE_DIR)/libwstr.so
 WSTR_HEADERS = $(shell find include -type f)
 WSTR_FLAGS = -Iinclude -Wall -Wextra

@@ -1,0 +1,95 @@
+"""`make install`, and programs built outside the checkout against what it lays down."""
+
+import lzma
+import os
+import shlex
+import shutil
+
+import pytest
+from support import CHECKOUT, PROBLEM, SONAME, TARGET, VERSION, check_tool, run
+
+MINIMAL = CHECKOUT / "c_examples/minimal.c"
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    """Staged and then moved into place, as a package manager would."""
+    folder = tmp_path_factory.mktemp("install")
+    prefix, stage = folder / "my prefix", folder / "stage"
+    run("make", "install", f"PREFIX={prefix}", f"DESTDIR={stage}")
+    assert not prefix.exists()
+    return stage.joinpath(*prefix.parts[1:]).rename(prefix)
+
+
+def needed(program):
+    return run("readelf", "--dynamic", program)
+
+
+def pkg_config(prefix, *options):
+    path = prefix / "lib/pkgconfig"
+    return shlex.split(run("pkg-config", *options, "wstr", PKG_CONFIG_PATH=path))
+
+
+def test_the_tree_holds_every_header_and_a_library_with_its_soname(prefix):
+    def headers(root):
+        return {path.relative_to(root) for path in (root / "include").rglob("*")}
+
+    assert headers(prefix) == headers(CHECKOUT)
+    assert os.readlink(prefix / "lib/libwstr.so") == SONAME
+    assert os.readlink(prefix / "lib" / SONAME) == f"libwstr.so.{VERSION}"
+    assert f"soname: [{SONAME}]" in needed(prefix / "lib/libwstr.so")
+    assert pkg_config(prefix, "--modversion") == [VERSION]
+
+
+def test_the_installed_tool_solves(prefix, tmp_path):
+    check_tool(prefix / "bin/wstr", tmp_path)
+
+
+def test_after_make_installing_needs_no_cargo_and_honours_libdir(prefix, tmp_path):
+    libdir = tmp_path / "lib/some-triple"
+    run("make", "install", "CARGO=false", f"PREFIX={tmp_path}", f"LIBDIR={libdir}")
+    found = run("pkg-config", "--libs", "wstr", PKG_CONFIG_PATH=libdir / "pkgconfig")
+    assert found.split() == [f"-L{libdir}", "-lwstr"]
+    assert (libdir / "libwstr.a").is_file()
+
+
+def test_a_c_program_builds_through_pkg_config(prefix, tmp_path):
+    shutil.copy(MINIMAL, tmp_path)
+    run("cc", "minimal.c", *pkg_config(prefix, "--cflags", "--libs"), cwd=tmp_path)
+    assert f"[{SONAME}]" in needed(tmp_path / "a.out")
+    assert "x0 = 1 costs 3" in run(tmp_path / "a.out", LD_LIBRARY_PATH=prefix / "lib")
+
+
+def test_a_c_program_links_statically_through_pkg_config(prefix, tmp_path):
+    flags = pkg_config(prefix, "--static", "--cflags", "--libs")
+    run("cc", "-static", MINIMAL, *flags, cwd=tmp_path)
+    assert "libwstr" not in needed(tmp_path / "a.out")
+    assert "x0 = 1 costs 3" in run(tmp_path / "a.out")
+
+
+def test_a_cpp_program_builds_through_cmake_against_a_moved_tree(prefix, tmp_path):
+    moved = shutil.copytree(prefix, tmp_path / "moved", symlinks=True)
+    source = shutil.copytree(CHECKOUT / "tests/install/cmake_host", tmp_path / "source")
+    build = tmp_path / "build"
+    configure = ("cmake", "-S", source, "-B", build, f"-DCMAKE_PREFIX_PATH={moved}")
+    major, minor = map(int, VERSION.split(".")[:2])
+    run(*configure, f"-DWANTED={major}.0")
+    run("cmake", "--build", build)
+    for program in ("with_wstr", "with_static"):
+        assert run(build / program) == f"{VERSION} finds 3\n"
+    assert str(moved / "lib") in needed(build / "with_wstr")
+    assert "libwstr" not in needed(build / "with_static")
+    for newer in (f"{major + 1}.0", f"{major}.{minor + 1}"):
+        with pytest.raises(AssertionError, match="requested version"):
+            run(*configure, f"-DWANTED={newer}")
+
+
+def test_make_demo_and_make_hosts_solve(tmp_path):
+    # The library that `cargo test` has built, to spare a second release build.
+    make = ("make", "PROFILE=dev", "CFLAGS=-O0", "CXXFLAGS=-O0")
+    assert "straight flush" in run(*make, "demo")
+    problem = tmp_path / "it's $(not) `code`.wcsp.xz"
+    problem.write_bytes(lzma.compress(PROBLEM.encode()))
+    assert "\nOptimum: 3 " in run(*make, "demo", f"FILE={problem}")
+    run(*make, "hosts", "TOULBAR2_DIR=")
+    assert run(TARGET / "hosts-dev/gecode_solve", problem).startswith("Optimum: 3 ")
