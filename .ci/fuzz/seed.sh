@@ -3,7 +3,7 @@
 set -eu
 cd "$(dirname "$0")"
 mkdir -p corpus/readers
-cp ../corners/*_* corpus/readers
+cp ../../tests/corners/*_* corpus/readers
 cd corpus/readers
 for file in w02_shared.wcsp x04_value_outside_domain.xml; do
     gzip -kf "$file"
