@@ -64,7 +64,8 @@ template <class Visit> void each_tuple(const wstr::Table &table, Cost bound, Vis
 class Relation {
 public:
     Relation(const wstr::Table &table, Cost bound) {
-        each_tuple(table, bound, [&](const std::vector<uint32_t> &, int cost) { costs_.insert(cost); });
+        each_tuple(table, bound,
+                   [&](const std::vector<uint32_t> &, int cost) { costs_.insert(cost); });
         Gecode::IntArgs row(static_cast<int>(table.describe().arity) + has_cost_column());
         tuples_.init(row.size());
         each_tuple(table, bound, [&](const std::vector<uint32_t> &tuple, int cost) {
@@ -113,7 +114,8 @@ public:
         for (size_t number = 0; number < info.constraint_count; ++number) {
             const wstr::ScopedTable constraint = problem.constraint(number);
             Gecode::IntVarArgs scope;
-            for (uint32_t variable : constraint.scope) scope << variables[static_cast<int>(variable)];
+            for (uint32_t variable : constraint.scope)
+                scope << variables[static_cast<int>(variable)];
             if (arguments.is_native) {
                 if (!relations.count(constraint.table_number))
                     relations.emplace(constraint.table_number, Relation(constraint.table, bound));

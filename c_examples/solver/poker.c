@@ -1,5 +1,5 @@
 // A poker square: lay out sixteen cards so that the four rows and the four columns make the
-// best hands. One table prices all eight lines. It lists the hands, and its default is for the rest.
+// best hands. One table prices all eight lines. It lists the hands, with a default for the rest.
 #include <inttypes.h>
 
 #include "solver.h"

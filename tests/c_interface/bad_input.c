@@ -67,8 +67,10 @@ static void tables(void) {
     wstr_table *table = NULL;
     const uint32_t outside[] = {0, 77}, empty[] = {3, 0}, huge[] = {UINT32_MAX};
     const wstr_cost negative[] = {-5};
-    REFUSED(WSTR_NULL_POINTER, "sizes", wstr_table_new_sparse, NULL, 2, tuples, costs, 4, 0, &table);
-    REFUSED(WSTR_NULL_POINTER, "costs", wstr_table_new_sparse, sizes, 2, tuples, NULL, 4, 0, &table);
+    REFUSED(WSTR_NULL_POINTER, "sizes", wstr_table_new_sparse, NULL, 2, tuples, costs, 4, 0,
+            &table);
+    REFUSED(WSTR_NULL_POINTER, "costs", wstr_table_new_sparse, sizes, 2, tuples, NULL, 4, 0,
+            &table);
     REFUSED(WSTR_NULL_POINTER, "table", wstr_table_new_sparse, sizes, 2, tuples, costs, 4, 0, NULL);
     REFUSED(WSTR_OUT_OF_RANGE, "77", wstr_table_new_sparse, sizes, 2, outside, costs, 1, 0, &table);
     REFUSED(WSTR_NEGATIVE_COST, "-5", wstr_table_new_sparse, sizes, 2, tuples, negative, 1, 0,
@@ -93,12 +95,13 @@ static void tables(void) {
 static void views(void) {
     Host host;
     open_host(&host);
-#define VIEW_REFUSED(status, cause, field, content)                                              \
-    do {                                                                                         \
-        const Host sound = host;                                                                 \
-        host.field = content;                                                                    \
-        REFUSED(status, cause, wstr_propagator_propagate, host.propagator, &host.view, &host.batch); \
-        host = sound;                                                                            \
+#define VIEW_REFUSED(status, cause, field, content)                                     \
+    do {                                                                                \
+        const Host sound = host;                                                        \
+        host.field = content;                                                           \
+        REFUSED(status, cause, wstr_propagator_propagate, host.propagator, &host.view,  \
+                &host.batch);                                                           \
+        host = sound;                                                                   \
     } while (0)
     // Had a refused call taken in this first column, the full one would now be a grown domain.
     host.domains[0] = 1;
@@ -110,8 +113,10 @@ static void views(void) {
     VIEW_REFUSED(WSTR_OUT_OF_RANGE, "column 1", domains[1], 15);
     VIEW_REFUSED(WSTR_NEGATIVE_COST, "-3", unary[1][2], -3);
     VIEW_REFUSED(WSTR_NEGATIVE_COST, "lower bound", view.lower_bound, -1);
-    REFUSED(WSTR_NULL_POINTER, "view", wstr_propagator_propagate, host.propagator, NULL, &host.batch);
-    REFUSED(WSTR_NULL_POINTER, "batch", wstr_propagator_propagate, host.propagator, &host.view, NULL);
+    REFUSED(WSTR_NULL_POINTER, "view", wstr_propagator_propagate, host.propagator, NULL,
+            &host.batch);
+    REFUSED(WSTR_NULL_POINTER, "batch", wstr_propagator_propagate, host.propagator, &host.view,
+            NULL);
     EXPECT(host.batch == NULL);
     host.domains[0] = 7;
     close_unchanged_host(&host);
@@ -124,11 +129,13 @@ static void transfers(void) {
     const wstr_view *view = &host.view;
     const wstr_batch *batch = NULL;
     REFUSED(WSTR_INVALID_TRANSFER, "3", wstr_propagator_project, propagator, view, 0, 0, 3, &batch);
-    REFUSED(WSTR_INVALID_TRANSFER, "unary", wstr_propagator_extend, propagator, view, 0, 0, 1, &batch);
+    REFUSED(WSTR_INVALID_TRANSFER, "unary", wstr_propagator_extend, propagator, view, 0, 0, 1,
+            &batch);
     REFUSED(WSTR_INVALID_TRANSFER, "unary", wstr_propagator_unary_project, propagator, view, 0, 1,
             &batch);
     REFUSED(WSTR_NEGATIVE_COST, "-1", wstr_propagator_project, propagator, view, 0, 0, -1, &batch);
-    REFUSED(WSTR_OUT_OF_RANGE, "column", wstr_propagator_project, propagator, view, 2, 0, 1, &batch);
+    REFUSED(WSTR_OUT_OF_RANGE, "column", wstr_propagator_project, propagator, view, 2, 0, 1,
+            &batch);
     REFUSED(WSTR_OUT_OF_RANGE, "value", wstr_propagator_project, propagator, view, 0, 3, 1, &batch);
     // No tuple with this value is allowed, so any amount is there to take, but the sum must fit.
     host.unary[0][2] = 9;
@@ -182,7 +189,8 @@ static void networks(void) {
     REFUSED(WSTR_INVALID_ARGUMENT, "domain", wstr_network_add_variable, network, 0, NULL);
     REFUSED(WSTR_OUT_OF_RANGE, "55", wstr_network_add_table, network, table, unknown, ARITY, NULL);
     REFUSED(WSTR_NULL_POINTER, "table", wstr_network_add_table, network, NULL, scope, ARITY, NULL);
-    REFUSED(WSTR_NEGATIVE_COST, "-1", wstr_network_add_unary_costs, network, 0, negative, SIZE, NULL);
+    REFUSED(WSTR_NEGATIVE_COST, "-1", wstr_network_add_unary_costs, network, 0, negative, SIZE,
+            NULL);
     REFUSED(WSTR_NEGATIVE_COST, "-2", wstr_network_add_constant, network, -2);
     REFUSED(WSTR_NEGATIVE_COST, "upper bound", wstr_network_tighten, network, -1);
     REFUSED(WSTR_OUT_OF_RANGE, "value", wstr_network_assign, network, 0, SIZE);

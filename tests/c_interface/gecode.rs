@@ -6,7 +6,9 @@ use std::sync::LazyLock;
 use crate::guides::check_guide;
 use crate::program::{Program, cases, compiler, finish};
 
-const LIBRARIES: &[&str] = &[
+const FLAGS: &[&str] = &[
+    // This sanitizer needs type information that Gecode's libraries do not export.
+    "-fno-sanitize=vptr",
     "-lgecodesearch",
     "-lgecodeint",
     "-lgecodekernel",
@@ -26,7 +28,7 @@ static HAS_GECODE: LazyLock<bool> = LazyLock::new(|| {
 });
 
 fn build(source: &str) -> Option<Program> {
-    HAS_GECODE.then(|| Program::build(&[source], LIBRARIES))
+    HAS_GECODE.then(|| Program::build(&[source], FLAGS))
 }
 
 cases!(build("tests/gecode/soft_tables.cpp");
@@ -35,7 +37,7 @@ cases!(build("tests/gecode/soft_tables.cpp");
 #[test]
 fn the_model_in_the_guide_finds_the_optimum() {
     if *HAS_GECODE {
-        check_guide("docs/gecode.md", "example.cpp", LIBRARIES);
+        check_guide("docs/gecode.md", "example.cpp", FLAGS);
     }
 }
 

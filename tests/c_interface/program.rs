@@ -2,7 +2,7 @@
 //!
 //! Two variables put every program under a checker:
 //!
-//! - `WSTR_TEST_RUNNER`, a command to run it under: `valgrind -q --leak-check=full --error-exitcode=99`
+//! - `WSTR_TEST_RUNNER`, a command to run it under, such as valgrind with its options
 //! - `WSTR_TEST_SANITIZE`, the compiler's sanitizers: `address,undefined`
 
 use std::env;

@@ -50,13 +50,14 @@ struct Instance {
             for (uint32_t &variable : table.scope) variable = below(values.size());
             for (int rows = table.default_cost > 7 ? 120 : below(20); rows > 0; --rows) {
                 Tuple tuple;
-                for (uint32_t variable : table.scope) tuple.push_back(below(values[variable].size()));
+                for (uint32_t variable : table.scope)
+                    tuple.push_back(below(values[variable].size()));
                 table.rows[tuple] = below(10);
             }
         }
         constant = below(3);
-        least_total = below(4) ? -5 : below(20);
-        greatest_total = 20 + below(30);
+        greatest_total = seed % 8 == 3 ? 2 : 20 + below(30);
+        least_total = below(4) ? -5 : below(greatest_total / 2);
         banned_total = below(25);
         has_other_constraints = below(2);
         greatest_sum = 3 + below(12);

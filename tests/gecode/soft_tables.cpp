@@ -148,6 +148,8 @@ void recomputation() {
 
 void restarts() {
     for_seeds(48, [](Owned root, const Solutions &all) {
+        // Given a failed space, Gecode's restart engine leaks its own cutoff.
+        if (root->status() == SS_FAILED) return EXPECT(all.empty());
         Search::Options options = with(2);
         options.cutoff = Search::Cutoff::luby(1);
         options.nogoods_limit = 64;

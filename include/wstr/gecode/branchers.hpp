@@ -29,7 +29,8 @@ class TablesBrancher : public Gecode::Brancher {
 public:
     TablesBrancher(Gecode::Home home, Link &link) : Brancher(home), link_(&link) {}
     TablesBrancher(Gecode::Space &home, TablesBrancher &other)
-        : Brancher(home, other), link_(other.link_->in_clone(home)), first_open_(other.first_open_) {}
+        : Brancher(home, other), link_(other.link_->in_clone(home)),
+          first_open_(other.first_open_) {}
     Gecode::Actor *copy(Gecode::Space &home) override {
         return new (home) TablesBrancher(home, *this);
     }

@@ -60,7 +60,8 @@ private:
     void reflect_domain(Mirror &mirror, int variable) const {
         const std::vector<int> &values = shared->model.values[variable];
         if (views[variable].assigned()) {
-            const auto found = std::lower_bound(values.begin(), values.end(), views[variable].val());
+            const auto found =
+                std::lower_bound(values.begin(), values.end(), views[variable].val());
             mirror.network.assign(variable, static_cast<uint32_t>(found - values.begin()));
             return;
         }
