@@ -106,6 +106,18 @@ impl Host {
         }
     }
 
+    /// Moves each variable's least unary cost to the lower bound, where that fits.
+    pub fn enforce_nc(&mut self) {
+        for (words, costs) in self.domains.iter().zip(&mut self.unary) {
+            let values = values(words).into_iter().map(|value| value as usize);
+            let least = values.clone().map(|value| costs[value]).min().unwrap_or(0);
+            if let Some(lower) = self.lower.checked_add(least) {
+                self.lower = lower;
+                values.for_each(|value| costs[value] -= least);
+            }
+        }
+    }
+
     /// Applies the batch of a table on this scope.
     pub fn apply(&mut self, scope: &[u32], changes: &Changes) {
         self.lower = self.lower.checked_add(changes.gain).unwrap();

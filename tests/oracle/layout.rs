@@ -19,6 +19,8 @@ pub struct Layout {
     pub host: Host,
     pub tables: Vec<(PlainTable, Vec<u32>)>,
     pub scale: Scale,
+    /// Whether the host moves each variable's least unary cost to the lower bound, as solvers do.
+    pub keeps_nc: bool,
 }
 
 impl Layout {
@@ -92,11 +94,17 @@ impl Layout {
 
     /// A forbidden default and up to `most` rows, over columns of every kind.
     pub fn long(rng: &mut Rng, most: usize) -> Self {
-        let size = |rng: &mut Rng| match one_in(rng, 3) {
-            true => rng.u32(2..7),
-            false => pick(rng, &EDGE_SIZES),
+        // One large column, or one column too many, takes a whole table off the fastest path.
+        let largest = pick(rng, &[8, 16, 17, 32, 32, 33, 700, 700, 700, 700]);
+        let arity = match one_in(rng, 12) {
+            true => pick(rng, &[9, 17, 31, 32, 33, 65]),
+            false => rng.usize(1..7),
         };
-        let sizes: Vec<_> = (0..rng.usize(1..7)).map(|_| size(rng)).collect();
+        let size = |_| match one_in(rng, 3) {
+            true => rng.u32(2..7),
+            false => pick(rng, &EDGE_SIZES).min(largest),
+        };
+        let (sizes, most): (Vec<_>, _) = ((0..arity).map(size).collect(), most * 6 / arity.max(6));
         let layout = Self::bare(rng, &sizes);
         let (domains, skew) = (layout.host.all_values(), rng.usize(1..4));
         // The least of several draws makes some values common and others rare.
@@ -130,6 +138,7 @@ impl Layout {
             host,
             tables: Vec::new(),
             scale,
+            keeps_nc: rng.bool(),
         }
     }
 

@@ -6,7 +6,7 @@ use fastrand::Rng;
 use wstr::{Cost, FORBIDDEN, Problem, Value};
 
 use super::costs::{Scale, Sum, saturate, widen};
-use super::table::{PlainTable, Tuple, full_domains, product, select, tuple_count};
+use super::table::{PlainTable, Tuple, full_domains, product, random_tuple, select, tuple_count};
 use super::{distinct, one_in, pick};
 
 #[derive(Clone, Debug)]
@@ -39,7 +39,7 @@ impl PlainProblem {
     pub fn small(rng: &mut Rng) -> Self {
         let mut sizes: Vec<_> = (0..rng.usize(..9)).map(|_| rng.u32(1..5)).collect();
         if one_in(rng, 10) {
-            sizes.insert(0, pick(rng, &[9, 17, 33, 65, 130, 260]));
+            sizes.insert(0, pick(rng, &[9, 17, 33, 65, 130, 256, 257]));
         }
         while tuple_count(&sizes) > 1100 {
             sizes.pop();
@@ -102,6 +102,48 @@ impl PlainProblem {
             problem.add_random(rng, scope, scale);
         }
         problem.plant_solution(rng, scale);
+        problem
+    }
+
+    /// Wide tables of few rows, which cannot be written out, with small ones nested in them and
+    /// hanging off them. Most costs are 0, and the rows agree on a few hidden assignments.
+    pub fn wide(rng: &mut Rng) -> Self {
+        let sizes: Vec<_> = (0..rng.usize(14..22)).map(|_| rng.u32(3..7)).collect();
+        let (mut problem, domains) = (Self::new(&sizes), full_domains(&sizes));
+        let scale = Scale(pick(rng, &[1, 3, 300, 100_000, 1 << 50]));
+        let hidden: Vec<_> = (0..30).map(|_| random_tuple(rng, &domains)).collect();
+        for _ in 0..rng.usize(2..5) {
+            let arity = rng.usize(6..12);
+            let mut scope = distinct(rng, sizes.len() - 3, arity);
+            let columns = select(&domains, &scope);
+            let mut tuples: Vec<_> = (0..100).map(|_| random_tuple(rng, &columns)).collect();
+            tuples.extend(hidden.iter().map(|all| select(all, &scope)));
+            let default = pick(rng, &[FORBIDDEN, FORBIDDEN, FORBIDDEN, 0, scale.0]);
+            let table = PlainTable::priced(rng, &select(&sizes, &scope), default, tuples, scale);
+            problem.tables.push((table, scope.clone()));
+            scope.truncate(rng.usize(1..4));
+            problem.add_random(rng, scope, scale);
+        }
+        for _ in 0..rng.usize(..8) {
+            let arity = rng.usize(1..3);
+            let scope = distinct(rng, sizes.len(), arity);
+            problem.add_random(rng, scope, scale);
+        }
+        problem.plant_solution(rng, scale);
+        problem
+    }
+
+    /// A grid, row by row, which is cheap to eliminate in a good order and in no other.
+    pub fn grid(rng: &mut Rng, width: u32, height: u32) -> Self {
+        let mut problem = Self::new(&vec![3; (width * height) as usize]);
+        let scale = Scale(pick(rng, &[5, 1000, 1 << 50]));
+        for cell in 0..width * height {
+            let left = (cell % width > 0).then(|| cell - 1);
+            for neighbour in left.into_iter().chain(cell.checked_sub(width)) {
+                let costs: Vec<_> = (0..9).map(|_| scale.cost(rng)).collect();
+                problem = problem.with(&[neighbour, cell], &costs);
+            }
+        }
         problem
     }
 

@@ -71,9 +71,13 @@ impl Known {
         Self::new(plain, least)
     }
 
-    /// Too large for an oracle, so the plainest consistency on the reference kernel stands in.
     pub fn tangled(rng: &mut Rng, variables: usize) -> Self {
-        let (plain, mut options) = (PlainProblem::tangled(rng, variables), options(Method::Ac));
+        Self::by_search(PlainProblem::tangled(rng, variables))
+    }
+
+    /// For a problem too large for an oracle, the plainest consistency on the reference kernel stands in.
+    fn by_search(plain: PlainProblem) -> Self {
+        let mut options = options(Method::Ac);
         options.kernel = wstr::Kernel::Reference;
         let least = wstr::solve(&plain.build(), &options).unwrap().cost;
         Self::new(plain, least.expect("a solution is planted"))
@@ -175,6 +179,35 @@ fn all_methods_agree_on_problems_that_take_many_nodes() {
                 options.threads = threads;
                 known.prove(&options);
             }
+        }
+    });
+}
+
+#[test]
+fn auto_agrees_with_the_others_around_tables_too_wide_to_write_out() {
+    for_seeds(60, |rng| {
+        let known = Known::by_search(PlainProblem::wide(rng));
+        for (method, threads) in [(Method::Auto, 1), (Method::Auto, 2), (Method::Gacw, 1)] {
+            let mut options = known.varied(rng, method);
+            options.threads = threads;
+            known.prove(&options);
+        }
+    });
+}
+
+#[test]
+fn auto_solves_grids_that_need_a_planned_elimination() {
+    for_seeds(4, |rng| {
+        let (width, height) = (rng.u32(6..8), rng.u32(7..10));
+        let plain = PlainProblem::grid(rng, width, height);
+        let least = plain.least_cost_along(&Vec::from_iter(0..width * height));
+        let known = Known::new(plain, least);
+        for node_limit in [None, None, Some(50)] {
+            let mut options = known.varied(rng, Method::Auto);
+            options.node_limit = node_limit;
+            let status = known.search(&options).status;
+            let is_proved = matches!(status, Status::Optimal | Status::Infeasible);
+            assert!(is_proved || node_limit.is_some());
         }
     });
 }

@@ -1,11 +1,15 @@
 //! Random sequences of calls keep the invariant and reach the promised consistency, on every kernel.
 
 use fastrand::Rng;
+use wstr::ErrorKind;
 
 use crate::kernels::Kernels;
+use crate::oracle::host::Host;
 use crate::oracle::layout::Layout;
 use crate::oracle::session::Session;
-use crate::oracle::{for_seeds, one_in};
+use crate::oracle::subject::{Request, Subject};
+use crate::oracle::table::PlainTable;
+use crate::oracle::{for_seeds, one_in, pick};
 
 /// Runs a session, going on now with a clone and now with its parent.
 fn exercise(rng: &mut Rng, layout: &Layout, steps: usize) {
@@ -69,5 +73,60 @@ fn tables_that_are_packed_many_times_keep_their_promises() {
     for_seeds(80, |rng| {
         let layout = Layout::long(rng, 9000);
         exercise(rng, &layout, 100);
+    });
+}
+
+fn square() -> (Kernels, Host) {
+    let table = PlainTable::dense(&[2, 2], &[0, 1, 2, 3]);
+    (Kernels::new(&table).0, Host::new(&table.sizes))
+}
+
+#[test]
+fn a_conflict_lasts_until_a_restore_even_if_its_cause_goes() {
+    let (mut kernels, mut host) = square();
+    let root = kernels.checkpoint();
+    (host.lower, host.upper) = (5, 5);
+    assert!(kernels.run(&host, &Request::Propagate).unwrap().conflict);
+    host.lower = 0;
+    for request in [
+        Request::Propagate,
+        Request::Bound,
+        Request::Project(0, 0, 0),
+    ] {
+        assert!(kernels.run(&host, &request).unwrap().conflict);
+    }
+    kernels.restore(root).unwrap();
+    assert!(!kernels.run(&host, &Request::Propagate).unwrap().conflict);
+}
+
+#[test]
+fn a_clone_does_not_mistake_its_parents_checkpoint_for_its_own() {
+    let (mut parent, _) = square();
+    let parents = parent.checkpoint();
+    let mut clone = parent.duplicate();
+    clone.checkpoint();
+    assert_eq!(clone.restore(parents), Err(ErrorKind::StaleCheckpoint));
+}
+
+#[test]
+fn packed_rows_survive_a_commit_and_a_clone() {
+    for_seeds(60, |rng| {
+        let size = pick(rng, &[20, 256, 700]);
+        let row = |_| (vec![rng.u32(..64), rng.u32(..size)], rng.i64(0..300));
+        let table = PlainTable::new(&[64, size], wstr::FORBIDDEN, (0..2000).map(row));
+        let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+        for values_left in [16, 4, 2] {
+            kernels.checkpoint();
+            host.retain(0, |value| value < values_left);
+            let changes = kernels.run(&host, &Request::Propagate).unwrap();
+            host.apply(&[0, 1], &changes);
+            let least = kernels.least_extended_costs(&host, 1);
+            match rng.u32(..3) {
+                0 => kernels.commit(),
+                1 => kernels = kernels.duplicate(),
+                _ => continue,
+            }
+            assert_eq!(kernels.least_extended_costs(&host, 1), least);
+        }
     });
 }

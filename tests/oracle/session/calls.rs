@@ -12,6 +12,9 @@ use super::Session;
 
 impl<S: Subject> Session<S> {
     pub(super) fn propagate(&mut self, rng: &mut Rng, table: usize) {
+        if self.keeps_nc {
+            self.state.host.enforce_nc();
+        }
         let arity = self.scopes[table].len();
         let request = match rng.u32(..5) {
             0 => Request::Directional(distinct(rng, arity, arity)),

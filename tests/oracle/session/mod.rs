@@ -29,6 +29,7 @@ pub struct Session<S> {
     pub subjects: Vec<S>,
     scopes: Vec<Vec<u32>>,
     scale: Scale,
+    keeps_nc: bool,
     state: State,
     /// The checkpoints that are valid, with a number per table.
     saved: Vec<(Vec<i32>, State)>,
@@ -50,6 +51,7 @@ impl<S: Subject> Session<S> {
             subjects,
             scopes: layout.tables.iter().map(|entry| entry.1.clone()).collect(),
             scale: layout.scale,
+            keeps_nc: layout.keeps_nc,
             state: State {
                 host: layout.host.clone(),
                 original: layout.host.clone(),
@@ -68,6 +70,7 @@ impl<S: Subject> Session<S> {
             subjects: self.subjects.iter().map(S::duplicate).collect(),
             scopes: self.scopes.clone(),
             scale: self.scale,
+            keeps_nc: self.keeps_nc,
             state: self.state.clone(),
             saved: Vec::new(),
             stale: self.saved.iter().map(|entry| entry.0.clone()).collect(),
