@@ -1,0 +1,294 @@
+//! A network beside its model: the problem so far, and the decisions.
+
+mod observe;
+mod search;
+
+use std::ptr::{null, null_mut};
+use std::rc::Rc;
+
+use fastrand::Rng;
+use wstr::ErrorKind::*;
+use wstr::{Cost, Value};
+
+use super::call::{Owned, call, refused, start};
+use super::header::{wstr_column, wstr_network, wstr_network_free};
+use super::table::CTable;
+use crate::oracle::costs::Scale;
+use crate::oracle::problem::PlainProblem;
+use crate::oracle::table::{PlainTable, Tuple, select, tuple_count};
+use crate::oracle::{one_in, pick};
+use observe::Observed;
+
+/// No variable is added that would make more assignments than this.
+const MOST_ASSIGNMENTS: usize = 200;
+
+/// All that a restore takes back.
+#[derive(Clone)]
+struct Decisions {
+    domains: Vec<Vec<Value>>,
+    upper: Cost,
+    has_failed: bool,
+}
+
+pub struct CNetwork {
+    handle: Owned<wstr_network>,
+    moves_cost: bool,
+    scale: Scale,
+    problem: PlainProblem,
+    assignments: Rc<Vec<(Tuple, Cost)>>,
+    decisions: Decisions,
+    /// Pointers that the library gave after the last addition, and must keep current.
+    columns: Vec<wstr_column>,
+    sizes: *const u32,
+    saved: Vec<(i32, Decisions, Observed)>,
+    stale: Vec<i32>,
+}
+
+impl CNetwork {
+    pub fn new(rng: &mut Rng) -> Self {
+        let (method, kernel, problem) = (rng.i32(0..8), rng.i32(0..3), PlainProblem::new(&[]));
+        let mut network = Self {
+            handle: Owned::new(
+                call!(wstr_network_new(method, kernel) -> _),
+                wstr_network_free,
+            ),
+            moves_cost: method < 6,
+            scale: Scale::random(rng),
+            assignments: Rc::new(problem.assignments()),
+            decisions: Decisions {
+                domains: Vec::new(),
+                upper: problem.upper,
+                has_failed: false,
+            },
+            problem,
+            columns: Vec::new(),
+            sizes: null(),
+            saved: Vec::new(),
+            stale: Vec::new(),
+        };
+        (0..rng.usize(..7)).for_each(|_| network.add_variable(rng));
+        (0..rng.usize(..6)).for_each(|_| network.add_table(rng));
+        network.follow_addition();
+        network
+    }
+
+    pub fn fork(&self) -> Self {
+        let made = call!(wstr_network_clone(self.handle.pointer) -> _);
+        let mut clone = Self {
+            handle: Owned::new(made, wstr_network_free),
+            problem: self.problem.clone(),
+            assignments: self.assignments.clone(),
+            decisions: self.decisions.clone(),
+            columns: Vec::new(),
+            saved: Vec::new(),
+            stale: self.saved.iter().map(|entry| entry.0).collect(),
+            ..*self
+        };
+        clone.take_pointers();
+        assert_eq!(clone.observe(), self.observe());
+        clone
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.decisions.has_failed && self.saved.is_empty()
+    }
+
+    pub fn step(&mut self, rng: &mut Rng) {
+        match rng.u32(..100) {
+            0..60 if self.decisions.has_failed => self.restore(rng),
+            0..20 => {
+                self.checkpoint();
+                self.decide(rng);
+            }
+            20..26 => self.decide(rng),
+            26..56 => self.propagate(),
+            56..70 => self.restore(rng),
+            70..76 => self.checkpoint(),
+            76..78 => {
+                call!(wstr_network_commit(self.handle.pointer)).unwrap();
+                self.end_checkpoints(0);
+            }
+            78..84 => self.add(rng),
+            84..90 => self.search(rng),
+            90..95 => {
+                let (assignment, cost) = &self.assignments[rng.usize(..self.assignments.len())];
+                let (it, count) = (self.handle.pointer, assignment.len());
+                assert_eq!(
+                    call!(wstr_network_cost(it, start(assignment), count) -> _),
+                    Ok(*cost)
+                );
+            }
+            _ => self.misuse(rng),
+        }
+        self.check_solutions_remain();
+    }
+
+    fn add(&mut self, rng: &mut Rng) {
+        match rng.u32(..5) {
+            0 => self.add_variable(rng),
+            1 => {
+                let cost = self.scale.cost(rng);
+                call!(wstr_network_add_constant(self.handle.pointer, cost)).unwrap();
+                self.problem.constant = self.problem.constant.saturating_add(cost);
+            }
+            _ => self.add_table(rng),
+        }
+        self.follow_addition();
+    }
+
+    fn add_variable(&mut self, rng: &mut Rng) {
+        let room = MOST_ASSIGNMENTS / tuple_count(&self.problem.sizes);
+        let size = pick(rng, &[1, 2, 2, 2, 3, 3, 4, 70]).min(room as u32);
+        let number = call!(wstr_network_add_variable(self.handle.pointer, size) -> _);
+        assert_eq!(number, Ok(self.problem.sizes.len() as u32));
+        self.problem.sizes.push(size);
+        self.decisions.domains.push((0..size).collect());
+    }
+
+    /// The table's handle is freed as soon as the network has it.
+    fn add_table(&mut self, rng: &mut Rng) {
+        let (it, scope) = (self.handle.pointer, self.problem.random_scope(rng));
+        let table = PlainTable::random(rng, &select(&self.problem.sizes, &scope), self.scale);
+        let number = match scope[..] {
+            [variable] if rng.bool() => {
+                let costs: Vec<_> = (0..table.sizes[0]).map(|at| table.cost(&[at])).collect();
+                call!(wstr_network_add_unary_costs(it, variable, start(&costs), costs.len()) -> _)
+            }
+            _ => {
+                let table = CTable::new(&table);
+                call!(wstr_network_add_table(it, table.0.pointer, start(&scope), scope.len()) -> _)
+            }
+        };
+        assert_eq!(number, Ok(self.problem.tables.len() as u32));
+        self.problem.tables.push((table, scope));
+    }
+
+    fn follow_addition(&mut self) {
+        self.assignments = Rc::new(self.problem.assignments());
+        self.end_checkpoints(0);
+        self.take_pointers();
+    }
+
+    fn decide(&mut self, rng: &mut Rng) {
+        let (it, sizes) = (self.handle.pointer, &self.problem.sizes);
+        if sizes.is_empty() || one_in(rng, 3) {
+            let cost = self.assignments[rng.usize(..self.assignments.len())].1;
+            let bound = cost.saturating_add(rng.i64(0..2));
+            call!(wstr_network_tighten(it, bound)).unwrap();
+            self.decisions.upper = self.decisions.upper.min(bound);
+            return;
+        }
+        let variable = rng.u32(..sizes.len() as u32);
+        let (value, assigns) = (rng.u32(..sizes[variable as usize]), rng.bool());
+        match assigns {
+            true => call!(wstr_network_assign(it, variable, value)).unwrap(),
+            false => call!(wstr_network_remove(it, variable, value)).unwrap(),
+        }
+        self.decisions.domains[variable as usize].retain(|&other| (other == value) == assigns);
+    }
+
+    fn propagate(&mut self) {
+        let conflict = call!(wstr_network_propagate(self.handle.pointer) -> _).unwrap();
+        let failed = call!(wstr_network_failed_constraint(self.handle.pointer) -> _).unwrap();
+        assert!(failed == u32::MAX || (conflict && (failed as usize) < self.problem.tables.len()));
+        assert!(conflict || !self.decisions.has_failed, "a conflict lasts");
+        self.decisions.has_failed = conflict;
+        match conflict {
+            true => assert_eq!(self.solutions().next(), None),
+            false => self.check_fixpoint(),
+        }
+    }
+
+    fn checkpoint(&mut self) {
+        let take = || call!(wstr_network_checkpoint(self.handle.pointer) -> _).unwrap();
+        let number = take();
+        assert!(number > 0 && take() == number);
+        self.saved
+            .push((number, self.decisions.clone(), self.observe()));
+    }
+
+    fn restore(&mut self, rng: &mut Rng) {
+        let Some(depth) = rng.choice(0..self.saved.len()) else {
+            return;
+        };
+        self.end_checkpoints(depth + 1);
+        let (number, decisions, observed) = &self.saved[depth];
+        call!(wstr_network_restore(self.handle.pointer, *number)).unwrap();
+        assert_eq!(self.observe(), *observed);
+        self.decisions = decisions.clone();
+    }
+
+    fn end_checkpoints(&mut self, kept: usize) {
+        self.stale
+            .extend(self.saved.drain(kept..).map(|entry| entry.0));
+    }
+
+    fn misuse(&self, rng: &mut Rng) {
+        let (it, sizes, before) = (self.handle.pointer, &self.problem.sizes, self.observe());
+        let (count, table) = (sizes.len(), CTable::new(&PlainTable::new(&[5], 1, [])));
+        let (past, table) = (pick(rng, &[count as u32, u32::MAX]), table.0.pointer);
+        let stale = rng.choice(&self.stale).map_or(0, |&number| number);
+        if self.saved.iter().all(|entry| entry.0 != stale) {
+            refused(call!(wstr_network_restore(it, stale)), StaleCheckpoint);
+        }
+        refused(call!(wstr_network_new(-1, 0) -> _), InvalidArgument);
+        refused(call!(wstr_network_new(0, -1) -> _), InvalidArgument);
+        refused(call!(wstr_network_propagate(it, null_mut())), NullPointer);
+        refused(call!(wstr_network_propagate(null_mut()) -> _), NullPointer);
+        refused(
+            call!(wstr_network_add_variable(it, 0) -> _),
+            InvalidArgument,
+        );
+        refused(call!(wstr_network_add_variable(it, u32::MAX) -> _), Limit);
+        refused(
+            call!(wstr_network_add_table(it, null(), null(), 0) -> _),
+            NullPointer,
+        );
+        refused(
+            call!(wstr_network_add_table(it, table, null(), 0) -> _),
+            InvalidArgument,
+        );
+        refused(
+            call!(wstr_network_add_table(it, table, &past, 1) -> _),
+            OutOfRange,
+        );
+        refused(
+            call!(wstr_network_add_unary_costs(it, past, &0, 1) -> _),
+            OutOfRange,
+        );
+        refused(call!(wstr_network_add_constant(it, -1)), NegativeCost);
+        refused(call!(wstr_network_tighten(it, -1)), NegativeCost);
+        refused(call!(wstr_network_assign(it, past, 0)), OutOfRange);
+        refused(call!(wstr_network_variable(it, past) -> _), OutOfRange);
+        if let Some(variable) = rng.choice(0..count as u32) {
+            let size = sizes[variable as usize];
+            let negative = vec![-1; size as usize];
+            let (costs, length) = (negative.as_ptr(), negative.len());
+            refused(call!(wstr_network_assign(it, variable, size)), OutOfRange);
+            refused(call!(wstr_network_remove(it, variable, size)), OutOfRange);
+            refused(
+                call!(wstr_network_add_unary_costs(it, variable, costs, length) -> _),
+                NegativeCost,
+            );
+            refused(
+                call!(wstr_network_add_unary_costs(it, variable, costs, 0) -> _),
+                InvalidArgument,
+            );
+            refused(
+                call!(wstr_network_cost(it, start(sizes), count) -> _),
+                OutOfRange,
+            );
+            refused(
+                call!(wstr_network_cost(it, start(sizes), count - 1) -> _),
+                InvalidArgument,
+            );
+            if size != 5 {
+                refused(
+                    call!(wstr_network_add_table(it, table, &variable, 1) -> _),
+                    InvalidArgument,
+                );
+            }
+        }
+        assert_eq!(self.observe(), before);
+    }
+}

@@ -1,0 +1,88 @@
+//! What a network shows, and what the model says of that.
+
+use wstr::{Cost, Value};
+
+use super::CNetwork;
+use crate::driver::call::{call, copied};
+use crate::oracle::costs::Sum;
+use crate::oracle::host;
+use crate::oracle::table::Tuple;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Observed {
+    lower: Cost,
+    upper: Cost,
+    /// Per variable: the values left, each with its unary cost.
+    values: Vec<Vec<(Value, Cost)>>,
+}
+
+impl CNetwork {
+    pub(super) fn take_pointers(&mut self) {
+        let it = self.handle.pointer;
+        let count = call!(wstr_network_domain_sizes(it, &mut self.sizes) -> _).unwrap();
+        let column = |variable| call!(wstr_network_variable(it, variable) -> _).unwrap();
+        self.columns = (0..count as u32).map(column).collect();
+        let sizes = self.columns.iter().map(|column| column.size as u32);
+        assert_eq!(sizes.collect::<Vec<_>>(), self.problem.sizes);
+    }
+
+    pub(super) fn observe(&self) -> Observed {
+        let mut lower = -1;
+        let upper = call!(wstr_network_bounds(self.handle.pointer, &mut lower) -> _).unwrap();
+        let columns = self
+            .columns
+            .iter()
+            .zip(copied(self.sizes, self.columns.len()));
+        let values = columns.map(|(column, left)| {
+            let values = host::values(&copied(column.domain, column.size.div_ceil(64)));
+            let costs = copied(column.unary_costs, column.size);
+            assert_eq!(values.len(), left as usize);
+            values
+                .into_iter()
+                .map(|at| (at, costs[at as usize]))
+                .collect()
+        });
+        Observed {
+            lower,
+            upper,
+            values: values.collect(),
+        }
+    }
+
+    /// The assignments within the decisions that cost less than the upper bound.
+    pub(super) fn solutions(&self) -> impl Iterator<Item = &(Tuple, Cost)> {
+        self.assignments.iter().filter(|(assignment, cost)| {
+            let mut values = self.decisions.domains.iter().zip(assignment);
+            *cost < self.decisions.upper && values.all(|(domain, value)| domain.contains(value))
+        })
+    }
+
+    /// Each solution still has its values, and costs at least the bound.
+    pub(super) fn check_solutions_remain(&self) {
+        let observed = self.observe();
+        assert_eq!(observed.upper, self.decisions.upper);
+        for (assignment, cost) in self.solutions() {
+            let mut bound = Sum::from(observed.lower);
+            for (values, &value) in observed.values.iter().zip(assignment) {
+                let kept = values.iter().find(|priced| priced.0 == value);
+                let unary = kept.expect("a solution keeps its values").1;
+                assert!(unary >= 0);
+                bound += Sum::from(if self.moves_cost { unary } else { 0 });
+            }
+            assert!(bound <= Sum::from(*cost), "{assignment:?} in {observed:?}");
+        }
+    }
+
+    /// The decisions hold, and if they leave one assignment the bound is its cost.
+    pub(super) fn check_fixpoint(&self) {
+        let observed = self.observe();
+        assert!((0..observed.upper).contains(&observed.lower));
+        for (values, decided) in observed.values.iter().zip(&self.decisions.domains) {
+            assert!(!values.is_empty() && values.iter().all(|it| decided.contains(&it.0)));
+        }
+        if observed.values.iter().all(|values| values.len() == 1) {
+            let only: Tuple = observed.values.iter().map(|values| values[0].0).collect();
+            assert_eq!(observed.lower, self.problem.cost(&only));
+        }
+    }
+}
