@@ -1,0 +1,153 @@
+//! Wherever memory runs out, the call says so, nothing leaks, and what is promised to survive does.
+
+use std::fmt::Debug;
+
+use wstr::{ErrorKind, Method, Network, Propagator, Result, SolveOptions, Status, Table};
+
+use crate::allocator::sweep;
+use crate::isolated;
+use crate::oracle::layout::Layout;
+use crate::oracle::problem::PlainProblem;
+use crate::oracle::{KERNELS, for_seeds, pick};
+
+/// With too little memory there is that error, or else the answer that plenty gives.
+#[track_caller]
+fn check<T: PartialEq + Debug>(answer: Result<T>, expected: &T) {
+    match answer {
+        Ok(answer) => assert_eq!(answer, *expected),
+        Err(error) => assert_eq!(error.kind(), ErrorKind::OutOfMemory, "{error}"),
+    }
+}
+
+fn dive(network: &mut Network) -> Result<(bool, i64)> {
+    for variable in 0..network.domain_sizes().len() as u32 / 2 {
+        network.propagate()?;
+        network.checkpoint()?;
+        network.assign(variable, 0)?;
+    }
+    let is_sound = network.propagate()?;
+    Ok((is_sound, if is_sound { network.lower_bound() } else { 0 }))
+}
+
+fn sweep_search(plain: &PlainProblem, options: &SolveOptions) -> usize {
+    let problem = plain.build();
+    let solve = || wstr::solve(&problem, options).map(|outcome| (outcome.status, outcome.cost));
+    let expected = solve().unwrap();
+    assert!(matches!(expected.0, Status::Optimal | Status::Infeasible));
+    sweep(|budget| check(budget.spend(solve), &expected))
+}
+
+isolated! {
+    fn building_a_table_reports_exhaustion() {
+        for_seeds(60, |rng| {
+            let layouts = [Layout::small(rng), Layout::unlisted(rng, 99), Layout::long(rng, 99)];
+            for (plain, _) in layouts.iter().flat_map(|layout| &layout.tables) {
+                // Columns of one size get the same variable.
+                let build = || {
+                    let table = Table::sparse(&plain.sizes, &plain.tuples, &plain.costs, plain.default)?;
+                    Ok(table.merge_repeated(&plain.sizes)?.0.row_count())
+                };
+                let expected = build().unwrap();
+                assert!(sweep(|budget| check(budget.spend(build), &expected)) > 0);
+            }
+        });
+    }
+
+    fn a_starved_propagator_is_as_good_as_new_after_a_restore() {
+        let mut refusals = 0;
+        for_seeds(150, |rng| {
+            let layout = if rng.bool() { Layout::unlisted(rng, 99) } else { Layout::long(rng, 400) };
+            let (table, kernel) = (layout.tables[0].0.build(), pick(rng, &KERNELS));
+            let mut host = layout.host;
+            host.retain(0, |value| value % 4 == 0);
+            let mut least = vec![0; host.unary[0].len()];
+            let mut work = |propagator: &mut Propagator| {
+                propagator.least_extended_costs(&host, 0, &mut least)?;
+                let batch = propagator.propagate_bound(&host)?;
+                let summary = (batch.gain(), batch.removals().len(), batch.transfers().len());
+                propagator.checkpoint()?;
+                Ok((least[0], summary, propagator.try_clone()?.counters().live_rows))
+            };
+            let expected = work(&mut Propagator::new(&table, kernel).unwrap()).unwrap();
+            sweep(|budget| check(budget.spend(|| work(&mut Propagator::new(&table, kernel)?)), &expected));
+            refusals += sweep(|budget| {
+                let mut propagator = Propagator::new(&table, kernel).unwrap();
+                let root = propagator.checkpoint().unwrap();
+                check(budget.spend(|| work(&mut propagator)), &expected);
+                propagator.restore(root).unwrap();
+                assert_eq!(work(&mut propagator).unwrap(), expected);
+            });
+        });
+        assert!(refusals > 0);
+    }
+
+    fn a_starved_network_is_as_good_as_new_after_a_restore() {
+        for_seeds(12, |rng| {
+            let problem = PlainProblem::tangled(rng, 6).build();
+            for &method in Method::ALL {
+                let kernel = pick(rng, &KERNELS);
+                let fresh = || Network::from_problem(&problem, method, kernel).unwrap();
+                let expected = dive(&mut fresh()).unwrap();
+                let refusals = sweep(|budget| {
+                    let mut network = fresh();
+                    let root = network.checkpoint().unwrap();
+                    check(budget.spend(|| dive(&mut network)), &expected);
+                    network.restore(root).unwrap();
+                    // Counts keep their owners across a restore, and so may give another bound.
+                    let (again, is_counted) = (dive(&mut network).unwrap(), method.name().starts_with("pfc"));
+                    assert!(again == expected || is_counted, "{method}: {again:?}");
+                });
+                assert!(refusals > 0);
+            }
+        });
+    }
+
+    fn a_network_that_ran_out_while_growing_never_gives_a_wrong_answer() {
+        for_seeds(40, |rng| {
+            let (plain, method) = (PlainProblem::small(rng), pick(rng, Method::ALL));
+            let tables: Vec<_> = plain.tables.iter().map(|it| (it.0.build(), &it.1)).collect();
+            let solutions = plain.assignments();
+            sweep(|budget| {
+                let mut network = Network::new(method, KERNELS[1]).unwrap();
+                // A clone shares the structure, so the first addition must copy it.
+                let _clone = network.try_clone().unwrap();
+                let grown = budget.spend(|| {
+                    plain.sizes.iter().try_for_each(|&size| network.add_variable(size).map(drop))?;
+                    tables.iter().try_for_each(|it| network.add_table(&it.0, it.1).map(drop))
+                });
+                check(grown, &());
+                let (problem, assignment) = (network.problem().clone(), &solutions[0].0);
+                let assignment = &assignment[..problem.domain_sizes().len()];
+                let cost = Some(problem.cost(assignment).unwrap()).filter(|&it| it < wstr::FORBIDDEN);
+                let mut price = || {
+                    (0..).zip(assignment).try_for_each(|(at, &value)| network.assign(at, value))?;
+                    Ok(network.propagate()?.then(|| network.lower_bound()))
+                };
+                check(price(), &cost);
+            });
+        });
+    }
+
+    fn a_search_reports_exhaustion() {
+        let mut options = SolveOptions::default();
+        for_seeds(3, |rng| {
+            let problem = PlainProblem::tangled(rng, 6);
+            for &method in Method::ALL {
+                (options.method, options.kernel) = (method, pick(rng, &KERNELS));
+                assert!(sweep_search(&problem, &options) > 0);
+            }
+        });
+        options = SolveOptions::default();
+        for_seeds(30, |rng| _ = sweep_search(&PlainProblem::small(rng), &options));
+        for_seeds(2, |rng| _ = sweep_search(&PlainProblem::banded(rng).0, &options));
+    }
+
+    fn a_search_on_several_threads_reports_exhaustion() {
+        let mut options = SolveOptions::default();
+        options.threads = 3;
+        for_seeds(2, |rng| {
+            options.method = pick(rng, &[Method::Auto, Method::Gacw]);
+            assert!(sweep_search(&PlainProblem::tangled(rng, 9), &options) > 0);
+        });
+    }
+}

@@ -1,0 +1,160 @@
+//! A C host whose memory runs out gets that status, and can free all that it has.
+
+use std::ptr::{null, null_mut};
+
+use crate::allocator::sweep;
+use crate::header::*;
+use crate::isolated;
+
+const OUT_OF_MEMORY: i32 = 10;
+
+/// Makes calls until one fails, and gives the last status.
+macro_rules! until_failure {
+    ($error:ident; $($function:ident($($argument:expr),*);)*) => {{
+        let mut status = 0;
+        $(if status == 0 {
+            status = $function($($argument,)* &mut $error);
+        })*
+        assert!(status == 0 || ($error.status == status && $error.message[0] != 0));
+        status
+    }};
+}
+
+fn blank_error() -> wstr_error {
+    wstr_error {
+        status: 0,
+        message: [0; 1020],
+    }
+}
+
+/// Makes one handle of each kind, and gives the optimum or the status that stopped it.
+fn host() -> Result<i64, i32> {
+    let (sizes, tuples, costs, scope) = ([9, 9], [0, 1, 2, 2], [4, 1], [0, 1]);
+    let (mut table, mut search) = (null_mut(), null_mut());
+    let (mut propagators, mut networks) = ([null_mut(); 2], [null_mut(); 2]);
+    let (mut result, mut error) = (null(), blank_error());
+    // SAFETY: each call gets handles that earlier ones made, and each handle is null or freed once.
+    unsafe {
+        let status = until_failure! { error;
+            wstr_table_new_sparse(sizes.as_ptr(), 2, tuples.as_ptr(), costs.as_ptr(), 2, 3, &mut table);
+            wstr_propagator_new(table, 0, &mut propagators[0]);
+            wstr_propagator_checkpoint(propagators[0], &mut 0);
+            wstr_propagator_clone(propagators[0], &mut propagators[1]);
+            wstr_network_new(0, 0, &mut networks[0]);
+            wstr_network_add_variable(networks[0], 9, null_mut());
+            wstr_network_add_variable(networks[0], 9, null_mut());
+            wstr_network_clone(networks[0], &mut networks[1]);
+            wstr_network_add_table(networks[1], table, scope.as_ptr(), 2, null_mut());
+            wstr_network_add_unary_costs(networks[1], 0, [1; 9].as_ptr(), 9, null_mut());
+            wstr_network_propagate(networks[1], &mut false);
+            wstr_search_new(&mut search);
+            wstr_search_run(search, networks[1], &mut result);
+        };
+        let answer = result.as_ref().map(|result| result.cost).ok_or(status);
+        wstr_table_free(table);
+        propagators.iter().for_each(|&it| wstr_propagator_free(it));
+        networks.iter().for_each(|&it| wstr_network_free(it));
+        wstr_search_free(search);
+        answer
+    }
+}
+
+#[cfg(feature = "formats")]
+mod loading {
+    use std::ffi::{CString, c_char, c_void};
+    use std::fs;
+    use std::path::{Path, PathBuf};
+
+    use super::*;
+
+    unsafe extern "C" {
+        fn wstr_problem_read(
+            _: *const c_char,
+            _: i32,
+            _: *mut *mut c_void,
+            _: *mut wstr_error,
+        ) -> i32;
+        fn wstr_problem_write(
+            _: *const c_void,
+            _: *const c_char,
+            _: i32,
+            _: *mut wstr_error,
+        ) -> i32;
+        fn wstr_problem_free(_: *mut c_void);
+    }
+
+    /// Reads a file under every budget, and then writes it to `copy` if that is given.
+    fn sweep_file(path: &Path, copy: Option<&Path>) {
+        let text = |path: &Path| CString::new(path.to_str().unwrap()).unwrap();
+        let (source, target) = (text(path), copy.map(text));
+        // SAFETY: the paths end in a NUL, and the problem is used only once it has been read.
+        let load = || unsafe {
+            let (mut problem, mut error) = (null_mut(), blank_error());
+            let mut status =
+                until_failure!(error; wstr_problem_read(source.as_ptr(), 0, &mut problem););
+            if let (0, Some(target)) = (status, &target) {
+                status = until_failure!(error; wstr_problem_write(problem, target.as_ptr(), 0););
+            }
+            wstr_problem_free(problem);
+            status
+        };
+        let expected = load();
+        assert!(expected == 0 || copy.is_none());
+        let refusals = sweep(|budget| {
+            let status = budget.spend(load);
+            assert!(
+                [expected, OUT_OF_MEMORY].contains(&status),
+                "{path:?}: {status}"
+            );
+        });
+        assert!(refusals > 0);
+    }
+
+    fn corners() -> PathBuf {
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/corners")
+    }
+
+    fn sweep_corners(is_xcsp: bool) {
+        for entry in fs::read_dir(corners()).unwrap() {
+            let path = entry.unwrap().path();
+            if path.extension().is_some_and(|ending| ending == "xml") == is_xcsp {
+                sweep_file(&path, None);
+            }
+        }
+    }
+
+    isolated! {
+        fn the_formats_of_plain_tokens_report_exhaustion() {
+            sweep_corners(false);
+        }
+
+        #[ignore = "the XML parser allocates to report that memory has run out"]
+        fn xcsp_reports_exhaustion() {
+            sweep_corners(true);
+        }
+
+        fn writers_and_compressed_files_report_exhaustion() {
+            for ending in ["cfn", "wcsp.gz", "wcsp.xz", "wcsp.bz2"] {
+                let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("starved.{ending}"));
+                sweep_file(&corners().join("w02_shared.wcsp"), Some(&copy));
+                sweep_file(&copy, None);
+            }
+        }
+    }
+}
+
+isolated! {
+    fn the_very_first_call_can_find_no_memory() {
+        let answer = crate::allocator::Budget::default().spend(host);
+        assert_eq!(answer, Err(OUT_OF_MEMORY));
+        assert_eq!(host(), Ok(2));
+    }
+
+    fn every_handle_reports_exhaustion_and_can_be_freed() {
+        let refusals = sweep(|budget| {
+            let answer = budget.spend(host);
+            assert!([Ok(2), Err(OUT_OF_MEMORY)].contains(&answer), "{answer:?}");
+        });
+        assert!(refusals > 20);
+    }
+}
