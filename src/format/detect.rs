@@ -57,7 +57,7 @@ impl Format {
             .filter_map(|line| line.trim_ascii().split(u8::is_ascii_whitespace).next())
             .filter(|word| !word.is_empty());
         match first_words.find(|word| word[0] != b'c') {
-            Some(word) if super::uai::is_network_type(word) => Self::Uai,
+            Some(word) if is_network_type(word) => Self::Uai,
             _ => Self::Wcsp,
         }
     }
@@ -93,4 +93,9 @@ pub(super) fn name_without_compression(path: &Path) -> &Path {
         path.file_name()
     };
     Path::new(name.unwrap_or_default())
+}
+
+/// Whether a word is the one that opens a `.uai` file.
+pub(super) fn is_network_type(word: &[u8]) -> bool {
+    word.eq_ignore_ascii_case(b"MARKOV") || word.eq_ignore_ascii_case(b"BAYES")
 }

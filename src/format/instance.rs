@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::Format;
+use super::energies::Energies;
 use super::names::Names;
-use super::uai::Energies;
 use super::units::{Amount, Units};
 use crate::cost::Cost;
 use crate::error::{Result, check_index};

@@ -16,7 +16,9 @@
 //! ```
 
 mod cfn;
+mod convert;
 mod detect;
+mod energies;
 mod input;
 mod instance;
 pub mod limits;

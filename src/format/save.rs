@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use super::convert::check_writable;
 use super::detect::Compression;
 use super::input::within;
 use super::load::check_room_for_paths;
-use super::write::{cannot_write, check_writable};
+use super::write::cannot_write;
 use super::{Format, Instance};
 use crate::error::{Result, fail};
 use crate::memory;

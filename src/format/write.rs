@@ -5,72 +5,23 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 
 use super::input::io_error;
-use super::{Format, Instance, cfn, shift, wcsp};
+use super::{Instance, shift};
 use crate::cost::Cost;
-use crate::error::{Error, Result, fail, try_format};
+use crate::error::{Error, Result, try_format};
 use crate::memory::{self, Grow};
 use crate::problem::Problem;
 use crate::table::Table;
 
 /// toulbar2 refuses a larger bound.
-const LARGEST_TOULBAR2_COST: Cost = 512_409_557_603_043_100;
+pub(super) const LARGEST_TOULBAR2_COST: Cost = 512_409_557_603_043_100;
 const BUFFER: usize = 1 << 16;
-
-impl Instance {
-    /// Writes the instance to a stream as [`Format::Wcsp`] or [`Format::Cfn`].
-    ///
-    /// The order of variables and values is kept, and so is the set of solutions.
-    /// [`losses`](Self::losses) tells what is not.
-    pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
-        self.write_dyn(&mut writer, format)
-    }
-
-    fn write_dyn(&self, writer: &mut dyn Write, format: Format) -> Result<()> {
-        check_writable(format)?;
-        memory::headroom(BUFFER)?;
-        let mut output = Output(BufWriter::with_capacity(BUFFER, writer));
-        match format {
-            Format::Cfn => cfn::write(self, &mut output)?,
-            _ => wcsp::write(self, &mut output)?,
-        }
-        output.0.flush().map_err(cannot_write)
-    }
-
-    /// What a file in this format would not keep of the instance, a sentence each.
-    pub fn losses(&self, format: Format) -> Result<Vec<String>> {
-        check_writable(format)?;
-        let mut losses = Losses(Vec::new());
-        if self.is_probabilistic() {
-            losses.add(format_args!(
-                "probabilities become energies, rounded down to {} decimals in each table",
-                self.units.decimals
-            ))?;
-        }
-        match format {
-            Format::Cfn => cfn::losses(self, &mut losses)?,
-            _ => wcsp::losses(self, &mut losses)?,
-        }
-        if top(&self.problem) > LARGEST_TOULBAR2_COST {
-            losses.add(format_args!(
-                "toulbar2 cannot read the file, since its costs end at {LARGEST_TOULBAR2_COST}"
-            ))?;
-        }
-        Ok(losses.0)
-    }
-}
-
-pub(super) fn check_writable(format: Format) -> Result<()> {
-    match format {
-        Format::Wcsp | Format::Cfn => Ok(()),
-        _ => fail!(Unsupported, "{format} is not written, only wcsp and cfn"),
-    }
-}
 
 pub(super) fn cannot_write(error: io::Error) -> Error {
     io_error(&"cannot write", &error)
 }
 
-pub(super) struct Losses(Vec<String>);
+#[derive(Default)]
+pub(super) struct Losses(pub Vec<String>);
 
 impl Losses {
     pub fn add(&mut self, sentence: fmt::Arguments<'_>) -> Result<()> {
@@ -81,7 +32,16 @@ impl Losses {
 /// A buffered stream on which `write!` gives this library's errors.
 pub(super) struct Output<'a>(BufWriter<&'a mut dyn Write>);
 
-impl Output<'_> {
+impl<'a> Output<'a> {
+    pub fn new(writer: &'a mut dyn Write) -> Result<Self> {
+        memory::headroom(BUFFER)?;
+        Ok(Self(BufWriter::with_capacity(BUFFER, writer)))
+    }
+
+    pub fn flush(&mut self) -> Result<()> {
+        self.0.flush().map_err(cannot_write)
+    }
+
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> Result<()> {
         self.0.write_fmt(text).map_err(cannot_write)
     }

@@ -7,7 +7,8 @@ use wstr::{FORBIDDEN, Value};
 
 use crate::arguments::Check;
 use crate::failure::{Failure, Result};
-use crate::text::{self, Output, Printable};
+use crate::output::{Output, print};
+use crate::text::{self, Printable};
 use crate::{input, json};
 
 pub fn run(arguments: &Check) -> Result {
@@ -20,7 +21,7 @@ pub fn run(arguments: &Check) -> Result {
         instance.read_assignment(stream, name)
     })?;
     let price = instance.price(&assignment)?;
-    let printed = text::print(|output| {
+    let printed = print(|output| {
         match price {
             _ if arguments.json => {
                 write!(output, "{{\"feasible\": {}, ", price.is_some())?;

@@ -9,12 +9,13 @@ use wstr::{Constraint, FORBIDDEN, Table};
 use crate::arguments::Source;
 use crate::failure::{Failure, Result};
 use crate::input;
-use crate::text::{self, Output, Printable};
+use crate::output::{Output, print};
+use crate::text::Printable;
 
 pub fn run(source: &Source) -> Result {
     let instance = input::load(source)?;
     let arities = by_arity(instance.problem().constraints())?;
-    text::print(|output| {
+    print(|output| {
         write_outline(output, &instance)?;
         write_arities(output, &arities)
     })

@@ -6,7 +6,8 @@ use std::io::Write;
 use wstr::format::{Amount, Instance};
 
 use crate::failure::Result;
-use crate::text::{self, Output};
+use crate::output::Output;
+use crate::text;
 
 /// A string, escaped to ASCII.
 pub struct Quoted<T>(pub T);

@@ -7,6 +7,7 @@ mod failure;
 mod info;
 mod input;
 mod json;
+mod output;
 mod progress;
 mod signals;
 mod solve;

@@ -11,8 +11,9 @@ use wstr::{Cancel, FORBIDDEN, Observer, Outcome, SolveOptions, Status, Value};
 use crate::arguments::Solve;
 use crate::failure::{Failure, Result, on_file};
 use crate::json::{self, Nullable, Quoted};
+use crate::output::{Output, print};
 use crate::progress::{self, Progress};
-use crate::text::{self, Output, Printable};
+use crate::text::{self, Printable};
 use crate::{input, signals};
 
 pub fn run(arguments: &Solve) -> Result {
@@ -40,7 +41,7 @@ pub fn run(arguments: &Solve) -> Result {
     let outcome = wstr::solve_with(instance.problem(), &options, &mut report);
     report.progress.erase();
     let outcome = outcome?;
-    let printed = text::print(|output| report.write_result(output, &outcome));
+    let printed = print(|output| report.write_result(output, &outcome));
     if let Some(path) = solution_path {
         on_file(path, save(path, outcome.solution.as_deref()))?;
     }
@@ -131,7 +132,7 @@ impl Report<'_> {
             return;
         }
         self.progress.erase();
-        self.printing = text::print(|output| write(self, output));
+        self.printing = print(|output| write(self, output));
         if self.printing.is_err() && self.arguments.write_solution.is_none() {
             // The result has nowhere to go.
             self.cancel.cancel();

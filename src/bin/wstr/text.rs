@@ -1,20 +1,8 @@
 //! Pieces of the output for people.
 
 use std::fmt::{self, Display, Write};
-use std::io::{self, BufWriter, StdoutLock};
 
 use wstr::format::{Amount, Format, Instance};
-
-use crate::failure::Result;
-
-pub type Output = BufWriter<StdoutLock<'static>>;
-
-/// Runs `write` on standard output, and flushes it.
-pub fn print(write: impl FnOnce(&mut Output) -> Result) -> Result {
-    let mut output = BufWriter::new(io::stdout().lock());
-    write(&mut output)?;
-    Ok(io::Write::flush(&mut output)?)
-}
 
 /// Text from a file, with whatever could steer a terminal spelled out.
 pub struct Printable<T>(pub T);

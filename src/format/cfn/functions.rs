@@ -3,8 +3,8 @@
 
 use std::collections::HashMap;
 
-use super::read::Variables;
 use super::tokens::{Kind, Tokens};
+use super::variables::Variables;
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::format::input::{Quoted, Scanner, refuse_keyword};

@@ -3,6 +3,7 @@
 mod functions;
 mod read;
 mod tokens;
+mod variables;
 mod write;
 
 pub(super) use read::read;

@@ -17,7 +17,7 @@ pub(in crate::format) fn with_evidence(
     // The layout shows only in the count of numbers, so each keeps its line until then.
     let mut numbers: Vec<(i128, u64)> = Vec::new();
     loop {
-        let word = super::word(scanner)?;
+        let word = super::words::word(scanner)?;
         if word.is_empty() {
             break;
         }

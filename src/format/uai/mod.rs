@@ -1,9 +1,11 @@
 //! Reads `.uai` and `.LG` networks, and turns their energies into integer costs.
 
-mod energies;
 mod evidence;
+mod words;
 
-use super::input::{Quoted, Scanner, check_count, is_blank, unexpected};
+use super::detect::is_network_type;
+use super::energies::Energies;
+use super::input::{Quoted, Scanner, is_blank, unexpected};
 use super::scope::{Scope, add_variable};
 use super::{Format, Instance, number};
 use crate::error::{Result, fail};
@@ -11,12 +13,8 @@ use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_ROWS, MAX_VARIABLES};
 use crate::memory::Grow;
 use crate::problem::Problem;
 use crate::table::tuple_count;
-pub(super) use energies::Energies;
 pub(super) use evidence::with_evidence;
-
-pub(super) fn is_network_type(word: &[u8]) -> bool {
-    word.eq_ignore_ascii_case(b"MARKOV") || word.eq_ignore_ascii_case(b"BAYES")
-}
+use words::{count, integer, word};
 
 /// With no `format`, a negative entry tells `.LG` from `.uai`.
 pub(super) fn read(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<Instance> {
@@ -110,28 +108,4 @@ fn check_unusual_entry(word: &[u8], entry: f64, format: Option<Format>) -> Resul
         );
     }
     Ok(())
-}
-
-/// Passes comments, which run from a word that starts with `c` to the end of the line.
-#[inline]
-fn skip_comments(scanner: &mut Scanner<'_>) -> Result<()> {
-    while scanner.skip(is_blank)? == Some(b'c') {
-        scanner.skip_line()?;
-    }
-    Ok(())
-}
-
-#[inline]
-fn word<'a>(scanner: &'a mut Scanner<'_>) -> Result<&'a [u8]> {
-    skip_comments(scanner)?;
-    scanner.take_until(is_blank)
-}
-
-fn integer(scanner: &mut Scanner<'_>, what: &str) -> Result<i128> {
-    skip_comments(scanner)?;
-    scanner.integer(what)
-}
-
-fn count(scanner: &mut Scanner<'_>, what: &str, limit: usize) -> Result<usize> {
-    check_count(integer(scanner, what)?, what, limit)
 }

@@ -1,10 +1,10 @@
 //! The entries of a network as energies, and as integer costs.
 
+use super::scope::Scope;
+use super::shift;
+use super::units::{self, Units};
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
-use crate::format::scope::Scope;
-use crate::format::shift;
-use crate::format::units::{self, Units};
 use crate::memory;
 use crate::problem::Problem;
 use crate::table::{Table, Value, tuple_count};
@@ -18,14 +18,14 @@ const MAX_ENERGY: f64 = 4e9;
 
 /// The energy of every tuple of every table: −ln(entry), infinite for what is forbidden.
 #[derive(Debug)]
-pub(in crate::format) struct Energies {
+pub(super) struct Energies {
     scopes: Vec<Scope>,
     energies: Vec<f64>,
 }
 
 impl Energies {
     /// `entries` holds the dense table of each scope, one after the other.
-    pub(super) fn new(scopes: Vec<Scope>, mut entries: Vec<f64>, are_logarithms: bool) -> Self {
+    pub fn new(scopes: Vec<Scope>, mut entries: Vec<f64>, are_logarithms: bool) -> Self {
         for entry in &mut entries {
             *entry = match *entry {
                 logarithm if are_logarithms => -logarithm,
@@ -61,7 +61,7 @@ impl Energies {
     }
 
     /// Adds each table less its least energy, rounded down, and a bound that only a zero reaches.
-    pub(super) fn add_tables(&self, problem: &mut Problem) -> Result<Units> {
+    pub fn add_tables(&self, problem: &mut Problem) -> Result<Units> {
         let mut decimals = LEAST_DECIMALS;
         while self.scopes.len() as f64 > ROUNDING_ERROR * units::scale(decimals) {
             decimals += 1;

@@ -1,0 +1,56 @@
+//! Hands an instance to the writer of a format.
+
+use std::io::Write;
+
+use super::write::{LARGEST_TOULBAR2_COST, Losses, Output, top};
+use super::{Format, Instance, cfn, wcsp};
+use crate::error::{Result, fail};
+
+impl Instance {
+    /// Writes the instance to a stream as [`Format::Wcsp`] or [`Format::Cfn`].
+    ///
+    /// The order of variables and values is kept, and so is the set of solutions.
+    /// [`losses`](Self::losses) tells what is not.
+    pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
+        self.write_dyn(&mut writer, format)
+    }
+
+    fn write_dyn(&self, writer: &mut dyn Write, format: Format) -> Result<()> {
+        check_writable(format)?;
+        let mut output = Output::new(writer)?;
+        match format {
+            Format::Cfn => cfn::write(self, &mut output)?,
+            _ => wcsp::write(self, &mut output)?,
+        }
+        output.flush()
+    }
+
+    /// What a file in this format would not keep of the instance, a sentence each.
+    pub fn losses(&self, format: Format) -> Result<Vec<String>> {
+        check_writable(format)?;
+        let mut losses = Losses::default();
+        if self.is_probabilistic() {
+            losses.add(format_args!(
+                "probabilities become energies, rounded down to {} decimals in each table",
+                self.units.decimals
+            ))?;
+        }
+        match format {
+            Format::Cfn => cfn::losses(self, &mut losses)?,
+            _ => wcsp::losses(self, &mut losses)?,
+        }
+        if top(&self.problem) > LARGEST_TOULBAR2_COST {
+            losses.add(format_args!(
+                "toulbar2 cannot read the file, since its costs end at {LARGEST_TOULBAR2_COST}"
+            ))?;
+        }
+        Ok(losses.0)
+    }
+}
+
+pub(super) fn check_writable(format: Format) -> Result<()> {
+    match format {
+        Format::Wcsp | Format::Cfn => Ok(()),
+        _ => fail!(Unsupported, "{format} is not written, only wcsp and cfn"),
+    }
+}
