@@ -111,7 +111,7 @@ public:
         wstr::gecode::SoftTables tables;
         std::map<size_t, Relation> relations;
         Gecode::IntVarArgs terms;
-        for (size_t number = 0; number < info.constraint_count; ++number) {
+        for (uint32_t number = 0; number < info.constraint_count; ++number) {
             const wstr::ScopedTable constraint = problem.constraint(number);
             Gecode::IntVarArgs scope;
             for (uint32_t variable : constraint.scope)

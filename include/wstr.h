@@ -926,7 +926,7 @@ wstr_status wstr_problem_describe(const wstr_problem *problem,
 //
 // Errors: WSTR_OUT_OF_RANGE for the number.
 wstr_status wstr_problem_constraint(const wstr_problem *problem,
-                                    size_t number,
+                                    uint32_t number,
                                     const wstr_constraint **constraint,
                                     wstr_error *error);
 
@@ -935,7 +935,7 @@ wstr_status wstr_problem_constraint(const wstr_problem *problem,
 //
 // Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count.
 wstr_status wstr_problem_cost(const wstr_problem *problem,
-                              const uint32_t *values,
+                              const uint32_t *assignment,
                               size_t variable_count,
                               wstr_cost *cost,
                               wstr_error *error);
@@ -990,7 +990,7 @@ wstr_status wstr_problem_value_name(const wstr_problem *problem,
 //
 // Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count or if the text does not fit.
 wstr_status wstr_problem_price(const wstr_problem *problem,
-                               const uint32_t *values,
+                               const uint32_t *assignment,
                                size_t variable_count,
                                char *text,
                                size_t capacity,

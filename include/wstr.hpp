@@ -278,7 +278,7 @@ public:
     const wstr_problem_info &describe() const {
         return *detail::fetch<const wstr_problem_info *>(wstr_problem_describe, get());
     }
-    ScopedTable constraint(size_t number) const {
+    ScopedTable constraint(uint32_t number) const {
         const auto *part =
             detail::fetch<const wstr_constraint *>(wstr_problem_constraint, get(), number);
         Table table = Table::adopt(detail::fetch<wstr_table *>(wstr_table_share, part->table));

@@ -10,7 +10,7 @@ static Solver *load(const wstr_problem *problem) {
     CHECK(wstr_problem_describe, problem, &info);
     Solver *solver =
         solver_new(info->sizes, info->variable_count, info->constant, info->upper_bound);
-    for (size_t number = 0; number < info->constraint_count; number++) {
+    for (uint32_t number = 0; number < info->constraint_count; number++) {
         const wstr_constraint *constraint;
         CHECK(wstr_problem_constraint, problem, number, &constraint);
         solver_add_table(solver, constraint->table, constraint->scope, constraint->arity);

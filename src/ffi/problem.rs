@@ -286,7 +286,7 @@ pub unsafe extern "C" fn wstr_problem_describe(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_problem_constraint(
     problem: *const wstr_problem,
-    number: size_t,
+    number: u32,
     constraint: *mut *const wstr_constraint,
     error: *mut wstr_error,
 ) -> wstr_status {
@@ -296,8 +296,8 @@ pub unsafe extern "C" fn wstr_problem_constraint(
             error,
             with_formats!({
                 let constraints = &input(problem, "problem")?.constraints;
-                check_index(number, constraints.len(), "constraint")?;
-                Output::required(constraint, "constraint")?.set(&constraints[number])
+                check_index(number as usize, constraints.len(), "constraint")?;
+                Output::required(constraint, "constraint")?.set(&constraints[number as usize])
             }),
         )
     }
@@ -310,7 +310,7 @@ pub unsafe extern "C" fn wstr_problem_constraint(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_problem_cost(
     problem: *const wstr_problem,
-    values: *const u32,
+    assignment: *const u32,
     variable_count: size_t,
     cost: *mut wstr_cost,
     error: *mut wstr_error,
@@ -321,8 +321,8 @@ pub unsafe extern "C" fn wstr_problem_cost(
             error,
             with_formats!({
                 let problem = input(problem, "problem")?.instance.problem();
-                let values = array(values, variable_count, "values")?;
-                Output::required(cost, "cost")?.set(problem.cost(values)?)
+                let assignment = array(assignment, variable_count, "assignment")?;
+                Output::required(cost, "cost")?.set(problem.cost(assignment)?)
             }),
         )
     }

@@ -90,7 +90,7 @@ pub unsafe extern "C" fn wstr_problem_value_name(
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_problem_price(
     problem: *const wstr_problem,
-    values: *const u32,
+    assignment: *const u32,
     variable_count: size_t,
     text: *mut c_char,
     capacity: size_t,
@@ -103,7 +103,7 @@ pub unsafe extern "C" fn wstr_problem_price(
             error,
             with_formats!({
                 let instance = &input(problem, "problem")?.instance;
-                match instance.price(array(values, variable_count, "values")?)? {
+                match instance.price(array(assignment, variable_count, "assignment")?)? {
                     Some(amount) => give_text(amount, text, capacity, length),
                     None => give_text("", text, capacity, length),
                 }
