@@ -66,6 +66,8 @@ public:
     Relation(const wstr::Table &table, Cost bound) {
         each_tuple(table, bound,
                    [&](const std::vector<uint32_t> &, int cost) { costs_.insert(cost); });
+        // Gecode 6.2 frees an empty tuple set wrongly.
+        if (costs_.empty()) return;
         Gecode::IntArgs row(static_cast<int>(table.describe().arity) + has_cost_column());
         tuples_.init(row.size());
         each_tuple(table, bound, [&](const std::vector<uint32_t> &tuple, int cost) {
@@ -78,8 +80,11 @@ public:
 
     // Posts it on a scope, and returns the variable that holds its cost.
     Gecode::IntVar post(Gecode::Space &home, Gecode::IntVarArgs scope) const {
-        Gecode::IntArgs costs(costs_.begin(), costs_.end());
-        if (costs_.empty()) costs << 0;
+        if (costs_.empty()) {
+            home.fail();
+            return Gecode::IntVar(home, 0, 0);
+        }
+        const Gecode::IntArgs costs(costs_.begin(), costs_.end());
         const Gecode::IntVar cost(home, Gecode::IntSet(costs));
         if (has_cost_column()) scope << cost;
         Gecode::extensional(home, scope, tuples_);
