@@ -15,7 +15,7 @@ def install(root, *source):
 
 
 def test_cargo_install_from_a_git_url_gives_the_tool(tmp_path):
-    install(tmp_path, "--git", CHECKOUT.as_uri(), "wstr")
+    install(tmp_path, "--git", CHECKOUT.as_uri())
 
 
 def test_the_packaged_crate_builds_and_runs(tmp_path):
