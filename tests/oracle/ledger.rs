@@ -151,7 +151,9 @@ impl Ledger {
 
     /// GAC^w, with full supports along `order` unless that is empty.
     fn check_supports(&self, view: &Host, valid: &[Valid], order: &[u32]) {
-        let is_one_tuple = self.is_written_out || (self.table.default == 0 && !self.has_extended);
+        // Full supports come by extension, even where all that is extended comes back.
+        let only_projects = !self.has_extended && order.is_empty();
+        let is_one_tuple = self.is_written_out || (self.table.default == 0 && only_projects);
         for column in 0..view.count() {
             let later = order
                 .iter()

@@ -110,23 +110,65 @@ fn a_clone_does_not_mistake_its_parents_checkpoint_for_its_own() {
 
 #[test]
 fn packed_rows_survive_a_commit_and_a_clone() {
-    for_seeds(60, |rng| {
+    for_seeds(30, |rng| {
         let size = pick(rng, &[20, 256, 700]);
-        let row = |_| (vec![rng.u32(..64), rng.u32(..size)], rng.i64(0..300));
-        let table = PlainTable::new(&[64, size], wstr::FORBIDDEN, (0..2000).map(row));
+        let row = |_| (vec![rng.u32(..200), rng.u32(..size)], rng.i64(0..300));
+        let table = PlainTable::new(&[200, size], wstr::FORBIDDEN, (0..4000).map(row));
         let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
-        for values_left in [16, 4, 2] {
+        // Each step is steep enough to pack the rows, so the second block lies above the first.
+        for values_left in [16, 1] {
             kernels.checkpoint();
             host.retain(0, |value| value < values_left);
             let changes = kernels.run(&host, &Request::Propagate).unwrap();
             host.apply(&[0, 1], &changes);
             let least = kernels.least_extended_costs(&host, 1);
-            match rng.u32(..3) {
-                0 => kernels.commit(),
-                1 => kernels = kernels.duplicate(),
-                _ => continue,
+            match rng.bool() {
+                true => kernels.commit(),
+                false => kernels = kernels.duplicate(),
             }
             assert_eq!(kernels.least_extended_costs(&host, 1), least);
         }
     });
+}
+
+#[test]
+fn a_transfer_on_one_value_of_a_large_domain_leaves_the_others_alone() {
+    for size in [33, 256, 257, 700] {
+        let table = PlainTable::dense(&[size], &vec![9; size as usize]);
+        let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+        let changes = kernels.run(&host, &Request::Project(0, 1, 4)).unwrap();
+        host.apply(&[0], &changes);
+        let mut expected = vec![9; size as usize];
+        expected[1] = 5;
+        assert_eq!(kernels.least_costs(&host, 0), expected);
+    }
+}
+
+#[test]
+fn any_one_value_can_be_removed_from_a_domain_of_several_words() {
+    for size in [65, 128, 129, 192, 193, 256, 257] {
+        let table = PlainTable::dense(&[size], &vec![0; size as usize]);
+        for value in (0..size).rev().step_by(7) {
+            let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+            host.remove(0, value);
+            let changes = kernels.run(&host, &Request::Propagate).unwrap();
+            assert_eq!(
+                (changes.removals, kernels.counters()[4]),
+                (vec![], u64::from(size) - 1)
+            );
+        }
+    }
+}
+
+#[test]
+fn cost_can_move_on_a_value_that_the_host_has_yet_to_remove() {
+    let table = PlainTable::new(&[3], wstr::FORBIDDEN, [(vec![0], 0), (vec![1], 20)]);
+    let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+    host.upper = 10;
+    assert_eq!(
+        kernels.run(&host, &Request::Propagate).unwrap().removals,
+        [(0, 1), (0, 2)]
+    );
+    kernels.run(&host, &Request::Project(0, 1, 3)).unwrap();
+    assert!([17, wstr::FORBIDDEN].contains(&kernels.tuple_cost(&[1])));
 }

@@ -4,8 +4,9 @@ use std::fmt::Debug;
 
 use wstr::{ErrorKind, Method, Network, Propagator, Result, SolveOptions, Status, Table};
 
-use crate::allocator::sweep;
+use crate::allocator::{Budget, sweep};
 use crate::isolated;
+use crate::oracle::host::Host;
 use crate::oracle::layout::Layout;
 use crate::oracle::problem::PlainProblem;
 use crate::oracle::{KERNELS, for_seeds, pick};
@@ -79,6 +80,18 @@ isolated! {
             });
         });
         assert!(refusals > 0);
+    }
+
+    fn a_propagator_that_ran_out_while_changing_refuses_to_go_on() {
+        let (table, host) = (Table::dense(&[2, 2], &[1, 2, 3, 4]).unwrap(), Host::new(&[2, 2]));
+        for kernel in KERNELS {
+            let mut propagator = Propagator::new(&table, kernel).unwrap();
+            propagator.checkpoint().unwrap();
+            let starved = Budget::default().spend(|| propagator.propagate(&host).map(drop));
+            for answer in [starved, propagator.propagate(&host).map(drop)] {
+                assert_eq!(answer.unwrap_err().kind(), ErrorKind::OutOfMemory);
+            }
+        }
     }
 
     fn a_starved_network_is_as_good_as_new_after_a_restore() {
