@@ -16,13 +16,24 @@ const TUPLES_PER_POLL: u32 = 1 << 14;
 impl Engine<'_> {
     /// Takes a table's least costs anew, and removes the values that have no tuple below the gap.
     pub fn note_least_costs(&mut self, table: usize, interrupt: Interrupt) -> Flow {
-        let constraint = &self.structure.problem.constraints()[table];
         let mut found = std::mem::take(&mut self.live.counts.found);
+        let flow = self.take_least_costs(table, &mut found, interrupt);
+        self.live.counts.found = found;
+        flow
+    }
+
+    fn take_least_costs(
+        &mut self,
+        table: usize,
+        found: &mut Vec<Cost>,
+        interrupt: Interrupt,
+    ) -> Flow {
+        let constraint = &self.structure.problem.constraints()[table];
         found.clear();
         found.try_grow(constraint.table().value_count(), 0)?;
         match self.live.policy.step {
-            Step::Enumerate => self.enumerate(table, &mut found, interrupt)?,
-            _ => self.scan(table, &mut found)?,
+            Step::Enumerate => self.enumerate(table, found, interrupt)?,
+            _ => self.scan(table, found)?,
         }
         let (gap, start) = (self.gap(), self.live.counts.starts[table]);
         for (shape, &variable) in constraint.table().shapes().iter().zip(constraint.scope()) {
@@ -35,7 +46,6 @@ impl Engine<'_> {
             }
             self.retain(variable as usize, |value, _| least[value as usize] < gap)?;
         }
-        self.live.counts.found = found;
         Ok(())
     }
 

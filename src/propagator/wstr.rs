@@ -75,6 +75,7 @@ impl Call<'_> {
     }
 
     /// Like `enforce_supports`, but first moves the cheapest extended cost of a tuple to `c0`.
+    /// The call must test unary costs, so that this is below the gap.
     pub(super) fn enforce_cheapest(&mut self) -> Result<()> {
         let Some(first) = self.first_taking_cost() else {
             return self.enforce_supports();
@@ -82,10 +83,6 @@ impl Call<'_> {
         let cheapest = self.cheapest(first, Measure::WithUnary)?;
         if cheapest == 0 {
             return self.enforce_supports();
-        }
-        if cheapest >= self.work.snapshot.gap {
-            self.fail();
-            return Ok(());
         }
         // The first column keeps its unary costs, and gives the gain out of what it then has.
         self.work.batch.gain = cheapest;
