@@ -9,8 +9,8 @@
 //! | find the optimum | [`Problem`] and [`solve`] |
 //! | read and write files | the module `format`, with the feature `formats` |
 //!
-//! A solution costs strictly less than the upper bound. No function here aborts when memory
-//! runs out: it returns an [`Error`]. The C interface to all this is `include/wstr.h`.
+//! A solution costs strictly less than the upper bound. A function that returns a [`Result`]
+//! gives an [`Error`] when memory runs out, rather than abort. The C interface to all this is `include/wstr.h`.
 
 // The unit tests share the oracles of `tests/`, which name this crate.
 #[cfg(test)]

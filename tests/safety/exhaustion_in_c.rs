@@ -128,7 +128,6 @@ mod loading {
             sweep_corners(false);
         }
 
-        #[ignore = "the XML parser allocates to report that memory has run out"]
         fn xcsp_reports_exhaustion() {
             sweep_corners(true);
         }

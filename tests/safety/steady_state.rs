@@ -75,8 +75,8 @@ isolated! {
             for &method in Method::ALL {
                 let mut network = Network::from_problem(&problem, method, KERNELS[1]).unwrap();
                 let dives = [(); 6].map(|()| dive_in_network(&mut network));
-                // The paper's two baselines make no such promise.
-                let is_baseline = matches!(method, Method::PfcMrdac | Method::PfcMrdacGen);
+                // The paper's baseline makes no such promise.
+                let is_baseline = method == Method::PfcMrdacGen;
                 assert!(dives[5] == 0 || is_baseline, "{method}: {dives:?}");
             }
         });

@@ -266,13 +266,11 @@ impl<'a, 'b> Markup<'a, 'b> {
         }
         self.event.clear();
         self.reader.get_mut().taken = 0;
-        let event = match self.reader.read_event_into(&mut self.event) {
-            Ok(event) => event,
-            Err(cause) => {
-                let failure = self.reader.get_mut().failure.take();
-                return Err(failure.unwrap_or_else(|| malformed(cause)));
-            }
-        };
+        let event = self.reader.read_event_into(&mut self.event);
+        if let Some(failure) = self.reader.get_mut().failure.take() {
+            return Err(failure);
+        }
+        let event = event.map_err(malformed)?;
         let mut encoded = [0; 4];
         let text: &str = match &event {
             Event::Start(start) | Event::Empty(start) => {
@@ -333,9 +331,12 @@ impl Metered<'_, '_> {
 
 impl BufRead for Metered<'_, '_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
-        if let Err(failure) = self.prepare() {
-            self.failure = Some(failure);
-            return Err(io::ErrorKind::Other.into());
+        // The parser allocates to pass an error on, and there may be no memory. So it sees an end of input.
+        if self.failure.is_none() {
+            self.failure = self.prepare().err();
+        }
+        if self.failure.is_some() {
+            return Ok(&[]);
         }
         let text = self.scanner.at_hand();
         Ok(&text[..text.len().min(self.taken + Self::STEP)])
