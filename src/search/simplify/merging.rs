@@ -30,10 +30,23 @@ pub fn merge_nested(network: &Network) -> Result<Option<Problem>> {
     });
     // A table that stays has a list of guests. The widest are settled first.
     let mut guests: Vec<Option<Vec<usize>>> = memory::collect(constraints.iter().map(|_| None))?;
+    let mut identities = memory::collect(
+        constraints
+            .iter()
+            .map(|constraint| constraint.table().identity()),
+    )?;
+    identities.sort_unstable();
+    // A home gets rows of its own, which would undo the sharing of a large table.
+    let is_large_and_shared = |table: &Table| {
+        let first = identities.partition_point(|&other| other < table.identity());
+        table.row_count() > MAX_WRITTEN_OUT && identities.get(first + 1) == Some(&table.identity())
+    };
     let mut lookups = 0;
     for guest in by_width {
-        let home = find_home(network, guest, |home| guests[home].is_some())
-            .filter(|&(rows, _)| lookups + rows <= MAX_LOOKUPS);
+        let home = find_home(network, guest, |home| {
+            guests[home].is_some() && !is_large_and_shared(constraints[home].table())
+        })
+        .filter(|&(rows, _)| lookups + rows <= MAX_LOOKUPS);
         match home {
             Some((rows, home)) => {
                 lookups += rows.max(1);
@@ -68,11 +81,11 @@ fn rows_as_home(table: &Table) -> usize {
     }
 }
 
-/// The smallest of the tables that stay and hold a guest's scope, with its rows.
+/// The smallest of the possible homes that hold a guest's scope, with its rows.
 fn find_home(
     network: &Network,
     guest: usize,
-    stays: impl Fn(usize) -> bool,
+    is_home: impl Fn(usize) -> bool,
 ) -> Option<(usize, usize)> {
     let constraints = network.problem().constraints();
     // Unary costs are better left to their variable, which passes them to every table.
@@ -83,7 +96,7 @@ fn find_home(
         .map(tables_on)
         .min_by_key(|tables| tables.len())?;
     let holds_scope = |home: &&u32| {
-        stays(**home as usize)
+        is_home(**home as usize)
             && scope
                 .iter()
                 .all(|variable| tables_on(variable).binary_search(home).is_ok())
