@@ -184,7 +184,7 @@ impl Call<'_> {
         let (work, shape) = (&mut *self.work, &self.state.table.shapes()[column]);
         let is_extended = work.snapshot.columns[column].extended;
         let mut projected = work.found.iter().peekable();
-        for value in domain::values(&self.state.domains[shape.words()]) {
+        for value in domain::values(self.state.domain(column)) {
             let received = projected
                 .next_if(|priced| priced.0 == value)
                 .map_or(0, |priced| priced.1);
@@ -205,7 +205,7 @@ impl Call<'_> {
             let Some(unary) = work.snapshot.unary(column, shape) else {
                 continue;
             };
-            let values = domain::values(&self.state.domains[shape.words()]);
+            let values = domain::values(self.state.domain(column));
             work.found.clear();
             work.found.extend(
                 values
@@ -249,7 +249,7 @@ impl Call<'_> {
 
     /// The least cost of all tuples, found through the values of one column.
     fn cheapest(&mut self, column: usize, measure: Measure) -> Result<Cost> {
-        let words = &self.state.domains[self.state.table.shapes()[column].words()];
+        let words = self.state.domain(column);
         let size: usize = words.iter().map(|word| word.count_ones() as usize).sum();
         let found = self.unsupported(column, measure)?;
         let least = found.iter().map(|priced| priced.1).min();
