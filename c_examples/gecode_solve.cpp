@@ -38,7 +38,8 @@ struct Arguments {
 const Cost largest_integer = Gecode::Int::Limits::max;
 
 // Calls visit(tuple, cost) on each tuple of a table that costs less than `bound`.
-template <class Visit> void each_tuple(const wstr::Table &table, Cost bound, Visit visit) {
+template <class Visit> void each_tuple(const wstr::Table &given, Cost bound, Visit visit) {
+    const wstr::Table table = given.expand(10000000);
     const wstr_table_info &info = table.describe();
     if (info.default_cost >= bound) {
         for (size_t index = 0; index < info.row_count; ++index) {

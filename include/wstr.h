@@ -132,7 +132,8 @@ typedef struct wstr_column {
     // No bit from `size` on is set.
     const uint64_t *domain;
     // A unary cost for each of the `size` values; those of removed values are ignored.
-    // NULL in a view is a column that neither gives nor takes cost.
+    // NULL in a view is a column that neither gives nor takes cost: propagation leaves each
+    // of its values an allowed tuple, but not always one of cost 0.
     const wstr_cost *unary_costs;
     // The number of values that the variable began with.
     size_t size;
@@ -167,9 +168,14 @@ typedef struct wstr_table_info {
     // The number of stored rows, which are distinct. A table that lists a good share
     // of its tuples is written out in full, so this may be more than were listed.
     size_t row_count;
-    // The cost of each tuple that is not a stored row.
+    // The cost of each tuple that no stored row matches.
     wstr_cost default_cost;
+    // Whether a stored row may hold WSTR_WILDCARD.
+    bool has_wildcards;
 } wstr_table_info;
+
+// A cell of a row that matches every value of its column.
+#define WSTR_WILDCARD UINT32_MAX
 
 // Makes a table that lists `row_count` rows. Every other tuple costs `default_cost`,
 // which may be 0, WSTR_FORBIDDEN or anything between.
@@ -187,6 +193,20 @@ wstr_status wstr_table_new_sparse(const uint32_t *sizes,
                                   wstr_cost default_cost,
                                   wstr_table **table,
                                   wstr_error *error);
+
+// Like wstr_table_new_sparse, but a cell of `tuples` may be WSTR_WILDCARD. A tuple costs the
+// least among the rows that match it, and `default_cost` if none does. Of equal rows without
+// wildcards the last wins. Rows are never expanded, so memory follows their number.
+//
+// Errors: as for wstr_table_new_sparse.
+wstr_status wstr_table_new_with_wildcards(const uint32_t *sizes,
+                                          size_t arity,
+                                          const uint32_t *tuples,
+                                          const wstr_cost *costs,
+                                          size_t row_count,
+                                          wstr_cost default_cost,
+                                          wstr_table **table,
+                                          wstr_error *error);
 
 // Makes a table from one cost per tuple, the last column varying fastest.
 //
@@ -215,6 +235,16 @@ wstr_status wstr_table_merge_repeated(const wstr_table *table,
                                       wstr_table **merged,
                                       wstr_error *error);
 
+// Makes a table with the same costs and no wildcard, for code that cannot take them. If `table`
+// has none, `expanded` shares its rows.
+//
+// Errors: WSTR_LIMIT if both the tuples that the rows match, counted row by row, and all
+// tuples are more than `max_rows`.
+wstr_status wstr_table_expand(const wstr_table *table,
+                              size_t max_rows,
+                              wstr_table **expanded,
+                              wstr_error *error);
+
 // Makes another handle on the same rows. That keeps a table which was only lent.
 wstr_status wstr_table_share(const wstr_table *table,
                              wstr_table **shared,
@@ -225,7 +255,7 @@ wstr_status wstr_table_describe(const wstr_table *table,
                                 const wstr_table_info **info,
                                 wstr_error *error);
 
-// Writes the values and cost of a stored row.
+// Writes the cells and cost of a stored row. A cell is WSTR_WILDCARD only in a table that has wildcards.
 //
 // Errors: WSTR_OUT_OF_RANGE for the row, WSTR_INVALID_ARGUMENT for a wrong arity.
 wstr_status wstr_table_row(const wstr_table *table,
@@ -263,6 +293,10 @@ typedef struct wstr_propagator wstr_propagator;
 // the columns can point straight at the host's own arrays. A host need not say what
 // changed. Between a checkpoint and its restore, domains only shrink and the upper
 // bound only falls.
+//
+// A tuple that one view does not allow is dropped, and stays dropped until a restore, even
+// if a later view would allow it. So a host may move cost between its terms, but must never
+// lower the total of an assignment.
 //
 // Each function that takes a view may refuse it with: WSTR_INVALID_ARGUMENT if the
 // arity or a size is not the table's, WSTR_OUT_OF_RANGE for a bit past a size,
@@ -334,7 +368,8 @@ typedef int32_t wstr_counter;
 // Transfers in all batches.
 #define WSTR_COUNTER_TRANSFERS 3
 
-// The stored rows that are valid and allowed, as of the last batch or restore.
+// The stored rows that are valid and allowed, as of the last batch or restore. If that call
+// had no need to read the rows, as is common with a default of 0, they are read to count them.
 #define WSTR_COUNTER_LIVE_ROWS 4
 
 // Makes a propagator with full domains and no cost moved. It shares the table's rows.
@@ -352,8 +387,13 @@ wstr_status wstr_propagator_clone(const wstr_propagator *propagator,
                                   wstr_error *error);
 
 // Enforces GAC^w, projecting in column order. Once the batch is applied, each value has a
-// valid, allowed tuple of cost 0. With a finite default above 0, or after an extension,
-// the tuple that is allowed and the one that costs 0 may be two.
+// valid, allowed tuple of cost 0. With a finite default above 0, with wildcards, or after
+// an extension, the tuple that is allowed and the one that costs 0 may be two. With
+// wildcards, the latter may cost less than 0 if it is known to be in no solution.
+//
+// Wildcard rows that are dearer than the default are propagated at least as clauses are, and
+// exactly once 256 tuples or one unassigned column are left. Until then a tuple that they
+// match may count at the default, here and in the single operations.
 //
 // Call it when a domain shrinks, a unary cost rises or the bounds draw closer. There is a
 // gain only if no column has unary costs: it is then the cheapest tuple's cost.
@@ -423,8 +463,8 @@ void wstr_propagator_free(wstr_propagator *propagator);
 // ------------------------------------------------------------------------------------------------
 
 // Writes, for each value of a column, the least cost of a valid, allowed tuple that holds
-// it, or WSTR_FORBIDDEN. With a finite default this may be lower, never higher: an unlisted
-// tuple counts while each of its values is in some allowed one.
+// it, or WSTR_FORBIDDEN. With a finite default or wildcards this may be lower, never higher:
+// a tuple that is not a row counts while each of its values is in some allowed one.
 //
 // Like the other questions below, this moves nothing and leaves no trace, so the view may
 // be one that the host only contemplates.
@@ -451,7 +491,8 @@ wstr_status wstr_propagator_least_extended_costs(wstr_propagator *propagator,
                                                  wstr_error *error);
 
 // Writes a value's least cost, and a valid tuple that holds the value and has that cost.
-// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone.
+// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone. With
+// wildcards, a tuple that is known to be in no solution may cost less.
 //
 // Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column or value, and
 // WSTR_INVALID_ARGUMENT for a wrong arity.

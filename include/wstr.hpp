@@ -137,11 +137,12 @@ public:
     // `tuples` holds a value per column for each of `costs`, row after row.
     static Table sparse(Span<uint32_t> sizes, Span<uint32_t> tuples, Span<Cost> costs,
                         Cost default_cost) {
-        if (tuples.size() != sizes.size() * costs.size())
-            throw Error(WSTR_INVALID_ARGUMENT, "tuples must hold a row of values per cost");
-        return Table(detail::fetch<wstr_table *>(wstr_table_new_sparse, sizes.data(), sizes.size(),
-                                                 tuples.data(), costs.data(), costs.size(),
-                                                 default_cost));
+        return from_rows(wstr_table_new_sparse, sizes, tuples, costs, default_cost);
+    }
+    // The same, where a cell may be WSTR_WILDCARD.
+    static Table with_wildcards(Span<uint32_t> sizes, Span<uint32_t> tuples, Span<Cost> costs,
+                                Cost default_cost) {
+        return from_rows(wstr_table_new_with_wildcards, sizes, tuples, costs, default_cost);
     }
     static Table dense(Span<uint32_t> sizes, Span<Cost> costs) {
         return Table(detail::fetch<wstr_table *>(wstr_table_new_dense, sizes.data(), sizes.size(),
@@ -149,6 +150,10 @@ public:
     }
     // Another owner of the same rows.
     Table share() const { return Table(detail::fetch<wstr_table *>(wstr_table_share, get())); }
+    // The same costs with no wildcard.
+    Table expand(size_t max_rows) const {
+        return Table(detail::fetch<wstr_table *>(wstr_table_expand, get(), max_rows));
+    }
     // Returns the merged table, and replaces `scope` by the merged scope.
     Table merge_repeated(std::vector<uint32_t> &scope) const {
         std::vector<uint32_t> merged_scope(scope.size());
@@ -173,6 +178,16 @@ public:
 
 private:
     explicit Table(wstr_table *handle) noexcept : Owner(handle) {}
+
+    template <class Constructor>
+    static Table from_rows(Constructor constructor, Span<uint32_t> sizes, Span<uint32_t> tuples,
+                           Span<Cost> costs, Cost default_cost) {
+        if (tuples.size() != sizes.size() * costs.size())
+            throw Error(WSTR_INVALID_ARGUMENT, "tuples must hold a row of values per cost");
+        return Table(detail::fetch<wstr_table *>(constructor, sizes.data(), sizes.size(),
+                                                 tuples.data(), costs.data(), costs.size(),
+                                                 default_cost));
+    }
 };
 
 // One table's state in one search. A batch lasts until the next call that is not const.

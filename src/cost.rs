@@ -17,6 +17,12 @@ pub(crate) fn add(left: Cost, right: Cost) -> Cost {
     left.saturating_add(right)
 }
 
+/// A cost in units that are `scale` times smaller. [`FORBIDDEN`] stays so.
+#[inline]
+pub(crate) fn scaled(cost: Cost, scale: Cost) -> Cost {
+    cost.saturating_mul(scale)
+}
+
 /// Turns a sum that is not negative back into a cost.
 #[inline]
 pub(crate) fn from_sum(sum: Sum) -> Cost {

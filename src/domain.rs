@@ -26,6 +26,35 @@ pub(crate) fn contains(words: &[u64], value: Value) -> bool {
     words[word] & bit != 0
 }
 
+#[inline]
+pub(crate) fn insert(words: &mut [u64], value: Value) {
+    let (word, bit) = locate(value);
+    words[word] |= bit;
+}
+
+#[inline]
+pub(crate) fn remove(words: &mut [u64], value: Value) {
+    let (word, bit) = locate(value);
+    words[word] &= !bit;
+}
+
+#[inline]
+pub(crate) fn count(words: &[u64]) -> usize {
+    words.iter().map(|word| word.count_ones() as usize).sum()
+}
+
+/// Whether a set has more than one value.
+#[inline]
+pub(crate) fn has_several(words: &[u64]) -> bool {
+    values(words).nth(1).is_some()
+}
+
+/// The least value of a set that is not empty.
+#[inline]
+pub(crate) fn first(words: &[u64]) -> Value {
+    values(words).next().unwrap_or(0)
+}
+
 /// The values of a set, in increasing order.
 #[inline]
 pub(crate) fn values(words: &[u64]) -> Members<'_> {

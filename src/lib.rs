@@ -46,5 +46,5 @@ pub use network::{Method, Network};
 pub use problem::{Constraint, Problem, Variable};
 pub use propagator::{Batch, Counters, Kernel, Propagator, Removal, Transfer, View};
 pub use search::{Cancel, Observer, Outcome, SolveOptions, Status, solve, solve_with};
-pub use table::{Table, Value};
+pub use table::{Table, Value, WILDCARD};
 pub use trail::Checkpoint;

@@ -34,6 +34,18 @@ impl<T: Copy> Trailed<T> {
         Ok(())
     }
 
+    /// Like `set`, but records nothing if nothing changes.
+    #[inline]
+    pub fn update(&mut self, index: usize, item: T) -> Result<()>
+    where
+        T: PartialEq,
+    {
+        match self.items[index] == item {
+            true => Ok(()),
+            false => self.set(index, item),
+        }
+    }
+
     /// Appends entries. This cannot be undone.
     pub fn append(&mut self, items: impl Iterator<Item = T>) -> Result<()> {
         items

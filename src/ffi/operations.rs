@@ -8,8 +8,8 @@ use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
 
 /// Writes, for each value of a column, the least cost of a valid, allowed tuple that holds
-/// it, or WSTR_FORBIDDEN. With a finite default this may be lower, never higher: an unlisted
-/// tuple counts while each of its values is in some allowed one.
+/// it, or WSTR_FORBIDDEN. With a finite default or wildcards this may be lower, never higher:
+/// a tuple that is not a row counts while each of its values is in some allowed one.
 ///
 /// Like the other questions below, this moves nothing and leaves no trace, so the view may
 /// be one that the host only contemplates.
@@ -64,7 +64,8 @@ pub unsafe extern "C" fn wstr_propagator_least_extended_costs(
 }
 
 /// Writes a value's least cost, and a valid tuple that holds the value and has that cost.
-/// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone.
+/// If the cost is WSTR_FORBIDDEN there is no such tuple, and `tuple` is left alone. With
+/// wildcards, a tuple that is known to be in no solution may cost less.
 ///
 /// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column or value, and
 /// WSTR_INVALID_ARGUMENT for a wrong arity.

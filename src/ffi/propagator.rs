@@ -28,6 +28,10 @@ pub(super) struct Inner {
 /// changed. Between a checkpoint and its restore, domains only shrink and the upper
 /// bound only falls.
 ///
+/// A tuple that one view does not allow is dropped, and stays dropped until a restore, even
+/// if a later view would allow it. So a host may move cost between its terms, but must never
+/// lower the total of an assignment.
+///
 /// Each function that takes a view may refuse it with: WSTR_INVALID_ARGUMENT if the
 /// arity or a size is not the table's, WSTR_OUT_OF_RANGE for a bit past a size,
 /// WSTR_NEGATIVE_COST, or WSTR_NOT_MONOTONE.
@@ -109,7 +113,8 @@ pub const WSTR_COUNTER_CONFLICTS: wstr_counter = 1;
 pub const WSTR_COUNTER_REMOVALS: wstr_counter = 2;
 /// Transfers in all batches.
 pub const WSTR_COUNTER_TRANSFERS: wstr_counter = 3;
-/// The stored rows that are valid and allowed, as of the last batch or restore.
+/// The stored rows that are valid and allowed, as of the last batch or restore. If that call
+/// had no need to read the rows, as is common with a default of 0, they are read to count them.
 pub const WSTR_COUNTER_LIVE_ROWS: wstr_counter = 4;
 
 impl From<&Batch> for wstr_batch {
@@ -261,8 +266,13 @@ pub unsafe extern "C" fn wstr_propagator_clone(
 }
 
 /// Enforces GAC^w, projecting in column order. Once the batch is applied, each value has a
-/// valid, allowed tuple of cost 0. With a finite default above 0, or after an extension,
-/// the tuple that is allowed and the one that costs 0 may be two.
+/// valid, allowed tuple of cost 0. With a finite default above 0, with wildcards, or after
+/// an extension, the tuple that is allowed and the one that costs 0 may be two. With
+/// wildcards, the latter may cost less than 0 if it is known to be in no solution.
+///
+/// Wildcard rows that are dearer than the default are propagated at least as clauses are, and
+/// exactly once 256 tuples or one unassigned column are left. Until then a tuple that they
+/// match may count at the default, here and in the single operations.
 ///
 /// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. There is a
 /// gain only if no column has unary costs: it is then the cheapest tuple's cost.
@@ -405,17 +415,14 @@ pub unsafe extern "C" fn wstr_propagator_counter(
     // SAFETY: the caller keeps the header's rules for each pointer and handle.
     unsafe {
         guard(error, || {
-            let counters = input(propagator, "propagator")?
-                .0
-                .read()?
-                .propagator
-                .counters();
+            let propagator = &input(propagator, "propagator")?.0.read()?.propagator;
+            let counters = propagator.tallies();
             Output::required(count, "count")?.set(match counter {
                 WSTR_COUNTER_CALLS => counters.calls,
                 WSTR_COUNTER_CONFLICTS => counters.conflicts,
                 WSTR_COUNTER_REMOVALS => counters.removals,
                 WSTR_COUNTER_TRANSFERS => counters.transfers,
-                WSTR_COUNTER_LIVE_ROWS => counters.live_rows,
+                WSTR_COUNTER_LIVE_ROWS => propagator.live_rows() as u64,
                 _ => return fail!(InvalidArgument, "there is no counter {counter}"),
             })
         })

@@ -5,6 +5,7 @@ use libc::size_t;
 use super::boundary::{Output, array, array_mut, free, guard, input};
 use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
+use crate::error::Result;
 use crate::table::Table;
 
 /// A cost for every tuple over some domains: listed rows, and a default for the rest.
@@ -24,9 +25,16 @@ pub struct wstr_table_info {
     /// The number of stored rows, which are distinct. A table that lists a good share
     /// of its tuples is written out in full, so this may be more than were listed.
     pub row_count: size_t,
-    /// The cost of each tuple that is not a stored row.
+    /// The cost of each tuple that no stored row matches.
     pub default_cost: wstr_cost,
+    /// Whether a stored row may hold WSTR_WILDCARD.
+    pub has_wildcards: bool,
 }
+
+/// A cell of a row that matches every value of its column.
+pub const WSTR_WILDCARD: u32 = u32::MAX;
+
+static_assertions::const_assert_eq!(WSTR_WILDCARD, crate::table::WILDCARD);
 
 impl From<Table> for wstr_table {
     fn from(table: Table) -> Self {
@@ -35,6 +43,7 @@ impl From<Table> for wstr_table {
             arity: table.arity(),
             row_count: table.row_count(),
             default_cost: table.default_cost(),
+            has_wildcards: table.has_wildcards(),
         };
         Self { table, info }
     }
@@ -63,11 +72,54 @@ pub unsafe extern "C" fn wstr_table_new_sparse(
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
-            let sizes = array(sizes, arity, "sizes")?;
-            let costs = array(costs, row_count, "costs")?;
-            let tuples = array(tuples, row_count.saturating_mul(arity), "tuples")?;
+            let (sizes, tuples, costs) = rows((sizes, arity), tuples, (costs, row_count))?;
             table.give(Table::sparse(sizes, tuples, costs, default_cost)?.into())
         })
+    }
+}
+
+/// Like wstr_table_new_sparse, but a cell of `tuples` may be WSTR_WILDCARD. A tuple costs the
+/// least among the rows that match it, and `default_cost` if none does. Of equal rows without
+/// wildcards the last wins. Rows are never expanded, so memory follows their number.
+///
+/// Errors: as for wstr_table_new_sparse.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_table_new_with_wildcards(
+    sizes: *const u32,
+    arity: size_t,
+    tuples: *const u32,
+    costs: *const wstr_cost,
+    row_count: size_t,
+    default_cost: wstr_cost,
+    table: *mut *mut wstr_table,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let table = Output::required(table, "table")?;
+            let (sizes, tuples, costs) = rows((sizes, arity), tuples, (costs, row_count))?;
+            table.give(Table::with_wildcards(sizes, tuples, costs, default_cost)?.into())
+        })
+    }
+}
+
+/// # Safety
+/// Each pointer is as `array` needs it.
+unsafe fn rows<'a>(
+    (sizes, arity): (*const u32, size_t),
+    tuples: *const u32,
+    (costs, row_count): (*const wstr_cost, size_t),
+) -> Result<(&'a [u32], &'a [u32], &'a [wstr_cost])> {
+    // SAFETY: the caller vouches for each pointer.
+    unsafe {
+        let sizes = array(sizes, arity, "sizes")?;
+        let costs = array(costs, row_count, "costs")?;
+        Ok((
+            sizes,
+            array(tuples, row_count.saturating_mul(arity), "tuples")?,
+            costs,
+        ))
     }
 }
 
@@ -128,6 +180,27 @@ pub unsafe extern "C" fn wstr_table_merge_repeated(
     }
 }
 
+/// Makes a table with the same costs and no wildcard, for code that cannot take them. If `table`
+/// has none, `expanded` shares its rows.
+///
+/// Errors: WSTR_LIMIT if both the tuples that the rows match, counted row by row, and all
+/// tuples are more than `max_rows`.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_table_expand(
+    table: *const wstr_table,
+    max_rows: size_t,
+    expanded: *mut *mut wstr_table,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let expanded = Output::required(expanded, "expanded")?;
+            expanded.give(input(table, "table")?.table.expanded(max_rows)?.into())
+        })
+    }
+}
+
 /// Makes another handle on the same rows. That keeps a table which was only lent.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_table_share(
@@ -159,7 +232,7 @@ pub unsafe extern "C" fn wstr_table_describe(
     }
 }
 
-/// Writes the values and cost of a stored row.
+/// Writes the cells and cost of a stored row. A cell is WSTR_WILDCARD only in a table that has wildcards.
 ///
 /// Errors: WSTR_OUT_OF_RANGE for the row, WSTR_INVALID_ARGUMENT for a wrong arity.
 #[unsafe(no_mangle)]

@@ -31,7 +31,8 @@ pub struct wstr_column {
     /// No bit from `size` on is set.
     pub domain: *const u64,
     /// A unary cost for each of the `size` values; those of removed values are ignored.
-    /// NULL in a view is a column that neither gives nor takes cost.
+    /// NULL in a view is a column that neither gives nor takes cost: propagation leaves each
+    /// of its values an allowed tuple, but not always one of cost 0.
     pub unary_costs: *const wstr_cost,
     /// The number of values that the variable began with.
     pub size: size_t,

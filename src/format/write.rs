@@ -14,6 +14,8 @@ use crate::table::Table;
 
 /// toulbar2 refuses a larger bound.
 pub(super) const LARGEST_TOULBAR2_COST: Cost = 512_409_557_603_043_100;
+/// Wildcards are expanded to rows of at most this many cells in all, per table.
+const MAX_EXPANDED_CELLS: usize = 1 << 26;
 const BUFFER: usize = 1 << 16;
 
 pub(super) fn cannot_write(error: io::Error) -> Error {
@@ -71,6 +73,11 @@ pub(super) fn constant(problem: &Problem, top: Cost) -> Cost {
         0 => top,
         _ => problem.constant().min(top),
     }
+}
+
+/// A table as these formats can hold it: with its wildcards expanded.
+pub(super) fn plain(table: &Table) -> Result<Table> {
+    table.expanded(MAX_EXPANDED_CELLS / table.arity().max(1))
 }
 
 /// The rows to write under the bound `top`, with their costs: those that the default does not cover.

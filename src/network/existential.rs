@@ -11,7 +11,7 @@ use crate::cost;
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
-use crate::propagator::Measure;
+use crate::propagator::{Measure, Step};
 
 impl Engine<'_> {
     /// Gathers cost on a variable, if that leaves none of its values free and so raises `c0`.
@@ -44,12 +44,17 @@ impl Engine<'_> {
     }
 
     fn has_free_value(&mut self, variable: usize) -> Flow<bool> {
-        let (bounds, live) = (self.bounds(), &mut *self.live);
+        let (gap, live) = (self.gap(), &mut *self.live);
         let Scratch {
-            receivers, totals, ..
+            receivers,
+            totals,
+            least,
+            ..
         } = &mut live.scratch;
         totals.clear();
         totals.try_extend(live.variables.unary(variable))?;
+        least.try_grow(totals.len(), 0)?;
+        let least = &mut least[..totals.len()];
         for &table in &self.structure.tables_of[variable] {
             let scope = self.structure.scope(table as usize);
             let gives =
@@ -60,19 +65,17 @@ impl Engine<'_> {
             if live.tables.open[table as usize] <= 1 || !scope.iter().any(has_cost) {
                 continue;
             }
-            let show = |column: usize| {
-                live.variables
-                    .show(scope[column] as usize, gives(scope[column]))
-            };
-            let mut call = live
-                .tables
-                .call(table as usize, bounds, show)?
-                .ok_or(Halt::Conflict)?;
-            for &(value, least) in call.unsupported(
-                self.structure.column_of(table as usize, variable),
-                Measure::WithUnary,
-            )? {
-                totals[value as usize] = cost::add(totals[value as usize], least);
+            let columns = live
+                .variables
+                .columns(scope, gap, |other| gives(other as u32));
+            let column = self.structure.column_of(table as usize, variable);
+            let (state, work) = live.tables.open_up(table as usize)?;
+            let wanted = (column..column + 1, &mut *least);
+            if !state.least_costs(work, columns.shown(), (false, Measure::WithUnary), wanted)? {
+                return Err(Halt::Conflict);
+            }
+            for (total, &least) in totals.iter_mut().zip(&*least) {
+                *total = cost::add(*total, least);
             }
         }
         Ok(
@@ -82,7 +85,7 @@ impl Engine<'_> {
     }
 
     fn gather(&mut self, variable: usize, table: usize) -> Flow {
-        let (bounds, live) = (self.bounds(), &mut *self.live);
+        let (gap, live) = (self.gap(), &mut *self.live);
         let (
             scope,
             Scratch {
@@ -98,13 +101,9 @@ impl Engine<'_> {
             .unwrap_or(0);
         order[..=place].rotate_right(1);
         let takes_part = |other: usize| other == variable || receivers[other] as usize == table;
-        let show = |column: usize| {
-            live.variables
-                .show(scope[column] as usize, takes_part(scope[column] as usize))
-        };
-        if let Some(mut call) = live.tables.call(table, bounds, show)? {
-            call.enforce_full_supports(order)?;
-        }
+        let columns = live.variables.columns(scope, gap, takes_part);
+        let (state, work) = live.tables.open_up(table)?;
+        state.revise(work, columns.shown(), false, Step::Directional(order))?;
         live.queue.push(table);
         self.apply(table)
     }

@@ -3,9 +3,9 @@
 use super::live::{Flow, Halt, Interrupt, Live, Scalars};
 use super::method::Step;
 use super::structure::Structure;
-use super::variables::Columns;
+use super::variables::Variables;
 use crate::cost::{self, Cost};
-use crate::propagator::{Bounds, Scope};
+use crate::propagator;
 
 /// One propagation may extend cost in this many table calls and existential
 /// checks, per table and variable. Past that it only projects, which always ends.
@@ -35,14 +35,6 @@ impl Engine<'_> {
     #[inline]
     pub fn gap(&self) -> Cost {
         self.live.scalars.gap()
-    }
-
-    #[inline]
-    pub fn bounds(&self) -> Bounds {
-        Bounds {
-            gap: self.gap(),
-            tests_unary: self.live.policy.tests_unary,
-        }
     }
 
     pub fn fixpoint(&mut self, interrupt: Interrupt) -> Flow {
@@ -89,24 +81,23 @@ impl Engine<'_> {
 
     #[inline]
     fn revise(&mut self, table: usize, interrupt: Interrupt) -> Flow {
-        let (scope, bounds) = (self.structure.scope(table), self.bounds());
+        let (scope, gap) = (self.structure.scope(table), self.gap());
         let live = &mut *self.live;
         if !live.policy.moves_cost() && scope.len() > 1 {
             live.scalars.culprit = Some(table as u32);
             return self.note_least_costs(table, interrupt);
         }
-        let mut step = Step::Supports;
+        let mut step = propagator::Step::Supports;
         if live.policy.extends() && live.tables.open[table] > 1 && live.extensions_left > 0 {
             live.extensions_left -= 1;
-            step = live.policy.step;
+            step = match live.policy.step {
+                Step::Directional => propagator::Step::Directional(&self.structure.orders[table]),
+                _ => propagator::Step::Cheapest,
+            };
         }
-        let columns = Columns(&live.variables, scope);
+        let columns = live.variables.columns(scope, gap, |_| true);
         let (state, work) = live.tables.open_up(table)?;
-        if step != Step::Directional {
-            state.revise(work, bounds, step == Step::Cheapest, &columns)?;
-        } else if let Some(mut call) = state.call(work, bounds, |column| columns.show(column))? {
-            call.enforce_full_supports(&self.structure.orders[table])?;
-        }
+        state.revise(work, columns.shown(), live.policy.tests_unary, step)?;
         self.apply(table)?;
         let (gap, live) = (self.gap(), &mut *self.live);
         // With one variable left, every tuple now costs 0.
@@ -159,18 +150,40 @@ impl Engine<'_> {
                     .shift(variable, transfer.value, transfer.amount)?;
                 change.raised |= transfer.amount > 0;
             }
-            live.variables
-                .shrink_to(variable, live.tables.state(table).domain(column))?;
+            let kept = live.tables.state(table).domain(column);
+            live.variables.mask(variable, |word| kept[word])?;
             self.follow_up(variable, change, Some(table))?;
         }
         Ok(())
     }
 
-    /// Shrinks a domain from outside any table, and follows that up.
+    /// Removes the values that `is_kept` rejects, given each with its unary cost.
     #[inline]
     pub fn retain(&mut self, variable: usize, is_kept: impl Fn(u32, Cost) -> bool) -> Flow {
+        self.shrink(variable, |variables| variables.retain(variable, is_kept))
+    }
+
+    /// Removes a value, or all others.
+    #[inline]
+    pub fn decide(&mut self, variable: usize, value: u32, is_assignment: bool) -> Flow {
+        let (own_word, bit) = crate::domain::locate(value);
+        let flip = if is_assignment { 0 } else { u64::MAX };
+        self.shrink(variable, |variables| {
+            variables.mask(variable, |word| {
+                flip ^ if word == own_word { bit } else { 0 }
+            })
+        })
+    }
+
+    /// Shrinks a domain from outside any table, and follows that up.
+    #[inline]
+    fn shrink(
+        &mut self,
+        variable: usize,
+        change: impl FnOnce(&mut Variables) -> crate::error::Result<()>,
+    ) -> Flow {
         let old_size = self.live.variables.sizes()[variable];
-        self.live.variables.retain(variable, is_kept)?;
+        change(&mut self.live.variables)?;
         if self.live.variables.sizes()[variable] == 0 {
             return Err(Halt::Conflict);
         }

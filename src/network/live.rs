@@ -74,6 +74,8 @@ pub(super) struct Scratch {
     pub receivers: Vec<u32>,
     /// Per value of the variable checked: its unary cost and least costs in all its tables.
     pub totals: Vec<Cost>,
+    /// The same values' least costs in one table.
+    pub least: Vec<Cost>,
     pub order: Vec<u32>,
 }
 

@@ -166,13 +166,13 @@ impl Network {
     /// Removes all other values of a variable. If this one is gone, the next propagation reports a conflict.
     pub fn assign(&mut self, variable: Variable, value: Value) -> Result<()> {
         let variable = self.check_value(variable, value)?;
-        self.decide(|engine| engine.retain(variable, |other, _| other == value))
+        self.decide(|engine| engine.decide(variable, value, true))
     }
 
     /// Removes a value, if it is still there.
     pub fn remove(&mut self, variable: Variable, value: Value) -> Result<()> {
         let variable = self.check_value(variable, value)?;
-        self.decide(|engine| engine.retain(variable, |other, _| other != value))
+        self.decide(|engine| engine.decide(variable, value, false))
     }
 
     /// Lowers the upper bound to `upper_bound`, unless it is lower already. A restore takes this back.

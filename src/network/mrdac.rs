@@ -50,22 +50,13 @@ impl Engine<'_> {
     }
 
     fn scan(&mut self, table: usize, found: &mut [Cost]) -> Flow {
-        let (bounds, live) = (self.bounds(), &mut *self.live);
-        let constraint = &self.structure.problem.constraints()[table];
-        let show = |column: usize| {
-            live.variables
-                .show(constraint.scope()[column] as usize, false)
-        };
-        let mut call = live
-            .tables
-            .call(table, bounds, show)?
-            .ok_or(Halt::Conflict)?;
-        for (column, shape) in constraint.table().shapes().iter().enumerate() {
-            for &(value, least) in call.unsupported(column, Measure::Plain)? {
-                found[(shape.first_value + value) as usize] = least;
-            }
-        }
-        Ok(())
+        let (gap, live, scope) = (self.gap(), &mut *self.live, self.structure.scope(table));
+        let columns = live.variables.columns(scope, gap, |_| false);
+        let (state, work) = live.tables.open_up(table)?;
+        let wanted = (0..scope.len(), found);
+        let is_viable =
+            state.least_costs(work, columns.shown(), (false, Measure::Plain), wanted)?;
+        is_viable.then_some(()).ok_or(Halt::Conflict)
     }
 
     /// Tries each value's valid tuples in turn, until one costs 0.

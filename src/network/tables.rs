@@ -6,7 +6,7 @@ use std::iter::repeat_n;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::{self, Bounds, Call, Kernel, Shown, State, Workspace};
+use crate::propagator::{self, Kernel, State, Workspace};
 use crate::table::Table;
 use crate::trail::Trailed;
 
@@ -45,7 +45,9 @@ impl Tables {
         self.open.append(repeat_n(open, 1))?;
         self.tested_gap.append(repeat_n(FORBIDDEN, 1))?;
         self.marked_in.try_push(0)?;
-        self.states.try_push(State::new(table, kernel, false)?)
+        // The unit tests price tuples, to hold each fixpoint to its definition.
+        self.states
+            .try_push(State::new(table, kernel, 1, cfg!(test))?)
     }
 
     #[inline]
@@ -73,18 +75,6 @@ impl Tables {
         Ok((state, &mut self.work))
     }
 
-    /// Starts a call on a table: see [`State::call`].
-    #[inline]
-    pub fn call<'h>(
-        &mut self,
-        table: usize,
-        bounds: Bounds,
-        show: impl Fn(usize) -> Shown<'h>,
-    ) -> Result<Option<Call<'_>>> {
-        let (state, work) = self.open_up(table)?;
-        state.call(work, bounds, show)
-    }
-
     pub fn mark(&mut self) -> Mark {
         self.epoch += 1;
         [self.undo.len(), self.open.mark(), self.tested_gap.mark()]
@@ -92,9 +82,10 @@ impl Tables {
 
     pub fn rewind(&mut self, [undo, open, tested_gap]: Mark) {
         self.epoch += 1;
-        for (table, mark) in self.undo.drain(undo..).rev() {
-            self.states[table as usize].rewind(mark);
+        for (table, mark) in self.undo[undo..].iter().rev() {
+            self.states[*table as usize].rewind(mark);
         }
+        self.undo.truncate(undo);
         self.open.rewind(open);
         self.tested_gap.rewind(tested_gap);
     }

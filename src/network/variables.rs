@@ -8,7 +8,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::Variable;
-use crate::propagator::{Scope, Shown};
+use crate::propagator::View;
 use crate::table::Value;
 use crate::trail::Trailed;
 
@@ -32,20 +32,45 @@ pub(super) struct Variables {
 
 pub(super) type Mark = [usize; 4];
 
-/// Some variables, as the columns of a table.
-pub(super) struct Columns<'a>(pub &'a Variables, pub &'a [Variable]);
+/// Some variables, as the columns of a table. Only those that `shares_costs` accepts show their unary costs.
+pub(super) struct Columns<'a, F> {
+    pub variables: &'a Variables,
+    pub scope: &'a [Variable],
+    pub gap: Cost,
+    pub shares_costs: F,
+}
 
-impl Scope for Columns<'_> {
+impl<F: Fn(usize) -> bool> Columns<'_, F> {
+    /// The view, and the bounds on its unary costs, as a call takes them.
     #[inline]
-    fn show(&self, column: usize) -> Shown<'_> {
-        self.0.show(self.1[column] as usize, true)
+    pub fn shown(&self) -> (&Self, impl Fn(usize) -> Option<Cost>) {
+        (self, |column| {
+            let variable = self.scope[column] as usize;
+            (self.shares_costs)(variable).then(|| self.variables.dearest[variable])
+        })
+    }
+}
+
+impl<F: Fn(usize) -> bool> View for Columns<'_, F> {
+    #[inline]
+    fn domain(&self, column: usize) -> &[u64] {
+        self.variables.domain(self.scope[column] as usize)
     }
 
     #[inline]
-    fn glance(&self, column: usize) -> Option<(u64, Cost)> {
-        let (variables, variable) = (self.0, self.1[column] as usize);
-        let word = variables.words[variables.places[variable].first_word as usize];
-        Some((word, variables.dearest[variable]))
+    fn unary_costs(&self, column: usize) -> Option<&[Cost]> {
+        let variable = self.scope[column] as usize;
+        (self.shares_costs)(variable).then(|| self.variables.unary(variable))
+    }
+
+    #[inline]
+    fn lower_bound(&self) -> Cost {
+        0
+    }
+
+    #[inline]
+    fn upper_bound(&self) -> Cost {
+        self.gap
     }
 }
 
@@ -119,30 +144,23 @@ impl Variables {
         self.dearest[variable]
     }
 
-    /// The variable as a column. With `shares_costs` false its unary costs are hidden.
+    /// A scope as a table's columns.
     #[inline]
-    pub fn show(&self, variable: usize, shares_costs: bool) -> Shown<'_> {
-        Shown {
-            domain: self.domain(variable),
-            unary: shares_costs.then(|| self.unary(variable)),
-            dearest: self.dearest[variable],
+    pub fn columns<'a, F>(
+        &'a self,
+        scope: &'a [Variable],
+        gap: Cost,
+        shares_costs: F,
+    ) -> Columns<'a, F>
+    where
+        F: Fn(usize) -> bool,
+    {
+        Columns {
+            variables: self,
+            scope,
+            gap,
+            shares_costs,
         }
-    }
-
-    /// Shrinks a domain to `words`, which it includes.
-    #[inline]
-    pub fn shrink_to(&mut self, variable: usize, words: &[u64]) -> Result<()> {
-        let (first_word, mut lost) = (self.places[variable].first_word as usize, 0);
-        for (index, &word) in (first_word..).zip(words) {
-            if self.words[index] != word {
-                lost += (self.words[index] ^ word).count_ones();
-                self.words.set(index, word)?;
-            }
-        }
-        if lost > 0 {
-            self.sizes.set(variable, self.sizes[variable] - lost)?;
-        }
-        Ok(())
     }
 
     /// Removes the values that `is_kept` rejects, given each with its unary cost.
@@ -161,6 +179,20 @@ impl Variables {
             }
         }
         self.sizes.set(variable, size)
+    }
+
+    /// Removes the values whose bits are not in `mask(word)`, given each word's number.
+    #[inline]
+    pub fn mask(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
+        let mut size = self.sizes[variable];
+        for (number, word) in self.word_range(variable).enumerate() {
+            let kept = self.words[word] & mask(number);
+            if kept != self.words[word] {
+                size -= (self.words[word] ^ kept).count_ones();
+                self.words.set(word, kept)?;
+            }
+        }
+        self.sizes.update(variable, size)
     }
 
     /// Adds a signed amount to a unary cost. `set_dearest` must follow.
@@ -193,10 +225,7 @@ impl Variables {
 
     #[inline]
     pub fn set_dearest(&mut self, variable: usize, dearest: Cost) -> Result<()> {
-        if self.dearest[variable] == dearest {
-            return Ok(());
-        }
-        self.dearest.set(variable, dearest)
+        self.dearest.update(variable, dearest)
     }
 
     pub fn mark(&mut self) -> Mark {

@@ -1,16 +1,19 @@
 //! The propagator as hosts hold it: a state, the checks on what they show, and its checkpoints.
 
 use super::batch::{Batch, Removal};
-use super::call::Call;
 use super::rows::Kernel;
-use super::snapshot::Scope;
 use super::state::{self, State, Workspace};
-use super::view::{self, Checked, View};
-use crate::cost::{Cost, FORBIDDEN};
+use super::steps::Step;
+use super::steps::single::Filtered;
+use super::view::{self, View};
+use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index, check_length, fail};
-use crate::table::Table;
+use crate::table::{Table, WILDCARD};
 use crate::trail::{Checkpoint, Checkpoints, Trailed};
 use crate::{domain, memory};
+
+/// So few rows are filtered even when they could wait. That costs no more than noting the view for their count.
+const FEW_ROWS: usize = 512;
 
 /// Propagates one table for a host that owns the domains, unary costs and search.
 ///
@@ -42,15 +45,17 @@ use crate::{domain, memory};
 /// ```
 pub struct Propagator {
     pub(super) state: State,
-    pub(super) work: Workspace,
+    work: Workspace,
     /// The domains and bound last shown, against which the next view is checked.
     shown_domains: Trailed<u64>,
     shown_bound: Cost,
+    /// For a table whose rows may wait: the unary costs of the last view that left them unread, and then its gap.
+    shown_costs: Trailed<Cost>,
     is_starved: bool,
     checkpoints: Checkpoints<Mark>,
     counters: Counters,
     /// Per column, for one call: its largest unary cost, and whether an order has named it.
-    dearest: Vec<Cost>,
+    dearest: Vec<Option<Cost>>,
     is_named: Vec<bool>,
 }
 
@@ -59,7 +64,7 @@ static_assertions::assert_impl_all!(Propagator: Send, Sync);
 #[derive(Clone, Copy)]
 struct Mark {
     state: state::Mark,
-    shown_domains: usize,
+    shown: [usize; 2],
     shown_bound: Cost,
     is_starved: bool,
 }
@@ -77,30 +82,38 @@ pub struct Counters {
     /// Transfers in all batches.
     pub transfers: u64,
     /// The stored rows that are valid and allowed, as of the last call or restore.
+    /// If that call had no need to read the rows, they are read to count them.
     pub live_rows: u64,
 }
 
 impl Propagator {
     /// A propagator with full domains and no cost moved. It shares the table's rows.
     pub fn new(table: &Table, kernel: Kernel) -> Result<Self> {
-        let state = State::new(table, kernel, true)?;
+        let state = State::new(table, kernel, 1, true)?;
         let shown_domains = state.domains.try_clone()?;
-        Self::around(state, shown_domains)
+        let may_wait = table.has_unlisted() && state.live_rows() > FEW_ROWS;
+        let costs = memory::filled(0, if may_wait { table.value_count() + 1 } else { 0 })?;
+        Self::around(state, shown_domains, Trailed::new(costs))
     }
 
-    fn around(state: State, shown_domains: Trailed<u64>) -> Result<Self> {
+    fn around(
+        state: State,
+        shown_domains: Trailed<u64>,
+        shown_costs: Trailed<Cost>,
+    ) -> Result<Self> {
         let mut work = Workspace::default();
         state.reserve(&mut work)?;
         work.batch
             .removals
             .try_reserve_exact(state.table().value_count())?;
         Ok(Self {
-            dearest: memory::filled(0, state.table().arity())?,
+            dearest: memory::filled(None, state.table().arity())?,
             is_named: memory::filled(false, state.table().arity())?,
             state,
             work,
             shown_domains,
             shown_bound: FORBIDDEN,
+            shown_costs,
             is_starved: false,
             checkpoints: Checkpoints::new(),
             counters: Counters::default(),
@@ -114,7 +127,11 @@ impl Propagator {
             is_starved: self.is_starved,
             checkpoints: self.checkpoints.successor(),
             counters: self.counters,
-            ..Self::around(self.state.try_clone()?, self.shown_domains.try_clone()?)?
+            ..Self::around(
+                self.state.try_clone()?,
+                self.shown_domains.try_clone()?,
+                self.shown_costs.try_clone()?,
+            )?
         })
     }
 
@@ -126,18 +143,61 @@ impl Propagator {
     /// What this propagator has done so far.
     pub fn counters(&self) -> Counters {
         Counters {
-            live_rows: self.state.live_rows() as u64,
+            live_rows: self.live_rows() as u64,
             ..self.counters
         }
     }
 
+    /// The counters but for the live rows, which may take time.
+    pub(crate) fn tallies(&self) -> Counters {
+        self.counters
+    }
+
+    pub(crate) fn live_rows(&self) -> usize {
+        if !self.state.is_asleep() {
+            return self.state.live_rows();
+        }
+        let (table, shapes) = (self.table(), self.table().shapes());
+        let is_shown = |column: usize, value| {
+            let words = shapes[column].words();
+            domain::contains(&self.shown_domains[words.clone()], value)
+                && domain::contains(&self.state.domains[words], value)
+        };
+        let unary =
+            |column: usize, value| self.shown_costs[(shapes[column].first_value + value) as usize];
+        // A table that sleeps has moved the same cost for all the values of a column.
+        let cheapest = |column: usize| {
+            let values = (0..shapes[column].size).filter(|&value| is_shown(column, value));
+            values
+                .min_by_key(|&value| unary(column, value))
+                .unwrap_or(0)
+        };
+        let is_live = |&row: &usize| {
+            let value_at = |column| match table.value(row, column) {
+                WILDCARD => cheapest(column),
+                value => value,
+            };
+            let columns = 0..table.arity();
+            columns
+                .clone()
+                .all(|column| is_shown(column, value_at(column)))
+                && {
+                    let cost = self.state.price(table.row_costs()[row], value_at);
+                    let costs = columns.map(|column| unary(column, value_at(column)));
+                    costs.fold(cost, cost::add) < self.shown_costs[table.value_count()]
+                }
+        };
+        (0..table.row_count()).filter(is_live).count()
+    }
+
     /// Enforces GAC^w by WSTR, projecting in column order: afterwards each value has a valid,
-    /// allowed tuple of cost 0. With a finite default above 0, or after an extension,
-    /// the tuple that is allowed and the one that costs 0 may be two.
+    /// allowed tuple of cost 0. With a finite default above 0, with wildcards, or after an
+    /// extension, the tuple that is allowed and the one that costs 0 may be two.
+    ///
+    /// Wildcard rows that are dearer than the default are exact once at most 256 tuples or one
+    /// unassigned column are left. Until then, a tuple that they match may count at the default.
     pub fn propagate(&mut self, view: &impl View) -> Result<&Batch> {
-        self.propagate_by(view, |state, work, scope| {
-            state.revise(work, scope.bounds(), false, scope)
-        })
+        self.propagate_by(view, Step::Supports)
     }
 
     /// Like [`propagate`](Self::propagate), and gives each value a *full support*: a tuple whose
@@ -152,24 +212,20 @@ impl Propagator {
                 return fail!(InvalidArgument, "the order names column {column} twice");
             }
         }
-        self.propagate_by(view, |state, work, scope| {
-            filter_and(state, work, scope, |call| call.enforce_full_supports(order)).map(drop)
-        })
+        self.propagate_by(view, Step::Directional(order))
     }
 
     /// Like [`propagate`](Self::propagate), and moves the cheapest extended cost of any tuple
     /// to the lower bound, extending unary costs as needed.
     pub fn propagate_bound(&mut self, view: &impl View) -> Result<&Batch> {
-        self.propagate_by(view, |state, work, scope| {
-            state.revise(work, scope.bounds(), true, scope)
-        })
+        self.propagate_by(view, Step::Cheapest)
     }
 
     /// Marks the present state. With no call since the last checkpoint or restore, it is that one.
     pub fn checkpoint(&mut self) -> Result<Checkpoint> {
         self.checkpoints.take(|| Mark {
             state: self.state.mark(),
-            shown_domains: self.shown_domains.mark(),
+            shown: [self.shown_domains.mark(), self.shown_costs.mark()],
             shown_bound: self.shown_bound,
             is_starved: self.is_starved,
         })
@@ -178,10 +234,11 @@ impl Propagator {
     /// Goes back to a checkpoint, which stays valid while later ones become stale. Allocates nothing.
     pub fn restore(&mut self, checkpoint: Checkpoint) -> Result<()> {
         let mark = self.checkpoints.back_to(checkpoint)?;
-        self.state.rewind(mark.state);
+        self.state.rewind(&mark.state);
         // Marking again protects the same state, so the checkpoint's own mark serves once more.
         self.state.mark();
-        self.shown_domains.rewind(mark.shown_domains);
+        self.shown_domains.rewind(mark.shown[0]);
+        self.shown_costs.rewind(mark.shown[1]);
         (self.shown_bound, self.is_starved) = (mark.shown_bound, mark.is_starved);
         Ok(())
     }
@@ -190,17 +247,25 @@ impl Propagator {
     pub fn commit(&mut self) {
         self.checkpoints.clear();
         self.shown_domains.commit();
+        self.shown_costs.commit();
         self.state.commit();
     }
 
     /// Runs a propagation, and lists the values that the host shows and the state has lost.
     #[inline]
-    fn propagate_by<V: View>(
-        &mut self,
-        view: &V,
-        step: impl FnOnce(&mut State, &mut Workspace, &Checked<V>) -> Result<()>,
-    ) -> Result<&Batch> {
-        self.run(view, step)?;
+    fn propagate_by(&mut self, view: &impl View, step: Step) -> Result<&Batch> {
+        self.run(view, |this| {
+            let shown = (view, |column| this.dearest[column]);
+            this.state.revise(&mut this.work, shown, true, step)?;
+            match this.state.is_asleep() {
+                false => Ok(()),
+                true if this.state.live_rows() > FEW_ROWS => this.note_costs(view),
+                true => this
+                    .state
+                    .call(&mut this.work, shown, (true, false), |_| Ok(()))
+                    .map(drop),
+            }
+        })?;
         let batch = &mut self.work.batch;
         if !batch.conflict && *self.shown_domains != *self.state.domains {
             for (shape, column) in self.state.table().shapes().iter().zip(0..) {
@@ -217,13 +282,18 @@ impl Propagator {
     }
 
     /// Runs a single operation that fills the batch, unless filtering already gives a conflict.
+    /// `extends` tells whether it may move unary costs into the table.
     pub(super) fn batch_of(
         &mut self,
         view: &impl View,
-        step: impl FnOnce(&mut Call) -> Result<()>,
+        extends: bool,
+        operation: impl FnMut(&mut Filtered) -> Result<()>,
     ) -> Result<&Batch> {
-        self.run(view, |state, work, scope| {
-            filter_and(state, work, scope, step).map(drop)
+        self.run(view, |this| {
+            let shown = (view, |column| this.dearest[column]);
+            this.state
+                .call(&mut this.work, shown, (true, extends), operation)
+                .map(drop)
         })?;
         Ok(self.count_batch())
     }
@@ -252,36 +322,24 @@ impl Propagator {
 
     /// Checks a view, and runs a step that changes the state.
     #[inline]
-    fn run<V: View>(
-        &mut self,
-        view: &V,
-        step: impl FnOnce(&mut State, &mut Workspace, &Checked<V>) -> Result<()>,
-    ) -> Result<()> {
+    fn run(&mut self, view: &impl View, step: impl FnOnce(&mut Self) -> Result<()>) -> Result<()> {
         self.check(view)?;
         self.checkpoints.touch();
-        let result = self.note_shown(view).and_then(|()| {
-            let dearest = &self.dearest;
-            step(&mut self.state, &mut self.work, &Checked { view, dearest })
-        });
+        let result = self.note_shown(view).and_then(|()| step(self));
         self.is_starved = result.is_err();
         result
     }
 
-    /// Asks a question under a view, unless it gives a conflict. The rows that the view excludes come back.
+    /// Asks the state a question under a view, given each column's largest unary cost. The rows that the view excludes come back.
     pub(super) fn ask<T>(
         &mut self,
         view: &impl View,
-        question: impl FnOnce(&mut Call) -> Result<T>,
-    ) -> Result<Option<T>> {
+        question: impl FnOnce(&mut State, &mut Workspace, &[Option<Cost>]) -> Result<T>,
+    ) -> Result<T> {
         self.check(view)?;
-        let (mark, dearest) = (self.state.mark(), &self.dearest);
-        let answer = filter_and(
-            &mut self.state,
-            &mut self.work,
-            &Checked { view, dearest },
-            question,
-        );
-        self.state.rewind(mark);
+        let mark = self.state.mark();
+        let answer = question(&mut self.state, &mut self.work, &self.dearest);
+        self.state.rewind(&mark);
         if self.checkpoints.is_empty() {
             self.state.commit();
         }
@@ -294,23 +352,25 @@ impl Propagator {
         let mut index = 0;
         for column in 0..self.dearest.len() {
             for &word in view.domain(column) {
-                if self.shown_domains[index] != word {
-                    self.shown_domains.set(index, word)?;
-                }
+                self.shown_domains.update(index, word)?;
                 index += 1;
             }
         }
         Ok(())
     }
-}
 
-/// Filters under a view and runs a step, unless there is a conflict.
-fn filter_and<T>(
-    state: &mut State,
-    work: &mut Workspace,
-    scope: &Checked<impl View>,
-    step: impl FnOnce(&mut Call) -> Result<T>,
-) -> Result<Option<T>> {
-    let call = state.call(work, scope.bounds(), |column| scope.show(column))?;
-    call.map(|mut call| step(&mut call)).transpose()
+    /// Keeps what `live_rows` needs to count rows that have not been filtered.
+    fn note_costs(&mut self, view: &impl View) -> Result<()> {
+        for (column, shape) in self.state.table().shapes().iter().enumerate() {
+            let unary = view.unary_costs(column);
+            for value in domain::values(view.domain(column)) {
+                let cost = unary.map_or(0, |unary| unary[value as usize]);
+                self.shown_costs
+                    .update((shape.first_value + value) as usize, cost)?;
+            }
+        }
+        let last = self.shown_costs.len() - 1;
+        self.shown_costs
+            .update(last, view.upper_bound() - view.lower_bound())
+    }
 }

@@ -1,22 +1,24 @@
 //! The propagator: one table's state in one search.
+//!
+//! | Part | Job |
+//! |---|---|
+//! | `handle`, `operations` | the public [`Propagator`] |
+//! | `view`, `survey` | what the host shows, and what a call derives from it |
+//! | `state` | what lasts between calls; it puts a call together |
+//! | `steps` | WSTR and the stronger steps, generic over the rows |
+//! | `rows` | the kinds of rows |
+//! | `simd` | the loops over packed rows |
 
 mod batch;
-mod call;
-mod context;
-#[cfg(target_arch = "x86_64")]
-mod fused;
+mod deltas;
 mod handle;
 mod operations;
-mod reference;
 mod rows;
-mod snapshot;
+mod simd;
 mod state;
-mod tuned;
-mod unlisted;
-mod vector;
+mod steps;
+mod survey;
 mod view;
-mod walk;
-mod wstr;
 
 pub use batch::{Batch, Removal, Transfer};
 pub use handle::{Counters, Propagator};
@@ -24,7 +26,6 @@ pub use rows::Kernel;
 pub use view::View;
 
 // The network checks its own state, so it calls the same code without the handle around it.
-pub(crate) use call::Call;
-pub(crate) use context::Measure;
-pub(crate) use snapshot::{Bounds, Scope, Shown};
+pub(crate) use rows::Measure;
 pub(crate) use state::{Mark, State, Workspace};
+pub(crate) use steps::Step;

@@ -2,10 +2,12 @@
 //!
 //! The questions leave no trace, so a host may ask them under a view that it only contemplates.
 
+use std::iter::once;
+
 use super::batch::Batch;
-use super::call::Call;
-use super::context::Measure;
 use super::handle::Propagator;
+use super::rows::Measure;
+use super::steps::single::{self, Filtered};
 use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
@@ -15,8 +17,8 @@ use crate::table::{Value, check_tuple};
 impl Propagator {
     /// Writes each value's least cost over the valid, allowed tuples: [`FORBIDDEN`] if it has none.
     ///
-    /// With a finite default this may be lower, though never higher: an unlisted tuple counts while
-    /// each of its values is in some allowed one. It is always what [`project`](Self::project) accepts.
+    /// With a finite default or wildcards this may be lower, though never higher: a tuple that is not
+    /// a row counts while each of its values is in some allowed one. It is always what [`project`](Self::project) accepts.
     pub fn least_costs(
         &mut self,
         view: &impl View,
@@ -51,10 +53,11 @@ impl Propagator {
     ) -> Result<Cost> {
         self.check_value(column, value)?;
         check_length(tuple.len(), self.table().arity(), "the tuple")?;
-        let least = self.ask(view, |call| {
-            let least = call.least_cost(column, value)?;
+        let least = self.ask_filtered(view, |call| {
+            let least = single::least_cost(call, column, value)?;
             if least != FORBIDDEN {
-                call.find_support(column, (value, least), tuple)?;
+                let is_found = call.rows.find(call.survey, (column, value), least, tuple)?;
+                debug_assert!(is_found, "a least cost is some tuple's cost");
             }
             Ok(least)
         })?;
@@ -66,7 +69,8 @@ impl Propagator {
     pub fn tuple_cost(&self, tuple: &[Value]) -> Result<Cost> {
         check_length(tuple.len(), self.table().arity(), "the tuple")?;
         check_tuple(tuple, self.table().domain_sizes())?;
-        Ok(self.state.tuple_cost(tuple))
+        let value_at = |column: usize| tuple[column];
+        Ok(self.state.price(self.table().cost_by(value_at), value_at))
     }
 
     /// A tuple's cost with its unary costs and the lower bound, saturating. [`FORBIDDEN`] if it is not valid.
@@ -90,14 +94,16 @@ impl Propagator {
     ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         cost::add_exactly(unary, amount, "the unary cost")?;
-        let least = self.ask(view, |call| call.least_cost(column, value))?;
+        let least = self.ask_filtered(view, |call| single::least_cost(call, column, value))?;
         if let Some(least) = least.filter(|&least| least < amount) {
             return fail!(
                 InvalidTransfer,
                 "projecting {amount} onto value {value} of column {column} would make a tuple of cost {least} negative"
             );
         }
-        self.batch_of(view, |call| call.transfer(column, value, amount))
+        self.batch_of(view, false, |call| {
+            single::transfer(call, column, once((value, amount)))
+        })
     }
 
     /// Moves `amount` from a value's unary cost to the tuples that hold it. Refused if it has less.
@@ -110,7 +116,9 @@ impl Propagator {
     ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         check_can_give(unary, column, value, amount)?;
-        self.batch_of(view, |call| call.transfer(column, value, -amount))
+        self.batch_of(view, true, |call| {
+            single::transfer(call, column, once((value, -amount)))
+        })
     }
 
     /// Moves `amount` from the unary cost of every value of a column to the lower bound. Refused if one has less.
@@ -130,11 +138,10 @@ impl Propagator {
             )?;
         }
         cost::add_exactly(view.lower_bound(), amount, "the lower bound")?;
-        self.batch_of(view, |call| {
-            call.work.batch.reset(false);
-            call.work.batch.gain = amount;
+        self.batch_of(view, false, |call| {
+            call.batch.gain = amount;
             for value in domain::values(view.domain(column)) {
-                call.work.batch.transfer(column, value, -amount);
+                call.batch.transfer(column, value, -amount);
             }
             Ok(())
         })
@@ -150,20 +157,28 @@ impl Propagator {
         self.check_value(column, 0)?;
         let size = self.table().domain_sizes()[column] as usize;
         check_length(costs.len(), size, "the array of least costs")?;
-        let answered = self.ask(view, |call| {
-            call.unsupported(column, measure)?;
-            costs.fill(FORBIDDEN);
-            domain::values(call.state.domain(column)).for_each(|value| costs[value as usize] = 0);
-            call.work
-                .found
-                .iter()
-                .for_each(|&(value, least)| costs[value as usize] = least);
-            Ok(())
-        })?;
-        if answered.is_none() {
-            costs.fill(FORBIDDEN);
-        }
-        Ok(())
+        self.ask(view, |state, work, dearest| {
+            let shown = (view, |column| dearest[column]);
+            state
+                .least_costs(work, shown, (true, measure), (column..column + 1, costs))
+                .map(drop)
+        })
+    }
+
+    /// Asks about plain costs, unless the view gives a conflict.
+    fn ask_filtered<T>(
+        &mut self,
+        view: &impl View,
+        question: impl FnMut(&mut Filtered) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.ask(view, |state, work, dearest| {
+            state.call(
+                work,
+                (view, |column| dearest[column]),
+                (true, false),
+                question,
+            )
+        })
     }
 
     fn check_value(&self, column: usize, value: Value) -> Result<()> {
@@ -198,36 +213,6 @@ impl Propagator {
                 OutOfRange,
                 "value {value} is no longer in the domain of column {column}"
             ),
-        }
-    }
-}
-
-impl Call<'_> {
-    fn least_cost(&mut self, column: usize, value: Value) -> Result<Cost> {
-        if !domain::contains(self.state.domain(column), value) {
-            return Ok(FORBIDDEN);
-        }
-        let found = self.unsupported(column, Measure::Plain)?;
-        Ok(found
-            .iter()
-            .find(|priced| priced.0 == value)
-            .map_or(0, |priced| priced.1))
-    }
-
-    /// Projects a positive amount or extends a negative one, and reports only that.
-    fn transfer(&mut self, column: usize, value: Value, amount: Cost) -> Result<()> {
-        self.work.batch.reset(false);
-        self.work.batch.transfer(column, value, amount);
-        self.work.found.clear();
-        self.work.found.push((value, amount.abs()));
-        if !domain::contains(self.state.domain(column), value) {
-            // The host has yet to remove it. No row holds it, so only its delta moves.
-            return self.shift_deltas(column, amount.signum());
-        }
-        match amount {
-            0 => Ok(()),
-            1.. => self.project_found(column),
-            _ => self.extend_found(column),
         }
     }
 }

@@ -1,43 +1,45 @@
-//! One table's state in one search, and the working memory of a call on it.
+//! One table's state in one search. It puts a call together: a survey, the rows and a step.
+
+use std::cell::Cell;
 
 use super::batch::Batch;
-use super::context::{Measure, Priced};
-use super::rows::{self, Kernel, Rows};
-use super::snapshot::{Column, Snapshot};
-use super::walk::Walk;
+use super::deltas::Deltas;
+use super::rows::{self, Kernel, Least, Measure, Rows, Task, Tuples, Visitor};
+use super::steps::single::{self, Filtered};
+use super::steps::{Call, Step, wstr};
+use super::survey::{self, Survey, each};
+use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
-use crate::memory::{self, Grow};
+use crate::memory;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
 
 /// What lasts from one call to the next.
 pub(crate) struct State {
-    pub(super) table: Table,
-    pub(super) rows: Rows,
-    /// The host's last domains, less the values that it was told to remove.
+    table: Table,
+    tuples: Tuples,
+    /// The domains under which the rows were last filtered, less the values that the host was told to remove.
     pub(super) domains: Trailed<u64>,
-    /// The values that unlisted tuples may still hold. Empty if the table has none.
-    pub(super) open: Trailed<u64>,
-    /// The net cost projected, per column and value. Empty if nothing will read it.
-    pub(super) deltas: Trailed<Sum>,
-    pub(super) flags: Flags,
+    /// Kept only if tuples are to be priced.
+    deltas: Option<Box<Deltas>>,
+    flags: Flags,
 }
 
-#[derive(Clone, Copy)]
-pub(super) struct Flags {
-    /// Whether every value has a live row of cost 0. At arity 0: whether the cost is paid.
-    pub supported: bool,
-    /// Whether some unlisted tuple still counts.
-    pub any_open: bool,
-    pub failed: bool,
+#[derive(Clone, Copy, Default)]
+struct Flags {
+    /// Whether every value has a tuple of cost 0.
+    is_supported: bool,
+    /// Whether the last call left the rows unread.
+    is_asleep: bool,
+    has_failed: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Mark {
-    rows: rows::Mark,
-    trails: [usize; 3],
+    tuples: rows::Mark,
+    trails: [usize; 2],
     flags: Flags,
 }
 
@@ -45,65 +47,168 @@ pub(crate) struct Mark {
 #[derive(Default)]
 pub(crate) struct Workspace {
     pub(crate) batch: Batch,
-    pub(super) snapshot: Snapshot,
-    /// The result of the last search for unsupported values.
-    pub(super) found: Vec<Priced>,
-    pub(super) scratch: rows::Scratch,
-    pub(super) walk: Walk,
-    /// The measure for which the walk's weights are true.
-    pub(super) weighed: Option<Measure>,
+    survey: survey::Scratch,
+    least: Least,
+    rows: rows::Scratch,
+}
+
+/// What a call changes besides the rows and the domains.
+type Outputs<'a> = (&'a mut Least, &'a mut Batch, &'a Cell<bool>);
+
+/// A step, waiting for its rows.
+struct Revision<'a>(Step<'a>, Outputs<'a>);
+
+impl Visitor for Revision<'_> {
+    #[inline(never)]
+    fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool> {
+        self.0.run(&mut Call::new(rows, survey, self.1))
+    }
+
+    #[inline(always)]
+    fn visit<R: Rows>(self, rows: &mut R, survey: &mut Survey) -> Result<bool> {
+        self.0.run(&mut Call::new(rows, survey, self.1))
+    }
 }
 
 impl State {
-    /// `prices_tuples` tells whether `tuple_cost` will be called.
-    pub(crate) fn new(table: &Table, kernel: Kernel, prices_tuples: bool) -> Result<Self> {
-        let domains = memory::collect(
-            table
-                .domain_sizes()
-                .iter()
-                .flat_map(|&size| domain::full(size)),
-        )?;
-        let any_open = table.has_unlisted() && table.arity() > 0;
-        let keeps_deltas = prices_tuples || any_open || kernel == Kernel::Reference;
+    /// Every cost is multiplied by `scale`. `prices_tuples` tells whether `price` will be called.
+    pub(crate) fn new(
+        table: &Table,
+        kernel: Kernel,
+        scale: Cost,
+        prices_tuples: bool,
+    ) -> Result<Self> {
+        let sizes = table.domain_sizes().iter();
+        let domains = memory::collect(sizes.flat_map(|&size| domain::full(size)))?;
+        let deltas = prices_tuples.then(|| memory::boxed(Deltas::new(table, scale)?));
         Ok(Self {
             table: table.clone(),
-            rows: Rows::new(table, kernel)?,
-            open: Trailed::new(memory::copied(if any_open { &domains } else { &[] })?),
+            tuples: Tuples::new(table, &domains, kernel, scale)?,
             domains: Trailed::new(domains),
-            deltas: Trailed::new(memory::filled(
-                0,
-                if keeps_deltas { table.value_count() } else { 0 },
-            )?),
-            flags: Flags {
-                supported: false,
-                any_open,
-                failed: false,
-            },
+            deltas: deltas.transpose()?,
+            flags: Flags::default(),
         })
     }
 
     /// Makes a workspace large enough for this state. It may then serve any call.
     pub(crate) fn reserve(&self, work: &mut Workspace) -> Result<()> {
-        let (table, values) = (&self.table, self.table.value_count());
         work.batch.reset(false);
-        work.batch.changed.try_reserve(table.arity())?;
-        work.batch.transfers.try_reserve(values)?;
-        work.found.clear();
-        work.found.try_reserve(
-            table
-                .domain_sizes()
-                .iter()
-                .max()
-                .map_or(0, |&size| size as usize),
+        work.batch.changed.try_reserve(self.table.arity())?;
+        work.batch.transfers.try_reserve(self.table.value_count())?;
+        work.survey.reserve(&self.table)?;
+        work.least.reserve(&self.table)?;
+        self.tuples.reserve(&self.table, &mut work.rows)
+    }
+
+    /// A whole propagation, which leaves its changes in the batch. `shown` is as for [`Survey::take`].
+    #[inline]
+    pub(crate) fn revise(
+        &mut self,
+        work: &mut Workspace,
+        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        tests_unary: bool,
+        step: Step,
+    ) -> Result<()> {
+        self.enter(work, shown, tests_unary, |tuples, context, outputs| {
+            take_step(tuples, context, outputs, step)
+        })
+    }
+
+    /// Filters the tuples and, unless that gives a conflict, does some work on them.
+    /// `extends` tells whether that adds unary costs to them, or asks for their sum.
+    pub(super) fn call<T>(
+        &mut self,
+        work: &mut Workspace,
+        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        (tests_unary, extends): (bool, bool),
+        mut operation: impl FnMut(&mut Filtered) -> Result<T>,
+    ) -> Result<Option<T>> {
+        let mut result = None;
+        self.enter(work, shown, tests_unary, |tuples, context, outputs| {
+            operate(tuples, context, outputs, extends, &mut |call| {
+                result = Some(operation(call)?);
+                Ok(())
+            })
+        })?;
+        Ok(result)
+    }
+
+    /// Writes the least costs of some columns, one column after the other.
+    /// Returns false on a conflict.
+    pub(crate) fn least_costs(
+        &mut self,
+        work: &mut Workspace,
+        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        (tests_unary, measure): (bool, Measure),
+        (columns, costs): (std::ops::Range<usize>, &mut [Cost]),
+    ) -> Result<bool> {
+        let answer = self.call(
+            work,
+            shown,
+            (tests_unary, measure == Measure::WithUnary),
+            |call| {
+                let mut rest = &mut *costs;
+                for column in columns.clone() {
+                    let own;
+                    (own, rest) =
+                        rest.split_at_mut(call.survey.table.domain_sizes()[column] as usize);
+                    single::least_costs(call, column, measure, own)?;
+                }
+                Ok(())
+            },
         )?;
-        work.snapshot
-            .columns
-            .try_grow(table.arity(), Column::default())?;
-        work.snapshot.unary.try_grow(values, 0)?;
-        if table.has_unlisted() {
-            work.walk.reserve(table)?;
+        if answer.is_none() {
+            costs.fill(FORBIDDEN);
         }
-        self.rows.reserve(table, &mut work.scratch)
+        Ok(answer.is_some())
+    }
+
+    /// What every call does before and after its `body`, which answers as [`Tuples::open`] does.
+    #[inline(always)]
+    fn enter(
+        &mut self,
+        work: &mut Workspace,
+        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        tests_unary: bool,
+        body: impl FnOnce(
+            &mut Tuples,
+            (&mut Survey, &mut rows::Scratch),
+            Outputs,
+        ) -> Result<Option<bool>>,
+    ) -> Result<()> {
+        work.batch.reset(false);
+        let mut survey = Survey::take(
+            (&self.table, &self.domains),
+            shown,
+            tests_unary,
+            &mut work.survey,
+        );
+        let is_supported = Cell::new(self.flags.is_supported);
+        let outputs = (&mut work.least, &mut work.batch, &is_supported);
+        let outcome = match survey.is_viable && !self.flags.has_failed {
+            true => body(&mut self.tuples, (&mut survey, &mut work.rows), outputs)?,
+            false => Some(false),
+        };
+        let shrunk = survey.shrunk.len();
+        self.flags = Flags {
+            is_supported: is_supported.get(),
+            is_asleep: outcome.is_none(),
+            has_failed: outcome == Some(false),
+        };
+        if outcome != Some(true) {
+            work.batch.reset(self.flags.has_failed);
+            return Ok(());
+        }
+        let changed = work.batch.changed.iter().map(|change| change.0);
+        for column in each(work.survey.shrunk(shrunk)).chain(changed) {
+            for word in self.table.shapes()[column].words() {
+                self.domains.update(word, work.survey.domains[word])?;
+            }
+        }
+        match &mut self.deltas {
+            Some(deltas) => deltas.record(&self.table, &work.batch),
+            None => Ok(()),
+        }
     }
 
     #[inline]
@@ -111,94 +216,127 @@ impl State {
         &self.table
     }
 
-    /// The values of a column that the last call left.
+    /// The values that the last call left in a column that it changed.
     #[inline]
     pub(crate) fn domain(&self, column: usize) -> &[u64] {
         &self.domains[self.table.shapes()[column].words()]
     }
 
+    /// The rows that were valid and allowed when they were last read.
     #[inline]
     pub(crate) fn live_rows(&self) -> usize {
-        if self.flags.failed {
+        if self.flags.has_failed {
             0
         } else {
-            self.rows.live()
+            self.tuples.live_rows()
         }
     }
 
-    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is
-    /// not fixed. Returns false, doing nothing, if unlisted tuples would make that misleading.
-    pub(crate) fn count_free_rows(&self, column: usize, counts: &mut [u32]) -> bool {
-        if !self.flags.any_open {
-            self.rows
-                .count_free(&self.table, &self.deltas, column, counts);
-        }
-        !self.flags.any_open
-    }
-
-    /// Reports a conflict, and remembers it.
+    /// Whether the last call left the rows unread.
     #[inline]
-    pub(super) fn fail(&mut self, work: &mut Workspace) {
-        self.flags.failed = true;
-        work.batch.reset(true);
+    pub(super) fn is_asleep(&self) -> bool {
+        self.flags.is_asleep
     }
 
-    /// The current cost of a tuple whose values are in range.
-    pub(crate) fn tuple_cost(&self, tuple: &[Value]) -> Cost {
-        let original = self.table.cost_by(|column| tuple[column]);
-        if original == FORBIDDEN {
-            return FORBIDDEN;
-        }
-        if tuple.is_empty() && self.flags.supported {
-            return 0;
-        }
-        let cells = self.table.shapes().iter().zip(tuple);
-        let moved: Sum = cells
-            .map(|(shape, &value)| self.deltas[(shape.first_value + value) as usize])
-            .sum();
+    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column
+    /// that is not fixed. Returns false, doing nothing, where that would mislead.
+    pub(crate) fn count_free_rows(&self, column: usize, counts: &mut [u32]) -> bool {
+        self.tuples.count_free(&self.table, column, counts)
+    }
+
+    /// The current cost of a tuple whose values are in range, and that began at `original`.
+    pub(super) fn price(&self, original: Cost, value_at: impl Fn(usize) -> Value) -> Cost {
         // Projections pass over only those tuples that no solution can hold.
-        match Sum::from(original) - moved {
-            ..0 => FORBIDDEN,
-            cost => cost::from_sum(cost),
-        }
+        let cost = self
+            .signed_price(original, value_at)
+            .filter(|&cost| cost >= 0);
+        cost.map_or(FORBIDDEN, cost::from_sum)
+    }
+
+    /// The same exactly, or `None` if it began as forbidden.
+    pub(crate) fn signed_price(
+        &self,
+        original: Cost,
+        value_at: impl Fn(usize) -> Value,
+    ) -> Option<Sum> {
+        let deltas = self.deltas.as_ref().expect("this state prices tuples");
+        deltas.price(&self.table, original, value_at)
     }
 
     /// The mark may be rewound to once. To go back again, mark again.
     #[inline]
     pub(crate) fn mark(&mut self) -> Mark {
+        let deltas = self.deltas.as_mut().map_or(0, |deltas| deltas.moved.mark());
         Mark {
-            rows: self.rows.mark(),
-            trails: [self.domains.mark(), self.open.mark(), self.deltas.mark()],
+            tuples: self.tuples.mark(),
+            trails: [self.domains.mark(), deltas],
             flags: self.flags,
         }
     }
 
     #[inline]
-    pub(crate) fn rewind(&mut self, mark: Mark) {
-        self.rows.rewind(mark.rows);
+    pub(crate) fn rewind(&mut self, mark: &Mark) {
+        self.tuples.rewind(&mark.tuples);
         self.domains.rewind(mark.trails[0]);
-        self.open.rewind(mark.trails[1]);
-        self.deltas.rewind(mark.trails[2]);
+        if let Some(deltas) = &mut self.deltas {
+            deltas.moved.rewind(mark.trails[1]);
+        }
         self.flags = mark.flags;
     }
 
     /// Forgets every mark.
     pub(crate) fn commit(&mut self) {
-        self.rows.commit(&self.table);
+        self.tuples.commit(&self.table);
         self.domains.commit();
-        self.open.commit();
-        self.deltas.commit();
+        self.deltas
+            .iter_mut()
+            .for_each(|deltas| deltas.moved.commit());
     }
 
     /// A copy of the present, with no marks.
     pub(crate) fn try_clone(&self) -> Result<Self> {
+        let deltas = self
+            .deltas
+            .as_ref()
+            .map(|deltas| memory::boxed(deltas.try_clone()?));
         Ok(Self {
             table: self.table.clone(),
-            rows: self.rows.try_clone(&self.table)?,
+            tuples: self.tuples.try_clone(&self.table)?,
             domains: self.domains.try_clone()?,
-            open: self.open.try_clone()?,
-            deltas: self.deltas.try_clone()?,
+            deltas: deltas.transpose()?,
             flags: self.flags,
         })
     }
+}
+
+/// The part of `revise` that is the same for every host.
+#[inline(never)]
+fn take_step(
+    tuples: &mut Tuples,
+    context: (&mut Survey, &mut rows::Scratch),
+    outputs: Outputs,
+    step: Step,
+) -> Result<Option<bool>> {
+    tuples.open(
+        context,
+        (step.extends(), true),
+        outputs.2,
+        Revision(step, outputs),
+    )
+}
+
+/// The same part of `call`.
+#[inline(never)]
+fn operate(
+    tuples: &mut Tuples,
+    context: (&mut Survey, &mut rows::Scratch),
+    (least, batch, is_supported): Outputs,
+    extends: bool,
+    operation: &mut dyn FnMut(&mut Filtered) -> Result<()>,
+) -> Result<Option<bool>> {
+    let task: Task = &mut |rows, survey| {
+        let mut call = Call::new(rows, survey, (least, batch, is_supported));
+        Ok(wstr::filter(&mut call)? && operation(&mut call).map(|()| true)?)
+    };
+    tuples.open(context, (extends, false), is_supported, task)
 }

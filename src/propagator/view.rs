@@ -1,6 +1,5 @@
 //! What a host shows on each call, and the checks that it makes sense.
 
-use super::snapshot::{Bounds, Scope, Shown};
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::{Result, check_length, fail};
@@ -10,6 +9,9 @@ use crate::table::Table;
 ///
 /// A host need not say what changed. Between a checkpoint and its restore, domains
 /// only shrink and the upper bound only falls. The answers must not change during a call.
+///
+/// A row that was dropped stays dropped until a restore. So a host may move
+/// cost between its terms, but never lower the total of an assignment.
 pub trait View {
     /// A column's domain: value `v` is bit `v % 64` of word `v / 64`.
     /// There are just enough words for the column's size, and no bit past it is set.
@@ -17,8 +19,9 @@ pub trait View {
 
     /// A column's unary costs, one per value; those of removed values are ignored.
     ///
-    /// `None` is a column that neither gives nor takes cost. If no column takes
-    /// cost, the cheapest tuple's cost goes straight to the lower bound.
+    /// `None` is a column that neither gives nor takes cost. Each of its values is promised an
+    /// allowed tuple, but not one of cost 0. If no column takes cost, the cheapest tuple's cost
+    /// goes straight to the lower bound.
     fn unary_costs(&self, column: usize) -> Option<&[Cost]>;
 
     /// The cost that every solution pays: `c0`.
@@ -29,12 +32,12 @@ pub trait View {
 }
 
 /// Refuses a view that does not fit the table, or that goes back on the last one shown.
-/// Writes each column's largest unary cost to `dearest`.
+/// Writes each column's largest unary cost to `dearest`, or `None` if it has none.
 pub(super) fn check(
     view: &impl View,
     table: &Table,
     (last_domains, last_bound): (&[u64], Cost),
-    dearest: &mut [Cost],
+    dearest: &mut [Option<Cost>],
 ) -> Result<()> {
     cost::check(view.lower_bound(), "the lower bound")?;
     cost::check(view.upper_bound(), "the upper bound")?;
@@ -62,10 +65,10 @@ pub(super) fn check(
                 ),
             };
         }
-        dearest[column] = match view.unary_costs(column) {
-            Some(costs) => dearest_unary(costs, words, column, shape.size)?,
-            None => 0,
-        };
+        let costs = view.unary_costs(column);
+        dearest[column] = costs
+            .map(|costs| dearest_unary(costs, words, column, shape.size))
+            .transpose()?;
     }
     Ok(())
 }
@@ -73,7 +76,9 @@ pub(super) fn check(
 #[inline]
 fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Result<Cost> {
     check_length(costs.len(), size as usize, "an array of unary costs")?;
-    if size <= 64 && costs.iter().fold(0, |any, &cost| any | cost) == 0 {
+    // Reading every cost in order is quicker than finding those that are left, unless they are few.
+    let is_dense = size <= 64 || 4 * domain::count(words) >= size as usize;
+    if is_dense && costs.iter().fold(0, |any, &cost| any | cost) == 0 {
         return Ok(0);
     }
     // As unsigned numbers, negative costs are the largest.
@@ -81,31 +86,4 @@ fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Res
     let dearest = domain::values(words).map(by_value).max().unwrap_or(0) as Cost;
     cost::check(dearest, format_args!("a unary cost of column {column}"))?;
     Ok(dearest)
-}
-
-/// A view that `check` has accepted, with what it found.
-pub(super) struct Checked<'a, V> {
-    pub view: &'a V,
-    pub dearest: &'a [Cost],
-}
-
-impl<V: View> Checked<'_, V> {
-    #[inline]
-    pub fn bounds(&self) -> Bounds {
-        Bounds {
-            gap: self.view.upper_bound() - self.view.lower_bound(),
-            tests_unary: true,
-        }
-    }
-}
-
-impl<V: View> Scope for Checked<'_, V> {
-    #[inline]
-    fn show(&self, column: usize) -> Shown<'_> {
-        Shown {
-            domain: self.view.domain(column),
-            unary: self.view.unary_costs(column),
-            dearest: self.dearest[column],
-        }
-    }
 }

@@ -1,7 +1,8 @@
 //! The ways to make a table.
 
 use super::{
-    Columns, Data, Index, Shape, Table, Value, advance, check_tuple, is_finite, tuple_count,
+    Columns, Data, Index, Shape, Table, Value, WILDCARD, advance, check_cells, is_finite,
+    tuple_count,
 };
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_length, fail};
@@ -13,6 +14,89 @@ use crate::memory::{self, Grow};
 const WRITE_OUT_SHARE: usize = 16;
 /// Past this many tuples, it must list one in two.
 const WRITE_OUT_TUPLES: usize = 1 << 20;
+
+/// Rows as a caller gives them.
+#[derive(Clone, Copy)]
+pub(super) struct Listing<'a> {
+    pub sizes: &'a [u32],
+    pub tuples: &'a [Value],
+    pub costs: &'a [Cost],
+    pub default: Cost,
+}
+
+impl<'a> Listing<'a> {
+    /// Checks all but the values.
+    pub fn checked(
+        sizes: &'a [u32],
+        tuples: &'a [Value],
+        costs: &'a [Cost],
+        default: Cost,
+    ) -> Result<Self> {
+        check_sizes(sizes)?;
+        check_costs(costs)?;
+        cost::check(default, "the default cost")?;
+        let cells = costs.len().saturating_mul(sizes.len());
+        check_length(tuples.len(), cells, "the array of tuples")?;
+        Ok(Self {
+            sizes,
+            tuples,
+            costs,
+            default,
+        })
+    }
+
+    #[inline]
+    pub fn tuple(&self, row: u32) -> &'a [Value] {
+        &self.tuples[row as usize * self.sizes.len()..][..self.sizes.len()]
+    }
+
+    /// Refuses a value outside its domain, unless `is_excused` accepts it.
+    pub fn check_values(&self, is_excused: impl Fn(Value) -> bool) -> Result<()> {
+        for row in 0..self.costs.len() as u32 {
+            if let Err(cause) = check_cells(self.tuple(row), self.sizes, &is_excused) {
+                return fail!(OutOfRange, "row {row}: {cause}");
+            }
+        }
+        Ok(())
+    }
+
+    /// One row for each set of equal ones, and their index. `replaces(later, earlier)` chooses.
+    pub fn distinct(&self, replaces: impl Fn(u32, u32) -> bool) -> Result<(Vec<u32>, Index)> {
+        let mut index = Index::new(self.sizes, self.costs.len())?;
+        let mut sources: Vec<u32> = memory::with_capacity(self.costs.len())?;
+        for source in 0..self.costs.len() as u32 {
+            let values = self.tuple(source);
+            let key = index.key(|column| values[column]);
+            let row =
+                index.find_or_insert(key, sources.len(), |row| self.tuple(sources[row]) == values);
+            match sources.get_mut(row) {
+                Some(earlier) if replaces(source, *earlier) => *earlier = source,
+                Some(_) => {}
+                None => sources.push(source),
+            }
+        }
+        Ok((sources, index))
+    }
+
+    /// A table of the distinct rows `sources`, less those that a forbidden default covers.
+    pub fn store(&self, mut sources: Vec<u32>, mut index: Index, default: Cost) -> Result<Table> {
+        let distinct = sources.len();
+        sources.retain(|&source| is_finite(self.default) || is_finite(self.costs[source as usize]));
+        if sources.len() < distinct {
+            index = Index::new(self.sizes, sources.len())?;
+            for (row, &source) in sources.iter().enumerate() {
+                let key = index.key(|column| self.tuple(source)[column]);
+                index.find_or_insert(key, row, |_| false);
+            }
+        }
+        let costs = memory::collect(sources.iter().map(|&source| self.costs[source as usize]))?;
+        Table::assemble(self.sizes, costs, default, None, index, |column, values| {
+            for (value, &source) in values.iter_mut().zip(&sources) {
+                *value = self.tuples[source as usize * self.sizes.len() + column];
+            }
+        })
+    }
+}
 
 impl Table {
     /// A table that lists `costs.len()` rows; every other tuple costs `default`.
@@ -26,56 +110,17 @@ impl Table {
     /// # Ok::<(), wstr::Error>(())
     /// ```
     pub fn sparse(sizes: &[u32], tuples: &[Value], costs: &[Cost], default: Cost) -> Result<Self> {
-        check_sizes(sizes)?;
-        check_costs(costs)?;
-        cost::check(default, "the default cost")?;
-        let arity = sizes.len();
-        check_length(
-            tuples.len(),
-            costs.len().saturating_mul(arity),
-            "the array of tuples",
-        )?;
-        let tuple = |row: usize| &tuples[row * arity..][..arity];
-
-        let mut index = Index::new(sizes, costs.len())?;
-        let mut sources: Vec<u32> = memory::with_capacity(costs.len())?;
-        for source in 0..costs.len() {
-            let values = tuple(source);
-            if let Err(cause) = check_tuple(values, sizes) {
-                return fail!(OutOfRange, "row {source}: {cause}");
-            }
-            let key = index.key(|column| values[column]);
-            let row = index.find_or_insert(key, sources.len(), |row| {
-                tuple(sources[row] as usize) == values
-            });
-            match sources.get_mut(row) {
-                Some(earlier) => *earlier = source as u32,
-                None => sources.push(source as u32),
-            }
-        }
-
+        let rows = Listing::checked(sizes, tuples, costs, default)?;
+        rows.check_values(|_| false)?;
+        let (sources, index) = rows.distinct(|_, _| true)?;
         if is_finite(default) && is_worth_writing_out(sizes, sources.len()) {
             let mut all = memory::filled(default, tuple_count(sizes.iter().copied()))?;
             for &source in &sources {
-                all[rank(tuple(source as usize), sizes)] = costs[source as usize];
+                all[rank(rows.tuple(source), sizes)] = costs[source as usize];
             }
             return Self::from_every_cost(sizes, &all, default, Some(sources.len()));
         }
-        let distinct = sources.len();
-        sources.retain(|&source| is_finite(default) || is_finite(costs[source as usize]));
-        if sources.len() < distinct {
-            index = Index::new(sizes, sources.len())?;
-            for (row, &source) in sources.iter().enumerate() {
-                let key = index.key(|column| tuple(source as usize)[column]);
-                index.find_or_insert(key, row, |_| false);
-            }
-        }
-        let costs = memory::collect(sources.iter().map(|&source| costs[source as usize]))?;
-        Self::assemble(sizes, costs, default, None, index, |column, values| {
-            for (value, &source) in values.iter_mut().zip(&sources) {
-                *value = tuples[source as usize * arity + column];
-            }
-        })
+        rows.store(sources, index, default)
     }
 
     /// A table with one cost per tuple, the last column varying fastest.
@@ -119,17 +164,24 @@ impl Table {
             return Ok((self.clone(), merged_scope));
         }
         let (mut tuples, mut costs) = (Vec::new(), Vec::new());
-        for (row, &cost) in self.row_costs().iter().enumerate() {
-            let agrees = |column| self.value(row, column) == self.value(row, first[column]);
-            if (0..scope.len()).all(agrees) {
-                costs.try_push(cost)?;
+        let mut cells = memory::filled(0, scope.len())?;
+        for row in self.rows_dearest_first()? {
+            cells.fill(WILDCARD);
+            let agrees = |column: usize| {
+                let (cell, value) = (&mut cells[first[column]], self.value(row, column));
+                *cell = value.min(*cell);
+                value == WILDCARD || value == *cell
+            };
+            // A cell holds the least value that it has met, so a second round finds any other.
+            if (0..scope.len()).chain(0..scope.len()).all(agrees) {
+                costs.try_push(self.0.costs[row])?;
                 for &column in &kept {
-                    tuples.try_push(self.value(row, column))?;
+                    tuples.try_push(cells[column])?;
                 }
             }
         }
         let sizes = memory::collect(kept.iter().map(|&column| self.0.sizes[column]))?;
-        let table = Self::sparse(&sizes, &tuples, &costs, self.0.default)?;
+        let table = Self::with_wildcards(&sizes, &tuples, &costs, self.0.default)?;
         Ok((table, merged_scope))
     }
 
@@ -172,22 +224,21 @@ impl Table {
         })
     }
 
-    /// The same costs, with no unlisted tuple. The caller knows that the tuples are few.
+    /// The same costs, with no unlisted tuple and no wildcard. The caller knows that the tuples are few.
     pub(crate) fn written_out(&self) -> Result<Self> {
-        if !self.has_unlisted() {
+        if !self.has_unlisted() && !self.has_wildcards() {
             return Ok(self.clone());
         }
         let sizes = self.domain_sizes();
-        let mut tuple = memory::filled(0, sizes.len())?;
         let mut all = memory::filled(self.0.default, tuple_count(sizes.iter().copied()))?;
-        for row in 0..self.row_count() {
-            let cost = self.row(row, &mut tuple)?;
-            all[rank(&tuple, sizes)] = cost;
-        }
+        self.each_listed_tuple(|tuple, cost| {
+            all[rank(tuple, sizes)] = cost;
+            Ok(())
+        })?;
         Self::dense(sizes, &all)
     }
 
-    /// The same rows at other costs, and every other tuple forbidden.
+    /// The same rows, which have no wildcard, at other costs, and every other tuple forbidden.
     pub(crate) fn with_costs(&self, costs: &[Cost]) -> Result<Self> {
         let rows =
             memory::collect((0..costs.len() as u32).filter(|&row| is_finite(costs[row as usize])))?;
@@ -220,27 +271,43 @@ impl Table {
         index: Index,
         fill: impl FnMut(usize, &mut [Value]),
     ) -> Result<Self> {
-        let shapes = Shape::lay_out(sizes)?;
         let has_unlisted = is_finite(default) && costs.len() < tuple_count(sizes.iter().copied());
+        let mut data = Data::new(sizes, costs, (default, has_unlisted), index)?;
+        data.columns = Columns::build(&data.shapes, data.costs.len(), fill)?;
+        data.listed = listed.unwrap_or(data.listed);
+        Ok(Self(memory::shared(data)?))
+    }
+}
+
+impl Data {
+    /// All but the columns.
+    pub fn new(
+        sizes: &[u32],
+        costs: Vec<Cost>,
+        (default, has_unlisted): (Cost, bool),
+        index: Index,
+    ) -> Result<Self> {
+        let shapes = Shape::lay_out(sizes)?;
         let in_use = costs.iter().copied().chain(has_unlisted.then_some(default));
-        Ok(Self(memory::shared(Data {
+        let positive = in_use.clone().filter(|&cost| cost > 0);
+        Ok(Self {
             sizes: memory::copied(sizes)?,
-            columns: Columns::build(&shapes, costs.len(), fill)?,
+            columns: Columns::default(),
             narrow_columns: shapes.iter().filter(|shape| shape.is_narrow()).count(),
+            largest_size: sizes.iter().copied().max().unwrap_or(1),
+            wildcards: None,
             cells: Default::default(),
+            lines: Default::default(),
+            by_value: Default::default(),
             shapes,
             default,
-            listed: listed.unwrap_or(costs.len()),
+            listed: costs.len(),
             has_unlisted,
-            least_positive: in_use
-                .clone()
-                .filter(|&cost| cost > 0)
-                .min()
-                .unwrap_or(FORBIDDEN),
+            least_positive: positive.min().unwrap_or(FORBIDDEN),
             dearest: in_use.filter(|&cost| is_finite(cost)).max().unwrap_or(0),
             costs,
             index,
-        })?))
+        })
     }
 }
 

@@ -10,6 +10,7 @@ const VACANT: u32 = u32::MAX;
 ///
 /// A tuple's key is linear in its values. Where the tuples are few, the key is
 /// the tuple's rank and needs no comparison; elsewhere it is a hash.
+#[derive(Default)]
 pub(super) struct Index {
     pub steps: Vec<u64>,
     /// A row in the bits of `row_mask`, and above them some of its hash, which spares most comparisons.
@@ -105,7 +106,7 @@ impl Index {
 
 /// Spreads every bit of `key` over the whole word.
 #[inline]
-fn scramble(key: u64) -> u64 {
+pub(super) fn scramble(key: u64) -> u64 {
     const ODD: u64 = 0x9e37_79b9_7f4a_7c15;
     let folded = key.wrapping_mul(ODD);
     let folded = (folded ^ (folded >> 32)).wrapping_mul(ODD);

@@ -1,8 +1,11 @@
 //! Immutable soft tables, shared between scopes and threads.
 
 mod build;
+mod by_value;
 mod columns;
 mod index;
+mod lines;
+mod wildcards;
 
 use std::fmt;
 use std::sync::{Arc, OnceLock};
@@ -10,8 +13,12 @@ use std::sync::{Arc, OnceLock};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, check_length, fail};
 use crate::memory;
+pub(crate) use by_value::ByValue;
 pub(crate) use columns::{Block, CHUNK, Columns, Shape, Values, padded};
 use index::Index;
+use lines::Lines;
+pub use wildcards::WILDCARD;
+pub(crate) use wildcards::Wildcards;
 
 /// A value, numbered from 0 within its domain.
 pub type Value = u32;
@@ -29,7 +36,13 @@ struct Data {
     shapes: Vec<Shape>,
     columns: Columns,
     narrow_columns: usize,
+    largest_size: u32,
+    /// With these, the rows are in their coded table, and `columns` and `index` are empty.
+    wildcards: Option<Wildcards>,
+    /// Indexes that are built for the first propagator that needs them.
     cells: OnceLock<Vec<u32>>,
+    lines: OnceLock<Lines>,
+    by_value: OnceLock<ByValue>,
     costs: Vec<Cost>,
     default: Cost,
     listed: usize,
@@ -54,7 +67,7 @@ impl Table {
         &self.0.sizes
     }
 
-    /// The cost of each tuple that is not a row. A dense table has [`FORBIDDEN`].
+    /// The cost of each tuple that no row matches. A dense table has [`FORBIDDEN`].
     pub fn default_cost(&self) -> Cost {
         self.0.default
     }
@@ -71,7 +84,8 @@ impl Table {
         self.0.listed
     }
 
-    /// Writes the values of a stored row to `tuple`, and returns its cost.
+    /// Writes the cells of a stored row to `tuple`, and returns its cost. A cell is
+    /// [`WILDCARD`] only if the table [has wildcards](Self::has_wildcards).
     pub fn row(&self, row: usize, tuple: &mut [Value]) -> Result<Cost> {
         crate::error::check_index(row, self.row_count(), "row")?;
         check_length(tuple.len(), self.arity(), "the tuple")?;
@@ -95,38 +109,48 @@ impl Table {
 
     /// The cost of the tuple whose values `value_at` gives, which must be in range.
     pub(crate) fn cost_by(&self, value_at: impl Fn(usize) -> Value) -> Cost {
-        let key = self.0.index.key(&value_at);
-        self.find(key, value_at)
-            .map_or(self.0.default, |row| self.0.costs[row])
+        let plain = self.coded();
+        let row = plain.find(plain.0.index.key(&value_at), &value_at);
+        let listed = row.map(|row| self.0.costs[row]);
+        let matched = self.wildcards().and_then(|all| all.least(value_at));
+        listed
+            .into_iter()
+            .chain(matched)
+            .min()
+            .unwrap_or(self.0.default)
     }
 
     /// What one step of a column's value adds to a tuple's key. A key is the
     /// wrapping sum of these, so changing one value updates it in constant time.
     #[inline]
-    pub(crate) fn key_step(&self, column: usize) -> u64 {
-        self.0.index.steps[column]
+    pub(crate) fn key_steps(&self) -> &[u64] {
+        &self.coded().0.index.steps
     }
 
-    /// False if no row has this key. True seldom otherwise.
+    /// Whether a row without wildcards holds the tuple with this key.
     #[inline]
-    pub(crate) fn may_list(&self, key: u64) -> bool {
-        self.0.index.find(key, |_| true).is_some()
+    pub(crate) fn lists(&self, key: u64, value_at: impl Fn(usize) -> Value) -> bool {
+        self.coded().find(key, value_at).is_some()
     }
 
-    /// The row that holds a tuple, given its key.
+    /// The row without wildcards that holds a tuple, given its key.
     #[inline]
-    pub(crate) fn find(&self, key: u64, value_at: impl Fn(usize) -> Value) -> Option<usize> {
+    fn find(&self, key: u64, value_at: impl Fn(usize) -> Value) -> Option<usize> {
         self.0.index.find(key, |row| {
-            (0..self.arity()).all(|column| self.value(row, column) == value_at(column))
+            (0..self.arity()).all(|column| self.column(column).get(row) == value_at(column))
         })
     }
 
+    /// A cell of a stored row, which may be [`WILDCARD`].
     #[inline]
     pub(crate) fn value(&self, row: usize, column: usize) -> Value {
-        self.column(column).get(row)
+        match self.coded().column(column).get(row) {
+            code if code == self.0.sizes[column] => WILDCARD,
+            value => value,
+        }
     }
 
-    /// One column of all rows, padded with zeros to whole chunks.
+    /// One column of all rows, padded with zeros to whole chunks. The table has no wildcards.
     #[inline]
     pub(crate) fn column(&self, column: usize) -> Values<'_> {
         self.block().column(&self.0.shapes[column])
@@ -148,9 +172,20 @@ impl Table {
         self.0.shapes.last().map_or(0, |shape| shape.values().end)
     }
 
+    /// The domain words of all columns together.
+    pub(crate) fn word_count(&self) -> usize {
+        self.0.shapes.last().map_or(0, |shape| shape.words().end)
+    }
+
+    /// The largest domain size, or 1.
+    #[inline]
+    pub(crate) fn largest_size(&self) -> u32 {
+        self.0.largest_size
+    }
+
     /// Builds `cells`, which only the reference kernel reads.
     pub(crate) fn prepare_cells(&self) -> Result<()> {
-        if self.0.cells.get().is_none() {
+        build_once(&self.0.cells, || {
             let mut cells = memory::with_capacity(self.row_count() * self.arity())?;
             for row in 0..self.row_count() {
                 let shapes = self.shapes().iter().enumerate();
@@ -158,9 +193,8 @@ impl Table {
                     shapes.map(|(column, shape)| shape.first_value + self.value(row, column)),
                 );
             }
-            self.0.cells.get_or_init(|| cells);
-        }
-        Ok(())
+            Ok(cells)
+        })
     }
 
     /// The rows one after the other, each value offset by its column's `first_value`.
@@ -179,7 +213,7 @@ impl Table {
         &self.0.costs
     }
 
-    /// Whether some tuple is not a row and has a cost below [`FORBIDDEN`].
+    /// Whether the default is below [`FORBIDDEN`], and some tuple may be matched by no row.
     #[inline]
     pub(crate) fn has_unlisted(&self) -> bool {
         self.0.has_unlisted
@@ -229,11 +263,13 @@ pub(crate) fn advance(tuple: &mut [Value], sizes: &[u32]) -> bool {
 
 /// Refuses a tuple with a value outside its domain.
 pub(crate) fn check_tuple(tuple: &[Value], sizes: &[u32]) -> Result<()> {
-    match tuple
-        .iter()
-        .zip(sizes)
-        .position(|(value, size)| value >= size)
-    {
+    check_cells(tuple, sizes, |_| false)
+}
+
+#[inline]
+fn check_cells(tuple: &[Value], sizes: &[u32], is_excused: impl Fn(Value) -> bool) -> Result<()> {
+    let mut cells = tuple.iter().zip(sizes);
+    match cells.position(|(&value, &size)| value >= size && !is_excused(value)) {
         None => Ok(()),
         Some(position) => fail!(
             OutOfRange,
@@ -246,4 +282,13 @@ pub(crate) fn check_tuple(tuple: &[Value], sizes: &[u32]) -> Result<()> {
 
 fn is_finite(cost: Cost) -> bool {
     cost != FORBIDDEN
+}
+
+/// Fills a cell, unless it is full. Threads that race each build the same, and one result is kept.
+fn build_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<()> {
+    if cell.get().is_none() {
+        let built = build()?;
+        cell.get_or_init(|| built);
+    }
+    Ok(())
 }

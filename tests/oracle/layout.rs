@@ -5,7 +5,7 @@ use wstr::{Cost, FORBIDDEN};
 
 use super::costs::{Scale, Sum};
 use super::host::Host;
-use super::table::{PlainTable, Tuple, product, random_tuple, select, tuple_count};
+use super::table::{PlainTable, Tuple, full_domains, product, random_tuple, select, tuple_count};
 use super::{distinct, one_in, pick};
 
 /// Domain sizes on both sides of each change in how a column is stored or looked up.
@@ -40,7 +40,7 @@ impl Layout {
         for _ in 0..rng.usize(2..5) {
             let arity = rng.usize(1..6);
             let (scope, scale) = (distinct(rng, sizes.len(), arity), layout.scale.vary(rng));
-            let table = PlainTable::random(rng, &select(&sizes, &scope), scale);
+            let table = PlainTable::of_any_kind(rng, &select(&sizes, &scope), scale);
             layout.tables.push((table, scope));
         }
         layout
@@ -55,17 +55,7 @@ impl Layout {
             false => rng.u32(2..9),
         };
         let sizes: Vec<_> = (0..arity).map(size).collect();
-        let mut layout = Self::bare(rng, &sizes);
-        let mut room = most;
-        for variable in distinct(rng, arity, arity)
-            .into_iter()
-            .map(|at| at as usize)
-        {
-            let count = rng.usize(2..7).min(room);
-            let kept = distinct(rng, sizes[variable] as usize, count);
-            room /= kept.len();
-            layout.host.retain(variable, |value| kept.contains(&value));
-        }
+        let layout = Self::cut_down(rng, &sizes, most);
         let mut tuples = product(&layout.host.all_values());
         rng.shuffle(&mut tuples);
         let (host, column) = (&layout.host, rng.usize(..arity));
@@ -89,6 +79,46 @@ impl Layout {
             layout.scale.cost(rng)
         };
         let table = PlainTable::priced(rng, &sizes, default, tuples, layout.scale);
+        layout.with(table)
+    }
+
+    /// Up to `rows` rows with wildcards. The host has cut the domains down to at most `most` tuples.
+    pub fn starred(rng: &mut Rng, rows: usize, most: usize) -> Self {
+        let size = |rng: &mut Rng| match one_in(rng, 5) {
+            true => pick(rng, &EDGE_SIZES),
+            false => rng.u32(2..6),
+        };
+        let sizes: Vec<_> = (0..pick(rng, &[1, 2, 3, 3, 4, 4, 5, 8, 70]))
+            .map(|_| size(rng))
+            .collect();
+        let (layout, rows) = (Self::cut_down(rng, &sizes, most), rng.usize(1..=rows));
+        let table =
+            PlainTable::starred(rng, &sizes, (&layout.host.all_values(), rows), layout.scale);
+        layout.with(table)
+    }
+
+    /// A default of 0 and so many rows that calls leave them unread while they can.
+    pub fn drowsy(rng: &mut Rng) -> Self {
+        let sizes: Vec<_> = (0..rng.usize(5..8)).map(|_| rng.u32(7..10)).collect();
+        let layout = Self::cut_down(rng, &sizes, 1000);
+        let (all, left) = (full_domains(&sizes), layout.host.all_values());
+        let near = pick(rng, &[3, 30, 300]);
+        let tuples = (0..1000).map(|row| random_tuple(rng, if row < near { &left } else { &all }));
+        let tuples = tuples.collect();
+        let table = PlainTable::priced(rng, &sizes, 0, tuples, layout.scale);
+        layout.with(table)
+    }
+
+    /// Columns of so many values that rows are found through an index.
+    pub fn large_domains(rng: &mut Rng) -> Self {
+        let sizes: Vec<_> = (0..rng.usize(2..4))
+            .map(|_| pick(rng, &[5, 65, 200, 300, 300, 1500]))
+            .collect();
+        let (layout, domains) = (Self::bare(rng, &sizes), full_domains(&sizes));
+        let tuples = (0..pick(rng, &[300, 1000, 3000]))
+            .map(|_| random_tuple(rng, &domains))
+            .collect();
+        let table = PlainTable::priced(rng, &sizes, FORBIDDEN, tuples, layout.scale);
         layout.with(table)
     }
 
@@ -121,6 +151,20 @@ impl Layout {
         }
         let table = PlainTable::priced(rng, &sizes, FORBIDDEN, tuples, layout.scale);
         layout.with(table)
+    }
+
+    /// A host that has removed values until at most `most` tuples are left.
+    fn cut_down(rng: &mut Rng, sizes: &[u32], most: usize) -> Self {
+        let (mut layout, mut room) = (Self::bare(rng, sizes), most);
+        for variable in distinct(rng, sizes.len(), sizes.len()) {
+            let count = rng.usize(2..7).min(room);
+            let kept = distinct(rng, sizes[variable as usize] as usize, count);
+            room /= kept.len();
+            layout
+                .host
+                .retain(variable as usize, |value| kept.contains(&value));
+        }
+        layout
     }
 
     fn bare(rng: &mut Rng, sizes: &[u32]) -> Self {

@@ -4,8 +4,12 @@
 //! though no solution holds it. A propagator may count such a tuple or not. So an answer must
 //! lie between that over the tuples *allowed* now and that over the *live* ones, which have been
 //! allowed at every call. With one table the two are the same, and the answer is exact.
+//!
+//! Wildcard rows that are dearer than the default are promised less while many tuples are left.
+//! Only the soundness of an answer is then checked.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 use std::rc::Rc;
 
 use wstr::{Cost, FORBIDDEN, Value};
@@ -22,6 +26,9 @@ pub struct Ledger {
     tuples: Rc<Vec<Tuple>>,
     /// Whether the library stores every tuple of finite cost as a row.
     pub is_written_out: bool,
+    has_dear_wildcards: bool,
+    /// The rows that the last call allowed.
+    allowed_rows: u64,
     costs: Vec<Sum>,
     is_live: Vec<bool>,
     /// The values that no batch has asked to remove.
@@ -45,12 +52,15 @@ impl Ledger {
     /// With a finite default, the product of the view's domains must be small.
     pub fn new(table: &PlainTable, stored_rows: usize, view: &Host) -> Self {
         let tuples = match table.default {
-            FORBIDDEN => table.rows.keys().cloned().collect(),
+            FORBIDDEN if !table.has_wildcards => table.rows.keys().cloned().collect(),
             _ => product(&view.all_values()),
         };
         Self {
             table: Rc::new(table.clone()),
-            is_written_out: table.default == FORBIDDEN || stored_rows == tuple_count(&table.sizes),
+            is_written_out: !table.has_wildcards
+                && (table.default == FORBIDDEN || stored_rows == tuple_count(&table.sizes)),
+            has_dear_wildcards: table.has_dear_wildcards(),
+            allowed_rows: 0,
             costs: tuples.iter().map(|row| widen(table.cost(row))).collect(),
             is_live: vec![true; tuples.len()],
             tuples: Rc::new(tuples),
@@ -69,14 +79,16 @@ impl Ledger {
             }
             extended += view.shown_cost(column, value);
         }
-        let is_allowed = !self.has_failed && cost >= 0 && extended < view.upper.into();
+        // A tuple that has gone negative may still count at the cost of a dearer wildcard row.
+        let may_count = cost >= 0 || self.table.has_wildcards;
+        let is_allowed = !self.has_failed && may_count && extended < view.upper.into();
         Some(Valid {
             index,
             tuple,
             cost,
             extended,
             is_allowed,
-            is_live: is_allowed && self.is_live[index],
+            is_live: is_allowed && cost >= 0 && self.is_live[index],
         })
     }
 
@@ -90,11 +102,31 @@ impl Ledger {
         self.judge(view, index.ok()?)
     }
 
-    /// The live tuples that the library stores as rows.
-    pub fn live_rows(&self) -> u64 {
-        let is_row = |tuple| self.is_written_out || self.table.rows.contains_key(tuple);
+    fn is_row(&self, tuple: &[Value]) -> bool {
+        self.is_written_out || self.table.rows.contains_key(tuple)
+    }
+
+    /// What the count of live rows may be. Rows that were left unread are counted by the last view alone.
+    pub fn live_rows(&self) -> RangeInclusive<u64> {
         let tuples = self.tuples.iter().zip(&self.is_live);
-        tuples.filter(|&(row, &live)| live && is_row(row)).count() as u64
+        let live = tuples
+            .filter(|&(row, &live)| live && self.is_row(row))
+            .count() as u64;
+        match self.table.rows.len() as u64 {
+            rows if self.table.has_wildcards => 0..=rows,
+            513.. if !self.is_written_out => live..=self.allowed_rows,
+            _ => live..=live,
+        }
+    }
+
+    /// Whether the promises of exactness hold under a view with these valid tuples.
+    fn is_exact(&self, view: &Host, valid: &[Valid]) -> bool {
+        let open = view
+            .all_values()
+            .iter()
+            .filter(|values| values.len() > 1)
+            .count();
+        !self.has_dear_wildcards || valid.len() <= 256 || open <= 1
     }
 
     /// Checks a batch against all that its request promises, and takes it in.
@@ -114,9 +146,18 @@ impl Ledger {
             (self.is_live, self.has_failed) = (is_live, true);
             return;
         }
-        assert!(valid.iter().any(|row| row.is_allowed), "a missed conflict");
+        let is_exact = self.is_exact(view, &valid);
+        assert!(
+            !is_exact || valid.iter().any(|row| row.is_allowed),
+            "a missed conflict"
+        );
         check_form(view, changes);
-        check_gain(view, request, changes, &valid);
+        check_gain(view, request, changes, &valid, is_exact);
+        let allowed_rows = valid
+            .iter()
+            .filter(|row| row.is_allowed && self.is_row(row.tuple))
+            .count();
+        self.allowed_rows = allowed_rows as u64;
 
         let mut paid: Vec<_> = view.unary.iter().map(|all| vec![0; all.len()]).collect();
         for &(column, value, amount) in &changes.transfers {
@@ -143,6 +184,7 @@ impl Ledger {
             "a live tuple lost a value or went negative: {request:?} gave {changes:?}"
         );
         match request {
+            _ if !is_exact => {}
             Request::Propagate | Request::Bound => self.check_supports(&after, &valid, &[]),
             Request::Directional(order) => self.check_supports(&after, &valid, order),
             _ => {}
@@ -153,7 +195,8 @@ impl Ledger {
     fn check_supports(&self, view: &Host, valid: &[Valid], order: &[u32]) {
         // Full supports come by extension, even where all that is extended comes back.
         let only_projects = !self.has_extended && order.is_empty();
-        let is_one_tuple = self.is_written_out || (self.table.default == 0 && only_projects);
+        let is_one_tuple = self.is_written_out
+            || (self.table.default == 0 && only_projects && !self.table.has_wildcards);
         for column in 0..view.count() {
             let later = order
                 .iter()
@@ -161,7 +204,7 @@ impl Ledger {
                 .skip(1);
             let is_free = |row: &Valid| {
                 let unary = |&at: &u32| view.shown_cost(at as usize, row.tuple[at as usize]);
-                row.cost == 0
+                (row.cost == 0 || (row.cost < 0 && self.table.has_wildcards))
                     && (row.is_allowed || !is_one_tuple)
                     && later.clone().all(|at| unary(at) == 0)
             };
@@ -191,11 +234,11 @@ impl Ledger {
             let mut values = open.iter().zip(row.tuple);
             row.is_allowed
                 || (!self.is_written_out
-                    && row.cost >= 0
                     && values.all(|(open, &value)| open[value as usize] == 0)
-                    && !self.table.rows.contains_key(row.tuple))
+                    && (self.table.has_wildcards || (row.cost >= 0 && !self.is_row(row.tuple))))
         };
-        check_between(&least(&may_count), answer, &least(&|row| row.is_live));
+        let lowest = self.is_exact(view, &valid).then(|| least(&may_count));
+        check_between(lowest.as_deref(), answer, &least(&|row| row.is_live));
     }
 
     pub fn check_least_extended_costs(&self, view: &Host, column: usize, answer: &[Cost]) {
@@ -205,7 +248,8 @@ impl Ledger {
             least_by(view, &valid, column, measure)
         };
         let (lowest, highest) = (least(|row| row.is_allowed), least(|row| row.is_live));
-        check_between(&lowest, answer, &highest);
+        let is_exact = self.is_exact(view, &valid);
+        check_between(is_exact.then_some(&lowest), answer, &highest);
     }
 
     pub fn check_support(&self, view: &Host, held: (usize, Value), cost: Cost, tuple: &[Value]) {
@@ -213,7 +257,11 @@ impl Ledger {
             return assert!(tuple.iter().all(|&value| value == UNWRITTEN));
         }
         let row = self.find(view, tuple).expect("a support is valid");
-        assert_eq!((tuple[held.0], row.cost), (held.1, cost.into()));
+        assert_eq!(tuple[held.0], held.1);
+        let may_cost_less = self.table.has_wildcards && !row.is_live && row.cost < cost.into();
+        assert!(
+            row.cost == cost.into() || may_cost_less || !self.is_exact(view, &self.valid(view))
+        );
         assert!(row.is_allowed || !self.is_written_out);
     }
 
@@ -244,10 +292,10 @@ fn least_by(
     least
 }
 
-fn check_between(lowest: &[Cost], answer: &[Cost], highest: &[Cost]) {
-    assert_eq!(answer.len(), lowest.len());
+fn check_between(lowest: Option<&[Cost]>, answer: &[Cost], highest: &[Cost]) {
+    assert_eq!(answer.len(), highest.len());
     for (value, cost) in answer.iter().enumerate() {
-        let range = lowest[value]..=highest[value];
+        let range = lowest.map_or(0, |lowest| lowest[value].max(0))..=highest[value];
         assert!(
             range.contains(cost),
             "value {value}: {cost} not in {range:?}"
@@ -268,7 +316,7 @@ fn check_form(view: &Host, changes: &Changes) {
 }
 
 /// Checks the gain and the signs of a propagation, and the whole batch of a single transfer.
-fn check_gain(view: &Host, request: &Request, changes: &Changes, valid: &[Valid]) {
+fn check_gain(view: &Host, request: &Request, changes: &Changes, valid: &[Valid], is_exact: bool) {
     let alone = |gain, mut transfers: Vec<(usize, Value, Cost)>| {
         transfers.retain(|transfer| transfer.2 != 0);
         let expected = Changes {
@@ -296,7 +344,11 @@ fn check_gain(view: &Host, request: &Request, changes: &Changes, valid: &[Valid]
                 [costs.min().map_or(FORBIDDEN, saturate)]
             };
             let (lowest, highest) = (cheapest(|row| row.is_allowed), cheapest(|row| row.is_live));
-            check_between(&lowest, &[view.lower + changes.gain], &highest);
+            check_between(
+                is_exact.then_some(&lowest),
+                &[view.lower + changes.gain],
+                &highest,
+            );
         }
     }
 }

@@ -154,7 +154,7 @@ impl PlainProblem {
         } else {
             scale
         };
-        let table = PlainTable::random(rng, &sizes, scale);
+        let table = PlainTable::of_any_kind(rng, &sizes, scale);
         self.tables.push((table, scope));
     }
 

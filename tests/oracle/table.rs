@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 
 use fastrand::Rng;
-use wstr::{Cost, FORBIDDEN, Table, Value};
+use wstr::{Cost, FORBIDDEN, Table, Value, WILDCARD};
 
 use super::costs::Scale;
-use super::pick;
+use super::{one_in, pick};
 
 pub type Tuple = Vec<Value>;
 
@@ -18,6 +18,7 @@ pub struct PlainTable {
     pub tuples: Vec<Value>,
     pub costs: Vec<Cost>,
     pub rows: BTreeMap<Tuple, Cost>,
+    pub has_wildcards: bool,
 }
 
 impl PlainTable {
@@ -29,13 +30,17 @@ impl PlainTable {
         let rows: Vec<_> = rows.into_iter().collect();
         let mut last_of_each = BTreeMap::new();
         for (tuple, cost) in &rows {
-            last_of_each.insert(tuple.clone(), *cost);
+            let known = last_of_each.entry(tuple.clone()).or_insert(*cost);
+            if *cost < *known || !tuple.contains(&WILDCARD) {
+                *known = *cost;
+            }
         }
         Self {
             sizes: sizes.to_vec(),
             default,
             tuples: rows.iter().flat_map(|row| row.0.clone()).collect(),
             costs: rows.iter().map(|row| row.1).collect(),
+            has_wildcards: rows.iter().any(|row| row.0.contains(&WILDCARD)),
             rows: last_of_each,
         }
     }
@@ -80,13 +85,76 @@ impl PlainTable {
         Self::priced(rng, sizes, default, tuples, scale)
     }
 
+    /// Like `random`, or now and then like `starred`. There are at most 256 tuples in that case.
+    pub fn of_any_kind(rng: &mut Rng, sizes: &[u32], scale: Scale) -> Self {
+        match tuple_count(sizes) <= 256 && one_in(rng, 4) {
+            true => {
+                let rows = rng.usize(1..12);
+                Self::starred(rng, sizes, (&full_domains(sizes), rows), scale)
+            }
+            false => Self::random(rng, sizes, scale),
+        }
+    }
+
+    /// Rows with wildcards, which overlap freely, under any default. Most of their values are in `domains`.
+    pub fn starred(
+        rng: &mut Rng,
+        sizes: &[u32],
+        (domains, rows): (&[Vec<Value>], usize),
+        scale: Scale,
+    ) -> Self {
+        let odds: Vec<_> = sizes
+            .iter()
+            .map(|_| pick(rng, &[2, 2, 3, 8, u32::MAX]))
+            .collect();
+        let mut row = |_| {
+            let cell = |column: usize| match one_in(rng, odds[column]) {
+                true => WILDCARD,
+                false if one_in(rng, 8) => rng.u32(..sizes[column]),
+                false => pick(rng, &domains[column]),
+            };
+            (0..sizes.len()).map(cell).collect()
+        };
+        let (tuples, default) = ((0..rows).map(&mut row).collect(), scale.default_cost(rng));
+        let table = Self::priced(rng, sizes, default, tuples, scale);
+        if one_in(rng, 3) {
+            let rows = table
+                .rows
+                .into_iter()
+                .map(|(row, cost)| (row, cost.min(default)));
+            return Self::new(sizes, default, rows);
+        }
+        table
+    }
+
+    /// Whether a row with a wildcard costs more than the default.
+    pub fn has_dear_wildcards(&self) -> bool {
+        let mut rows = self.rows.iter();
+        rows.any(|(row, &cost)| cost > self.default && row.contains(&WILDCARD))
+    }
+
     pub fn cost(&self, tuple: &[Value]) -> Cost {
+        if self.has_wildcards {
+            let costs = self.rows.iter().filter(|row| matches(row.0, tuple));
+            return costs.map(|row| *row.1).min().unwrap_or(self.default);
+        }
         self.rows.get(tuple).copied().unwrap_or(self.default)
     }
 
     pub fn build(&self) -> Table {
-        Table::sparse(&self.sizes, &self.tuples, &self.costs, self.default).unwrap()
+        let make = if self.has_wildcards {
+            Table::with_wildcards
+        } else {
+            Table::sparse
+        };
+        make(&self.sizes, &self.tuples, &self.costs, self.default).unwrap()
     }
+}
+
+pub fn matches(row: &[Value], tuple: &[Value]) -> bool {
+    row.iter()
+        .zip(tuple)
+        .all(|(&cell, &value)| cell == WILDCARD || cell == value)
 }
 
 pub fn full_domains(sizes: &[u32]) -> Vec<Vec<Value>> {

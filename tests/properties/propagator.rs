@@ -1,7 +1,7 @@
 //! Random sequences of calls keep the invariant and reach the promised consistency, on every kernel.
 
 use fastrand::Rng;
-use wstr::ErrorKind;
+use wstr::{ErrorKind, WILDCARD};
 
 use crate::kernels::Kernels;
 use crate::oracle::host::Host;
@@ -74,6 +74,62 @@ fn tables_that_are_packed_many_times_keep_their_promises() {
         let layout = Layout::long(rng, 9000);
         exercise(rng, &layout, 100);
     });
+}
+
+#[test]
+fn wildcard_rows_of_every_default_keep_their_promises() {
+    for_seeds(2500, |rng| {
+        let layout = Layout::starred(rng, 14, 200);
+        exercise(rng, &layout, 50);
+    });
+}
+
+#[test]
+fn many_wildcard_rows_over_many_tuples_keep_their_promises() {
+    for_seeds(150, |rng| {
+        let layout = Layout::starred(rng, 500, 1000);
+        exercise(rng, &layout, 50);
+    });
+}
+
+#[test]
+fn rows_that_are_left_unread_count_when_they_are_needed() {
+    for_seeds(150, |rng| {
+        let layout = Layout::drowsy(rng);
+        exercise(rng, &layout, 60);
+    });
+}
+
+#[test]
+fn large_domains_keep_their_promises_through_the_index() {
+    for_seeds(200, |rng| {
+        let layout = Layout::large_domains(rng);
+        exercise(rng, &layout, 60);
+    });
+}
+
+#[test]
+fn a_dropped_row_stays_dropped_until_a_restore() {
+    let table = PlainTable::dense(&[2, 2], &[0; 4]);
+    let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+    (host.unary, host.upper) = (vec![vec![0, 6]; 2], 10);
+    let root = kernels.checkpoint();
+    assert!(!kernels.run(&host, &Request::Propagate).unwrap().conflict);
+    host.unary[0][1] = 0;
+    (0..2).for_each(|column| host.remove(column, 0));
+    assert!(kernels.run(&host, &Request::Propagate).unwrap().conflict);
+    kernels.restore(root).unwrap();
+    assert!(!kernels.run(&host, &Request::Propagate).unwrap().conflict);
+}
+
+#[test]
+fn a_dear_wildcard_row_acts_as_a_clause_among_any_number_of_tuples() {
+    let row = [vec![1, 2], vec![WILDCARD; 30]].concat();
+    let table = PlainTable::new(&[3; 32], 0, [(row, 4)]);
+    let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&table.sizes));
+    host.retain(0, |value| value == 1);
+    let changes = kernels.run(&host, &Request::Propagate).unwrap();
+    assert_eq!(changes.transfers, [(1, 2, 4)]);
 }
 
 fn square() -> (Kernels, Host) {

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use wstr::{ErrorKind, FORBIDDEN, Table, limits};
+use wstr::{ErrorKind, FORBIDDEN, Table, WILDCARD, limits};
 
 use crate::oracle::costs::Scale;
 use crate::oracle::for_seeds;
@@ -67,6 +67,31 @@ fn large_domains_and_arities_are_looked_up_without_mistaking_one_tuple_for_anoth
 }
 
 #[test]
+fn a_tuple_costs_the_least_of_its_wildcard_rows_and_so_it_does_once_they_are_expanded() {
+    for_seeds(1000, |rng| {
+        let sizes: Vec<_> = (0..rng.usize(1..6)).map(|_| rng.u32(1..5)).collect();
+        let (domains, rows, scale) = (full_domains(&sizes), rng.usize(1..12), Scale::random(rng));
+        let plain = PlainTable::starred(rng, &sizes, (&domains, rows), scale);
+        let table = plain.build();
+        let expanded = table.expanded(tuple_count(&sizes)).unwrap();
+        assert_eq!(
+            (table.has_wildcards(), expanded.has_wildcards()),
+            (plain.has_wildcards, false)
+        );
+        for tuple in product(&domains) {
+            assert_eq!(
+                [table.cost(&tuple), expanded.cost(&tuple)],
+                [0; 2].map(|_| Ok(plain.cost(&tuple)))
+            );
+        }
+        let mut cells = vec![0; sizes.len()];
+        for row in (0..table.row_count()).filter(|_| plain.has_wildcards) {
+            assert_eq!(table.row(row, &mut cells), Ok(plain.rows[&cells]));
+        }
+    });
+}
+
+#[test]
 fn a_dense_table_varies_its_last_column_fastest() {
     for_seeds(500, |rng| {
         let mut sizes: Vec<_> = (0..rng.usize(..5)).map(|_| rng.u32(1..5)).collect();
@@ -86,11 +111,11 @@ fn a_dense_table_varies_its_last_column_fastest() {
 
 #[test]
 fn merging_repeated_variables_keeps_the_cost_of_every_assignment() {
-    for_seeds(800, |rng| {
+    for_seeds(3000, |rng| {
         let sizes: Vec<_> = (0..4).map(|_| rng.u32(1..5)).collect();
         let scope: Vec<_> = (0..rng.usize(..6)).map(|_| rng.u32(..4)).collect();
         let scale = Scale::random(rng);
-        let plain = PlainTable::random(rng, &select(&sizes, &scope), scale);
+        let plain = PlainTable::of_any_kind(rng, &select(&sizes, &scope), scale);
         let (merged, merged_scope) = plain.build().merge_repeated(&scope).unwrap();
         let (mut first_appearances, mut seen) = (scope.clone(), HashSet::new());
         first_appearances.retain(|&variable| seen.insert(variable));
@@ -125,6 +150,23 @@ fn malformed_tables_are_refused_with_their_cause() {
         (Table::sparse(&[too_large - 1; 17], &[], &[], 0), Limit),
         (
             Table::sparse(&vec![1; limits::MAX_ARITY + 1], &[], &[], 0),
+            Limit,
+        ),
+        (Table::sparse(&[2], &[WILDCARD], &[1], 0), OutOfRange),
+        (
+            Table::with_wildcards(&[2, 2], &[WILDCARD, 2], &[1], 0),
+            OutOfRange,
+        ),
+        (
+            Table::with_wildcards(&[2, 2], &[WILDCARD], &[1], 0),
+            InvalidArgument,
+        ),
+        (
+            Table::with_wildcards(&[2], &[WILDCARD], &[-1], 0),
+            NegativeCost,
+        ),
+        (
+            Table::with_wildcards(&[9, 9], &[WILDCARD, 0], &[1], 0).and_then(|it| it.expanded(8)),
             Limit,
         ),
         (Table::dense(&[2, 2], &[0; 3]), InvalidArgument),

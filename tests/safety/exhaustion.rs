@@ -41,11 +41,11 @@ fn sweep_search(plain: &PlainProblem, options: &SolveOptions) -> usize {
 isolated! {
     fn building_a_table_reports_exhaustion() {
         for_seeds(60, |rng| {
-            let layouts = [Layout::small(rng), Layout::unlisted(rng, 99), Layout::long(rng, 99)];
+            let layouts = [Layout::small(rng), Layout::unlisted(rng, 99), Layout::long(rng, 99), Layout::starred(rng, 20, 99)];
             for (plain, _) in layouts.iter().flat_map(|layout| &layout.tables) {
                 // Columns of one size get the same variable.
                 let build = || {
-                    let table = Table::sparse(&plain.sizes, &plain.tuples, &plain.costs, plain.default)?;
+                    let table = Table::with_wildcards(&plain.sizes, &plain.tuples, &plain.costs, plain.default)?;
                     Ok(table.merge_repeated(&plain.sizes)?.0.row_count())
                 };
                 let expected = build().unwrap();

@@ -58,7 +58,7 @@ fn dive_in_network(network: &mut Network) -> usize {
 isolated! {
     fn a_warm_propagator_allocates_nothing_and_a_restore_never_does() {
         for_seeds(60, |rng| {
-            for layout in [Layout::small(rng), Layout::unlisted(rng, 300), Layout::long(rng, 1500)] {
+            for layout in [Layout::small(rng), Layout::unlisted(rng, 300), Layout::long(rng, 1500), Layout::starred(rng, 50, 300), Layout::large_domains(rng)] {
                 let table = layout.tables[0].0.build();
                 for kernel in KERNELS {
                     let mut propagator = Propagator::new(&table, kernel).unwrap();

@@ -116,7 +116,8 @@ public:
         if (lists_rows()) return;
         if (getDomainSizeProduct() > max_enumerated_tuples)
             throw Error(WSTR_UNSUPPORTED, "toulbar2 would write out a huge table that has a finite "
-                                          "default: turn off its generic variable elimination");
+                                          "default or wildcards: turn off its generic variable "
+                                          "elimination");
         firstlex();
     }
     bool next(Tuple &tuple, ::Cost &cost) override {
@@ -237,7 +238,8 @@ private:
         const Batch &batch =
             raises_bound ? propagator.propagate_bound(view) : propagator.propagate(view);
         if (batch.conflict) THROWCONTRADICTION;
-        live_rows_ = static_cast<Long>(propagator.counter(WSTR_COUNTER_LIVE_ROWS));
+        if (default_cost() > 0)
+            live_rows_ = static_cast<Long>(propagator.counter(WSTR_COUNTER_LIVE_ROWS));
         apply(batch);
     }
 
@@ -299,8 +301,11 @@ private:
 
     Cost default_cost() const { return own_.source->info.default_cost; }
 
-    // Whether every tuple that is not a row still costs the default.
-    bool lists_rows() const { return default_cost() == WSTR_FORBIDDEN || !has_moved_cost_; }
+    // Whether each row is a tuple, and every other tuple still costs the default.
+    bool lists_rows() const {
+        return !own_.source->info.has_wildcards &&
+               (default_cost() == WSTR_FORBIDDEN || !has_moved_cost_);
+    }
 
     // Puts a row in own_.tuple, and returns its original cost.
     Cost load_row(size_t row) {

@@ -9,11 +9,12 @@ from ._network import Method, Network
 from ._problem import Problem
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
 from ._search import Result, Search, Verdict
-from ._table import Table
+from ._table import WILDCARD, Table
 
 __version__ = VERSION
 __all__ = [
     "FORBIDDEN",
+    "WILDCARD",
     "Batch",
     "Counter",
     "Error",

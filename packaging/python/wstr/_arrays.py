@@ -10,12 +10,12 @@ from ._library import Error, Status, ffi
 Integers = Iterable[int]
 
 
-def _is_numpy(items: object) -> bool:
+def is_numpy(items: object) -> bool:
     return hasattr(items, "__array_interface__") and hasattr(items, "astype")
 
 
 def _converted(items: Any, code: str, c_type: str) -> tuple[Any, int]:
-    if _is_numpy(items) and items.dtype.kind in "iub":
+    if is_numpy(items) and items.dtype.kind in "iub":
         if items.size > 0:
             # A cast would wrap in silence. This raises just what a list would.
             array(code, [int(items.min()), int(items.max())])
@@ -23,7 +23,7 @@ def _converted(items: Any, code: str, c_type: str) -> tuple[Any, int]:
         packed = packed if packed.flags.aligned else packed.copy()
     else:
         # As an iterator, since array() would take bytes for its own raw content.
-        packed = array(code, iter(items.flat if _is_numpy(items) else items))
+        packed = array(code, iter(items.flat if is_numpy(items) else items))
     return ffi.from_buffer(f"{c_type}[]", packed), len(packed)
 
 
@@ -39,7 +39,7 @@ def costs_array(costs: Integers) -> tuple[Any, int]:
 
 def rows_array(rows: Any, row_count: int, arity: int) -> Any:
     """An array of uint32_t, row after row."""
-    if _is_numpy(rows) and rows.shape == (row_count, arity):
+    if is_numpy(rows) and rows.shape == (row_count, arity):
         return values_array(rows)[0]
     rows = [tuple(row) for row in rows]
     if len(rows) != row_count or any(len(row) != arity for row in rows):

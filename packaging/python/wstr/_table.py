@@ -3,14 +3,25 @@
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ._arrays import Integers, costs_array, read, rows_array, values_array
+from ._arrays import Integers, costs_array, is_numpy, read, rows_array, values_array
 from ._library import FORBIDDEN, Error, Owner, Status, fetch, ffi, lib
+
+WILDCARD: int = lib.WSTR_WILDCARD
+
+
+def _listing(
+    sizes: Integers, tuples: Iterable[Integers], costs: Integers
+) -> tuple[Any, ...]:
+    size_array, arity = values_array(sizes)
+    cost_array, row_count = costs_array(costs)
+    rows = rows_array(tuples, row_count, arity)
+    return size_array, arity, rows, cost_array, row_count
 
 
 class Table(Owner):
     """A cost for every tuple over some domains. It never changes.
 
-    Make one with `sparse` or `dense`.
+    Make one with `sparse`, `with_wildcards` or `dense`.
     """
 
     def __init__(self, handle: Any) -> None:
@@ -28,11 +39,26 @@ class Table(Owner):
         default_cost: int = FORBIDDEN,
     ) -> "Table":
         """Lists a cost for each of `tuples`. Of duplicates, the last wins."""
-        size_array, arity = values_array(sizes)
-        cost_array, row_count = costs_array(costs)
-        rows = (rows_array(tuples, row_count, arity), cost_array, row_count)
-        arguments = (size_array, arity, *rows, default_cost)
+        arguments = (*_listing(sizes, tuples, costs), default_cost)
         return cls(fetch("wstr_table *", lib.wstr_table_new_sparse, *arguments))
+
+    @classmethod
+    def with_wildcards(
+        cls,
+        sizes: Integers,
+        tuples: Iterable[Iterable[int | None]],
+        costs: Integers,
+        default_cost: int = FORBIDDEN,
+    ) -> "Table":
+        """Like `sparse`, but a cell that is `WILDCARD` or `None` matches every value.
+
+        A tuple costs the least among the rows that match it.
+        """
+        rows: Any = tuples
+        if not is_numpy(tuples) or rows.dtype.kind == "O":
+            rows = [[WILDCARD if it is None else it for it in row] for row in tuples]
+        arguments = (*_listing(sizes, rows, costs), default_cost)
+        return cls(fetch("wstr_table *", lib.wstr_table_new_with_wildcards, *arguments))
 
     @classmethod
     def dense(cls, sizes: Integers, costs: Integers) -> "Table":
@@ -58,6 +84,15 @@ class Table(Owner):
         )
         return merged, read(merged_scope, len(merged.sizes))
 
+    def expand(self, max_rows: int) -> "Table":
+        """The same costs with no wildcard, unless that takes more than `max_rows`."""
+        return Table(self._fetch("wstr_table *", lib.wstr_table_expand, max_rows))
+
+    @property
+    def has_wildcards(self) -> bool:
+        """Whether a stored row may hold `WILDCARD`."""
+        return bool(self._info.has_wildcards)
+
     @property
     def sizes(self) -> tuple[int, ...]:
         """The domain size of each column."""
@@ -65,7 +100,7 @@ class Table(Owner):
 
     @property
     def default_cost(self) -> int:
-        """The cost of each tuple that is not a stored row."""
+        """The cost of each tuple that no stored row matches."""
         return int(self._info.default_cost)
 
     def rows(self) -> Iterator[tuple[list[int], int]]:

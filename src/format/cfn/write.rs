@@ -61,7 +61,7 @@ fn write_functions(instance: &Instance, top: Cost, output: &mut Output<'_>) -> R
         if last_user > place && can_share(constraint.table()) {
             write!(output, ", \"costs\": \"f{last_user}\"")?;
         } else {
-            write_rows(constraint.table(), top, units, output)?;
+            write_rows(&write::plain(constraint.table())?, top, units, output)?;
         }
         write!(output, "}},")?;
     }

@@ -28,7 +28,7 @@ pub(in crate::format) fn write(instance: &Instance, output: &mut Output<'_>) -> 
     let mut numbers = memory::filled(0, constraints.len())?;
     let mut shared = 0;
     for (place, (constraint, &last_user)) in constraints.iter().zip(&last_users).enumerate() {
-        let (table, number) = (constraint.table(), numbers[last_user]);
+        let (table, number) = (&write::plain(constraint.table())?, numbers[last_user]);
         let count = match number {
             0 => write::rows(table, top).count() as i64,
             _ => -number,

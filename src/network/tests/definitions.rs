@@ -1,6 +1,6 @@
 //! The consistencies, written from their definitions and checked by enumeration.
 
-use super::oracle::costs::{Sum, widen};
+use super::oracle::costs::{INFINITE, Sum, widen};
 use super::oracle::host;
 use super::oracle::table::{Tuple, product, select, tuple_count};
 use crate::{Cost, FORBIDDEN, Method, Network, Value};
@@ -32,7 +32,7 @@ struct CurrentTable {
     has_costly_unlisted: bool,
 }
 
-/// The state of a network on the reference kernel, which alone can price a tuple.
+/// The state of a network.
 #[derive(Debug)]
 pub struct Fixpoint {
     method: Method,
@@ -53,15 +53,20 @@ impl Fixpoint {
         let tables = constraints.map(|(number, constraint)| {
             let (table, state) = (constraint.table(), network.live.tables.state(number));
             let priced = |tuple: Tuple| {
-                let cost = widen(state.tuple_cost(&tuple));
+                let cost = state.signed_price(table.cost(&tuple).unwrap(), |column| tuple[column]);
+                // A tuple that has gone negative is in no solution. Only wildcards may still count it.
+                let cost = cost
+                    .filter(|&cost| cost >= 0 || table.has_wildcards())
+                    .unwrap_or(INFINITE);
                 (tuple, cost)
             };
             let tuples = product(&select(&domains, constraint.scope()));
             CurrentTable {
                 scope: constraint.scope().to_vec(),
                 costs: tuples.into_iter().map(priced).collect(),
-                has_costly_unlisted: ![0, FORBIDDEN].contains(&table.default_cost())
-                    && table.row_count() < tuple_count(table.domain_sizes()),
+                has_costly_unlisted: table.has_wildcards()
+                    || (![0, FORBIDDEN].contains(&table.default_cost())
+                        && table.row_count() < tuple_count(table.domain_sizes())),
             }
         });
         Self {
@@ -88,6 +93,7 @@ impl Fixpoint {
             }
             let tables = self.tables.iter();
             let tables = tables.map(|table| table.costs[&select(assignment, &table.scope)]);
+            let tables = tables.map(|cost| if cost < 0 { INFINITE } else { cost });
             let current = Some(self.lower + unary + tables.sum::<Sum>());
             assert_eq!(current.filter(|&cost| cost < self.upper), original);
         }
@@ -101,7 +107,7 @@ impl Fixpoint {
                 .filter(is_open)
                 .count()
                 > 1
-                || table.costs.values().all(|&cost| cost == 0)
+                || table.costs.values().all(|&cost| cost <= 0)
         };
         let is_consistent = |unary: &BTreeMap<_, Sum>| {
             unary.values().min() == Some(&0)
@@ -165,7 +171,7 @@ impl Fixpoint {
         counts: impl Fn(u32) -> bool,
     ) -> bool {
         self.any_tuple(table, held, |tuple, cost| {
-            cost == 0 && self.unary_of(table, tuple, &counts) == 0
+            cost <= 0 && self.unary_of(table, tuple, &counts) == 0
         })
     }
 

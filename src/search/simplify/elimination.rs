@@ -157,7 +157,7 @@ impl Elimination {
         constraint: &Constraint,
         by_rank: impl Fn(&Variable) -> K,
     ) -> Result<Factor> {
-        let table = constraint.table();
+        let table = constraint.table().expanded(usize::MAX)?;
         let open = constraint
             .scope()
             .iter()

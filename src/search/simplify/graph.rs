@@ -7,9 +7,13 @@ use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::network::Network;
 use crate::problem::Variable;
+use crate::table::tuple_count;
 
 /// Elimination records each best value in a byte.
 const MAX_VALUES: u32 = 256;
+
+/// Elimination expands wildcards, so it takes only such tables as have no more tuples than this.
+const MAX_EXPANDED: usize = 1 << 14;
 
 /// An elimination order.
 pub struct Plan {
@@ -41,7 +45,10 @@ impl Graph {
                 .iter()
                 .copied()
                 .filter(|&variable| sizes[variable as usize] > 1);
-            if product(&sizes, open.clone()) > max_tuples {
+            let table = constraint.table();
+            let is_unwieldy = table.has_wildcards()
+                && tuple_count(table.domain_sizes().iter().copied()) > MAX_EXPANDED;
+            if is_unwieldy || product(&sizes, open.clone()) > max_tuples {
                 open.for_each(|variable| is_barred[variable as usize] = true);
             } else {
                 scopes.try_push(open)?;

@@ -9,7 +9,7 @@ use crate::network::Network;
 use crate::problem::{Constraint, Problem};
 use crate::table::{Table, tuple_count};
 
-/// A table with unlisted tuples takes in others only if it has no more tuples than this.
+/// A table with unlisted tuples or wildcards takes in others only if it has no more tuples than this.
 const MAX_WRITTEN_OUT: usize = 1 << 12;
 /// All merges together look up at most this many tuples.
 const MAX_LOOKUPS: usize = 1 << 26;
@@ -46,7 +46,13 @@ pub fn merge_nested(network: &Network) -> Result<Option<Problem>> {
         let home = find_home(network, guest, |home| {
             guests[home].is_some() && !is_large_and_shared(constraints[home].table())
         })
-        .filter(|&(rows, _)| lookups + rows <= MAX_LOOKUPS);
+        .map(|(rows, home)| {
+            (
+                rows.saturating_mul(lookup_work(constraints[guest].table())),
+                home,
+            )
+        })
+        .filter(|&(rows, _)| rows <= MAX_LOOKUPS - lookups.min(MAX_LOOKUPS));
         match home {
             Some((rows, home)) => {
                 lookups += rows.max(1);
@@ -72,10 +78,15 @@ pub fn merge_nested(network: &Network) -> Result<Option<Problem>> {
     Ok(Some(merged))
 }
 
+/// Wildcard rows are matched one by one.
+fn lookup_work(table: &Table) -> usize {
+    1 + usize::from(table.has_wildcards()) * table.row_count()
+}
+
 /// The rows that a table has once nothing is unlisted. `usize::MAX` if they are too many.
 fn rows_as_home(table: &Table) -> usize {
     match tuple_count(table.domain_sizes().iter().copied()) {
-        _ if !table.has_unlisted() => table.row_count(),
+        _ if !table.has_unlisted() && !table.has_wildcards() => table.row_count(),
         tuples if tuples <= MAX_WRITTEN_OUT => tuples,
         _ => usize::MAX,
     }

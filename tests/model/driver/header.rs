@@ -25,7 +25,7 @@ macro_rules! structs {
 structs! {
     wstr_error { status: i32, message: [u8; 1020] }
     wstr_column { domain: *const u64, unary_costs: *const i64, size: usize }
-    wstr_table_info { sizes: *const u32, arity: usize, row_count: usize, default_cost: i64 }
+    wstr_table_info { sizes: *const u32, arity: usize, row_count: usize, default_cost: i64, has_wildcards: bool }
     wstr_view { columns: *const wstr_column, arity: usize, lower_bound: i64, upper_bound: i64 }
     wstr_removal { column: u32, value: u32 }
     wstr_transfer { column: u32, value: u32, amount: i64 }
@@ -55,6 +55,8 @@ type BatchOutput = *mut *const wstr_batch;
 
 fallible! {
     wstr_table_new_sparse(*const u32, usize, *const u32, *const i64, usize, i64, *mut *mut wstr_table);
+    wstr_table_new_with_wildcards(*const u32, usize, *const u32, *const i64, usize, i64, *mut *mut wstr_table);
+    wstr_table_expand(Table, usize, *mut *mut wstr_table);
     wstr_table_new_dense(*const u32, usize, *const i64, usize, *mut *mut wstr_table);
     wstr_table_merge_repeated(Table, *const u32, usize, *mut u32, *mut *mut wstr_table);
     wstr_table_share(Table, *mut *mut wstr_table);

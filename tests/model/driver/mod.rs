@@ -76,7 +76,8 @@ impl World {
 
     fn start_session(&mut self, rng: &mut Rng) {
         let layout = match rng.u32(..8) {
-            0..2 => Layout::small(rng),
+            0 => Layout::small(rng),
+            1 => Layout::starred(rng, 12, 100),
             2..4 => Layout::shared(rng),
             4..6 => Layout::unlisted(rng, 100),
             _ => Layout::long(rng, 200),

@@ -4,7 +4,7 @@ use std::ptr::{null, null_mut};
 
 use fastrand::Rng;
 use wstr::ErrorKind::*;
-use wstr::{Cost, FORBIDDEN, Value};
+use wstr::{Cost, FORBIDDEN, Value, WILDCARD};
 
 use super::call::{Owned, call, copied, read, refused, start};
 use super::header::{wstr_table, wstr_table_free, wstr_table_info};
@@ -21,7 +21,10 @@ impl CTable {
             ..
         } = plain;
         let is_dense = plain.default == FORBIDDEN && plain.rows.len() == tuple_count(sizes);
-        let made = if is_dense {
+        let made = if plain.has_wildcards {
+            let (tuples, rows, costs) = (start(tuples), costs.len(), start(costs));
+            call!(wstr_table_new_with_wildcards(start(sizes), sizes.len(), tuples, costs, rows, plain.default) -> _)
+        } else if is_dense {
             let costs: Vec<_> = plain.rows.values().copied().collect();
             call!(wstr_table_new_dense(start(sizes), sizes.len(), start(&costs), costs.len()) -> _)
         } else {
@@ -56,8 +59,25 @@ impl CTable {
         assert_eq!(self.cost(&tuple), plain.cost(&tuple));
         if info.row_count > 0 {
             let row = rng.usize(..info.row_count);
-            let cost = call!(wstr_table_row(table, row, tuple.as_mut_ptr(), arity) -> _);
-            assert_eq!(cost, Ok(plain.cost(&tuple)));
+            let mut cells = tuple.clone();
+            let cost = call!(wstr_table_row(table, row, cells.as_mut_ptr(), arity) -> _).unwrap();
+            assert_eq!(
+                cost,
+                plain.rows.get(&cells).copied().unwrap_or(plain.default)
+            );
+            for (value, cell) in tuple.iter_mut().zip(cells).filter(|it| it.1 != WILDCARD) {
+                *value = cell;
+            }
+        }
+        assert_eq!(info.has_wildcards, plain.has_wildcards);
+        match call!(wstr_table_expand(table, 1000) -> _) {
+            Err(kind) => {
+                assert!(kind == Limit && plain.has_wildcards && tuple_count(&plain.sizes) > 1000)
+            }
+            made => assert_eq!(
+                Self(Owned::new(made, wstr_table_free)).cost(&tuple),
+                plain.cost(&tuple)
+            ),
         }
 
         // Each column takes the variable of some column of its size.
@@ -110,6 +130,10 @@ impl CTable {
         refused(call!(wstr_table_new_dense(&u32::MAX, 1, &0, 1) -> _), Limit);
         if arity > 0 {
             refused(call!(wstr_table_cost(table, sizes, arity) -> _), OutOfRange);
+            refused(
+                call!(wstr_table_new_with_wildcards(sizes, arity, sizes, &0, 1, 0) -> _),
+                OutOfRange,
+            );
             refused(
                 call!(wstr_table_cost(table, null(), arity) -> _),
                 NullPointer,

@@ -156,7 +156,7 @@ impl<S: Subject> Session<S> {
         }
         for _ in 0..pick(rng, &[1, 1, 1, 2, 3]) {
             let column = rng.usize(..scope.len());
-            let (variable, odds) = (scope[column] as usize, pick(rng, &[1, 2, 2, 4, 16]));
+            let (variable, odds) = (scope[column] as usize, pick(rng, &[1, 2, 2, 4, 16, 64]));
             let is_spared = |value| spared.is_some_and(|row| row.tuple[column] == value);
             host.retain(variable, |value| is_spared(value) || !one_in(rng, odds));
         }
@@ -231,7 +231,12 @@ impl<S: Subject> Session<S> {
         let (counters, ledger) = (self.subjects[table].counters(), self.ledger(table));
         assert_eq!(counters[..4], self.counts[table]);
         if self.last_shown(table).is_some() && !ledger.has_failed {
-            assert_eq!(counters[4], ledger.live_rows(), "the live rows");
+            let expected = ledger.live_rows();
+            assert!(
+                expected.contains(&counters[4]),
+                "{} live rows, not {expected:?}",
+                counters[4]
+            );
         }
     }
 }

@@ -148,7 +148,7 @@ impl CNetwork {
     /// The table's handle is freed as soon as the network has it.
     fn add_table(&mut self, rng: &mut Rng) {
         let (it, scope) = (self.handle.pointer, self.problem.random_scope(rng));
-        let table = PlainTable::random(rng, &select(&self.problem.sizes, &scope), self.scale);
+        let table = PlainTable::of_any_kind(rng, &select(&self.problem.sizes, &scope), self.scale);
         let number = match scope[..] {
             [variable] if rng.bool() => {
                 let costs: Vec<_> = (0..table.sizes[0]).map(|at| table.cost(&[at])).collect();

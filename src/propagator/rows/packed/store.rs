@@ -1,13 +1,15 @@
 //! The tuned kernel's rows: a stack of ever smaller blocks, and of their current costs.
 //!
-//! Nothing that a checkpoint can go back to is ever overwritten. Costs are copied
+//! What a checkpoint can go back to is not overwritten. Costs are copied
 //! on the first write after a checkpoint, and blocks are only appended, so going
-//! back is putting a [`Frame`] back.
+//! back is putting a [`Frame`] back. The exception is a write to a few rows of many, which is logged.
 
-use crate::cost::Cost;
+use crate::cost::{self, Cost};
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::vector::{Isa, Lane, Tally, Width, view, view_mut, with_lane};
+use crate::propagator::simd::{
+    Isa, Lane, Loops, Portable, RowList, Tally, Terms, Width, view, view_mut, with_lane, with_loops,
+};
 use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
 
 /// The live rows are packed once they are at most one in this many.
@@ -26,6 +28,8 @@ pub(in crate::propagator) struct Frame {
     pub tally: Tally,
     /// Whether a checkpoint refers to these costs.
     frozen: bool,
+    /// The length of the log.
+    logged: u32,
 }
 
 impl Frame {
@@ -58,18 +62,22 @@ pub(in crate::propagator) struct Store {
     /// A packed block leaves out the columns that were fixed when it was made.
     blocks: Columns,
     costs: Vec<u64>,
+    /// The words of frozen costs that were overwritten, each with its place.
+    log: Vec<(usize, u64)>,
 }
 
 impl Store {
-    pub fn new(table: &Table, isa: Isa) -> Result<Self> {
-        let (length, width) = (padded(table.row_count()), Width::below(table.dearest() + 1));
+    pub fn new(table: &Table, scale: Cost) -> Result<Self> {
+        table.prepare_by_value()?;
+        let width = Width::below(cost::add(cost::scaled(table.dearest(), scale), 1));
+        let length = padded(table.row_count());
         let mut costs = memory::filled(u64::MAX, width.words(length))?;
         let tally = with_lane!(width, L => {
             let lanes = view_mut::<L>(&mut costs);
             for (lane, &cost) in lanes.iter_mut().zip(table.row_costs()) {
-                *lane = L::from_cost(cost);
+                *lane = L::from_cost(cost::scaled(cost, scale));
             }
-            isa.sift(lanes, None, L::DEAD)
+            Portable.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
         });
         Ok(Self {
             frame: Frame {
@@ -79,9 +87,11 @@ impl Store {
                 width,
                 tally,
                 frozen: false,
+                logged: 0,
             },
             blocks: Columns::default(),
             costs,
+            log: Vec::new(),
         })
     }
 
@@ -90,7 +100,7 @@ impl Store {
         view(&self.costs[self.frame.cost_words()])
     }
 
-    /// The costs, once `make_writable` has been called, and a way to each column that is not fixed.
+    /// The costs, which must be writable, and a way to each column that is not fixed.
     #[inline]
     pub fn split<'a, L: Lane>(&'a mut self, table: &'a Table) -> (&'a mut [L], Block<'a>) {
         let block = self.frame.block(&self.blocks, table);
@@ -102,10 +112,60 @@ impl Store {
         self.frame.block(&self.blocks, table)
     }
 
-    /// Keeps the current costs from being overwritten.
+    /// Whether the block is the table's own, so that its indexes apply.
     #[inline]
-    pub fn freeze(&mut self) {
+    pub fn is_unpacked(&self) -> bool {
+        self.frame.block.is_none()
+    }
+
+    /// The mark may be rewound to once.
+    #[inline]
+    pub fn mark(&mut self) -> Frame {
+        let frame = self.frame;
         self.frame.frozen = true;
+        frame
+    }
+
+    #[inline]
+    pub fn rewind(&mut self, frame: Frame) {
+        if frame.logged < self.frame.logged {
+            for (place, word) in self.log.drain(frame.logged as usize..).rev() {
+                self.costs[place] = word;
+            }
+        }
+        self.frame = frame;
+    }
+
+    /// Whether `set_cost` may be called this many times. The log is kept shorter than the costs.
+    pub fn can_set(&self, rows: usize) -> bool {
+        !self.frame.frozen || self.log.len() + rows <= 2 * self.frame.length
+    }
+
+    /// Changes one live row's cost, with no copy of the others.
+    #[inline]
+    pub fn set_cost<L: Lane>(&mut self, row: usize, cost: L) -> Result<()> {
+        if self.frame.frozen {
+            let place = self.frame.costs + row * size_of::<L>() / size_of::<u64>();
+            self.log.try_push((place, self.costs[place]))?;
+            self.frame.logged += 1;
+        }
+        let old = std::mem::replace(
+            &mut view_mut(&mut self.costs[self.frame.costs..])[row],
+            cost,
+        );
+        let tally = &mut self.frame.tally;
+        tally.live -= u32::from(cost == L::DEAD);
+        tally.free = tally.free + u32::from(cost == L::ZERO) - u32::from(old == L::ZERO);
+        Ok(())
+    }
+
+    /// Makes the costs writable, in the lanes that they have.
+    #[inline]
+    pub fn thaw(&mut self) -> Result<()> {
+        match self.frame.frozen {
+            true => self.copy_costs(self.frame.width),
+            false => Ok(()),
+        }
     }
 
     /// Makes the costs writable, in lanes that hold each cost below `bound`. Dearer rows may be dropped.
@@ -141,23 +201,16 @@ impl Store {
         live > 0 && length > CHUNK && live * PACKING_RATIO <= length
     }
 
-    /// Moves the live rows of some columns to a fresh block, which is writable. With a
-    /// `pin`, a narrow column and a value, only the rows that hold it; the tally must then be taken again.
+    /// Moves some columns of some live rows to a fresh block, which is writable.
+    /// Unless they are all the live rows, the tally must then be taken again.
+    #[inline]
     pub fn pack<L: Lane>(
         &mut self,
         table: &Table,
         columns: impl Iterator<Item = usize>,
-        pin: Option<(usize, u8)>,
-        (isa, rows): (Isa, &mut [u32]),
+        rows: &RowList,
     ) -> Result<()> {
         let old = self.frame;
-        let pin = pin.and_then(|(column, value)| {
-            match self.block(table).column(&table.shapes()[column]) {
-                Values::Narrow(values) => Some((values, value)),
-                Values::Wide(_) => None,
-            }
-        });
-        let rows = isa.list_live(self.costs::<L>(), pin, rows);
         let live = rows.count();
         let new = Frame {
             length: padded(live),
@@ -207,6 +260,14 @@ impl Store {
         Ok(())
     }
 
+    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is not fixed.
+    pub fn count_free(&self, table: &Table, isa: Isa, column: usize, counts: &mut [u32]) {
+        let values = self.block(table).column(&table.shapes()[column]);
+        with_loops!(isa, loops => with_lane!(self.frame.width, L => {
+            loops.count_free(self.costs::<L>(), values, counts)
+        }));
+    }
+
     /// Moves the current frame to the bottom of the stacks.
     pub fn commit(&mut self, table: &Table) {
         let [narrow, wide] = self.frame.block_ranges(table);
@@ -214,6 +275,7 @@ impl Store {
         self.blocks.wide.copy_within(wide, 0);
         self.costs.copy_within(self.frame.cost_words(), 0);
         self.frame = self.at_bottom();
+        self.log.clear();
     }
 
     pub fn try_clone(&self, table: &Table) -> Result<Self> {
@@ -225,6 +287,7 @@ impl Store {
                 wide: memory::copied(&self.blocks.wide[wide])?,
             },
             costs: memory::copied(&self.costs[self.frame.cost_words()])?,
+            log: Vec::new(),
         })
     }
 
@@ -233,6 +296,7 @@ impl Store {
             block: self.frame.block.map(|_| [0, 0]),
             costs: 0,
             frozen: false,
+            logged: 0,
             ..self.frame
         }
     }

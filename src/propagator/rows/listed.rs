@@ -1,0 +1,162 @@
+//! The listed rows between calls, and the choice of the kernel that reads them.
+
+use super::Rows;
+use super::packed::{self, Frame, Store};
+use super::reference::{self, Reference};
+use crate::cost::{Cost, FORBIDDEN};
+use crate::error::Result;
+use crate::propagator::simd::Isa;
+use crate::propagator::survey::Survey;
+use crate::table::Table;
+
+/// The code that scans a table's rows. All kernels give the same batches, call for call.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Kernel {
+    /// Packed columns and narrow costs, with AVX2 where the processor has it.
+    #[default]
+    Tuned,
+    /// WSTR as in the paper: the oracle and the baseline.
+    Reference,
+    /// The tuned kernel as it runs on a processor without AVX2.
+    Portable,
+}
+
+/// Memory that the kernels use within one call.
+#[derive(Default)]
+pub(in crate::propagator) struct Scratch {
+    reference: reference::Scratch,
+    packed: packed::Scratch,
+}
+
+/// What to do with the rows, once their type is known. Both methods return false on a conflict.
+pub(in crate::propagator) trait Visitor: Sized {
+    /// For a trait object, so that it is compiled once.
+    fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool>;
+
+    /// For the fastest types of rows. Code that is worth compiling for each of them overrides this.
+    #[inline(always)]
+    fn visit<R: Rows>(self, rows: &mut R, survey: &mut Survey) -> Result<bool> {
+        self.visit_any(rows, survey)
+    }
+}
+
+/// Work on the rows that is compiled once, whatever their kind.
+pub(in crate::propagator) type Task<'a> =
+    &'a mut dyn FnMut(&mut dyn Rows, &mut Survey) -> Result<bool>;
+
+impl Visitor for Task<'_> {
+    fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool> {
+        self(rows, survey)
+    }
+}
+
+/// The rows of a table without wildcards. A row is *live* while it counts.
+pub(in crate::propagator) enum Listed {
+    Reference(Reference),
+    Packed(Store, Isa),
+}
+
+#[derive(Clone, Copy)]
+pub(in crate::propagator) enum Mark {
+    Reference(reference::Mark),
+    Packed(Frame),
+}
+
+impl Listed {
+    /// Every cost is multiplied by `scale`.
+    pub fn new(table: &Table, kernel: Kernel, scale: Cost) -> Result<Self> {
+        Ok(match kernel {
+            Kernel::Reference => Self::Reference(Reference::new(table, scale)?),
+            Kernel::Tuned => Self::Packed(Store::new(table, scale)?, Isa::best()),
+            Kernel::Portable => Self::Packed(Store::new(table, scale)?, Isa::Portable),
+        })
+    }
+
+    /// Makes `scratch` large enough for this table.
+    pub fn reserve(&self, table: &Table, scratch: &mut Scratch) -> Result<()> {
+        match self {
+            Self::Reference(_) => scratch.reference.reserve(table),
+            Self::Packed(..) => scratch.packed.reserve(table),
+        }
+    }
+
+    #[inline]
+    pub fn live(&self) -> usize {
+        match self {
+            Self::Reference(rows) => rows.live(),
+            Self::Packed(store, _) => store.frame.tally.live as usize,
+        }
+    }
+
+    /// At least the cost of each live row.
+    pub fn dearest(&self) -> Cost {
+        match self {
+            Self::Reference(_) => FORBIDDEN,
+            Self::Packed(store, _) => store.frame.tally.dearest,
+        }
+    }
+
+    /// Opens the rows for one call. `extends` tells whether unary costs may be added to them in it,
+    /// and `is_supported` whether every value is known to have a row of cost 0.
+    #[inline(always)]
+    pub fn open(
+        &mut self,
+        (survey, scratch): (&mut Survey, &mut Scratch),
+        (extends, is_supported): (bool, bool),
+        visitor: impl Visitor,
+    ) -> Result<bool> {
+        match self {
+            Self::Reference(rows) => {
+                visitor.visit_any(&mut rows.open(&mut scratch.reference), survey)
+            }
+            Self::Packed(store, isa) => packed::open(
+                (store, *isa),
+                (survey, &mut scratch.packed),
+                (extends, is_supported),
+                visitor,
+            ),
+        }
+    }
+
+    /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is not fixed.
+    pub fn count_free(&self, table: &Table, column: usize, counts: &mut [u32]) {
+        match self {
+            Self::Reference(rows) => rows.count_free(table, column, counts),
+            Self::Packed(store, isa) => store.count_free(table, *isa, column, counts),
+        }
+    }
+
+    /// The mark may be rewound to once. To go back again, mark again.
+    #[inline]
+    pub fn mark(&mut self) -> Mark {
+        match self {
+            Self::Reference(rows) => Mark::Reference(rows.mark()),
+            Self::Packed(store, _) => Mark::Packed(store.mark()),
+        }
+    }
+
+    #[inline]
+    pub fn rewind(&mut self, mark: Mark) {
+        match (self, mark) {
+            (Self::Reference(rows), Mark::Reference(mark)) => rows.rewind(mark),
+            (Self::Packed(store, _), Mark::Packed(frame)) => store.rewind(frame),
+            _ => unreachable!("a mark goes back to the kernel that made it"),
+        }
+    }
+
+    /// Frees for reuse what only checkpoints needed.
+    pub fn commit(&mut self, table: &Table) {
+        match self {
+            Self::Reference(rows) => rows.commit(),
+            Self::Packed(store, _) => store.commit(table),
+        }
+    }
+
+    pub fn try_clone(&self, table: &Table) -> Result<Self> {
+        Ok(match self {
+            Self::Reference(rows) => Self::Reference(rows.try_clone()?),
+            Self::Packed(store, isa) => Self::Packed(store.try_clone(table)?, *isa),
+        })
+    }
+}
