@@ -65,6 +65,16 @@ pub(crate) fn values(words: &[u64]) -> Members<'_> {
     }
 }
 
+/// The same for a set whose first word is apart from the rest.
+#[inline(always)]
+pub(crate) fn values_from(first: u64, rest: &[u64]) -> Members<'_> {
+    Members {
+        rest: rest.iter(),
+        word: first,
+        base: 0,
+    }
+}
+
 /// The positions of a word's set bits, in increasing order.
 #[inline]
 pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
@@ -75,6 +85,7 @@ pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     })
 }
 
+#[derive(Clone)]
 pub(crate) struct Members<'a> {
     rest: std::slice::Iter<'a, u64>,
     word: u64,

@@ -46,6 +46,15 @@ impl<T: Copy> Trailed<T> {
         }
     }
 
+    /// Makes each entry equal to that of `items`, which has at least as many.
+    #[inline]
+    pub fn assign(&mut self, items: &[T]) -> Result<()>
+    where
+        T: PartialEq,
+    {
+        (0..self.items.len()).try_for_each(|index| self.update(index, items[index]))
+    }
+
     /// Appends entries. This cannot be undone.
     pub fn append(&mut self, items: impl Iterator<Item = T>) -> Result<()> {
         items

@@ -105,6 +105,7 @@ impl Engine<'_> {
         let (state, work) = live.tables.open_up(table)?;
         state.revise(work, columns.shown(), false, Step::Directional(order))?;
         live.queue.push(table);
+        live.deferred.tick();
         self.apply(table)
     }
 }

@@ -51,16 +51,18 @@ impl Engine<'_> {
             if calls.is_multiple_of(CALLS_PER_POLL) && interrupt() {
                 return Err(Halt::Interrupted);
             }
-            if self.live.policy.is_thrifty {
+            if self.live.policy.tests_unary {
                 let tables = &self.live.tables;
                 self.live
                     .queue
-                    .promote_least(|table| tables.state(table).live_rows());
+                    .promote_least(|table| tables.live_rows(table));
             }
             if let Some(table) = self.live.queue.pop() {
                 self.revise(table, interrupt)?;
             } else if self.live.scalars.must_sweep {
                 self.sweep()?;
+            } else if self.live.deferred.is_pending() {
+                self.wake_deferred();
             } else if let Some(variable) = self.live.existential.pop() {
                 self.enforce_existential(variable)?;
             } else if self.live.policy.moves_cost() || !self.count_and_prune()? {
@@ -95,9 +97,11 @@ impl Engine<'_> {
                 _ => propagator::Step::Cheapest,
             };
         }
+        live.deferred.note_call(table);
         let columns = live.variables.columns(scope, gap, |_| true);
         let (state, work) = live.tables.open_up(table)?;
         state.revise(work, columns.shown(), live.policy.tests_unary, step)?;
+        live.tables.count_rows(table);
         self.apply(table)?;
         let (gap, live) = (self.gap(), &mut *self.live);
         // With one variable left, every tuple now costs 0.
@@ -184,6 +188,7 @@ impl Engine<'_> {
     ) -> Flow {
         let old_size = self.live.variables.sizes()[variable];
         change(&mut self.live.variables)?;
+        self.live.deferred.tick();
         if self.live.variables.sizes()[variable] == 0 {
             return Err(Halt::Conflict);
         }
@@ -233,42 +238,69 @@ impl Engine<'_> {
         source: Option<usize>,
     ) -> crate::error::Result<()> {
         let (size, policy) = (self.live.variables.sizes()[variable], self.live.policy);
-        let tables = self.structure.tables_of[variable]
-            .iter()
-            .map(|&table| table as usize);
-        let live = &mut *self.live;
-        if size == 1 && change.old_size > 1 {
-            for table in tables {
+        let (live, structure) = (&mut *self.live, self.structure);
+        let source = source.unwrap_or(usize::MAX);
+        let has_shrunk = size < change.old_size;
+        if size == 1 && has_shrunk {
+            for table in structure.tables_of[variable]
+                .iter()
+                .map(|&table| table as usize)
+            {
                 let open = live.tables.open[table];
                 if open > 0 {
                     live.tables.open.set(table, open - 1)?;
                 }
-                let is_due = policy.step != Step::Late || open <= 2;
+                let is_due =
+                    open <= 2 || !(policy.step == Step::Late || structure.is_drowsy[table]);
                 live.queue
-                    .push_if(table, (open > 0) & (source != Some(table)) & is_due);
+                    .push_if(table, (open > 0) & (table != source) & is_due);
             }
-        } else if (size < change.old_size && policy.step != Step::Late)
-            || (change.raised && policy.extends())
-        {
-            for table in tables {
-                live.queue.push_if(
-                    table,
-                    (live.tables.open[table] > 0) & (source != Some(table)),
-                );
+        } else if (has_shrunk && policy.step != Step::Late) || (change.raised && policy.extends()) {
+            for table in structure.alert_tables_of[variable]
+                .iter()
+                .map(|&table| table as usize)
+            {
+                live.queue
+                    .push_if(table, (live.tables.open[table] > 0) & (table != source));
             }
-        } else if change.raised && policy.retests() {
-            for table in tables {
-                let is_due = self.structure.may_reach(table, &live.scalars);
-                live.queue.push_if(
-                    table,
-                    (live.tables.open[table] > 0) & (source != Some(table)) & is_due,
-                );
-            }
+        } else if !(change.raised && policy.retests()) {
+            return Ok(());
+        }
+        let is_news = has_shrunk || policy.extends();
+        if policy.step != Step::Late && (!is_news || structure.has_drowsy(variable)) {
+            live.deferred.note_change(variable, is_news);
         }
         Ok(())
     }
 
-    /// Follows a fall of the gap: removes the values that reach it, and wakes the tables whose tuples may.
+    /// Queues the tables whose wake-up was put off, and that have not run since.
+    fn wake_deferred(&mut self) {
+        let (live, structure) = (&mut *self.live, self.structure);
+        while let Some(variable) = live.deferred.variables.pop() {
+            for table in structure.tables_of[variable]
+                .iter()
+                .map(|&table| table as usize)
+            {
+                let (has_news, has_rise) = live.deferred.missed(table, variable);
+                let is_due = (has_news & structure.is_drowsy[table])
+                    | (has_rise && structure.may_reach(table, &live.scalars));
+                live.queue
+                    .push_if(table, (live.tables.open[table] > 0) & is_due);
+            }
+        }
+        if std::mem::take(&mut live.deferred.gap_fell) {
+            let (gap, tables) = (live.scalars.gap(), &live.tables);
+            for (table, (&open, &tested_gap)) in
+                tables.open.iter().zip(&*tables.tested_gap).enumerate()
+            {
+                if (open > 0) & (gap < tested_gap) && structure.may_reach(table, &live.scalars) {
+                    live.queue.push(table);
+                }
+            }
+        }
+    }
+
+    /// Follows a fall of the gap: removes the values that reach it, and sees that tables test their tuples again.
     fn sweep(&mut self) -> Flow {
         let gap = self.gap();
         self.live.scalars.raise_c0(0)?;
@@ -280,21 +312,7 @@ impl Engine<'_> {
                 }
             }
         }
-        let live = &mut *self.live;
-        if live.policy.retests() {
-            for (table, (&open, &tested_gap)) in live
-                .tables
-                .open
-                .iter()
-                .zip(&*live.tables.tested_gap)
-                .enumerate()
-            {
-                if (open > 0) & (gap < tested_gap) && self.structure.may_reach(table, &live.scalars)
-                {
-                    live.queue.push(table);
-                }
-            }
-        }
+        self.live.deferred.gap_fell |= self.live.policy.retests();
         Ok(())
     }
 }

@@ -26,6 +26,7 @@ impl Network {
                 // Queues are not saved: waking every table covers whatever they held.
                 wake_all: live.scalars.wake_all
                     || !live.queue.is_empty()
+                    || live.deferred.is_pending()
                     || !live.existential.is_empty(),
                 ..live.scalars
             },
@@ -45,6 +46,7 @@ impl Network {
         live.tables.rewind(mark.tables);
         live.counts.least.rewind(mark.least_costs);
         live.queue.clear();
+        live.deferred.clear();
         live.existential.clear();
         Ok(())
     }
@@ -86,6 +88,7 @@ impl Network {
                 tables: live.tables.try_clone()?,
                 counts: live.counts.try_clone()?,
                 queue: live.queue.try_clone()?,
+                deferred: live.deferred.try_clone()?,
                 existential: live.existential.try_clone()?,
                 scratch: Scratch::default(),
                 ..*live

@@ -1,6 +1,7 @@
 //! The state of a network that propagation changes, and the ways in which propagation can end.
 
 use super::counts::Counts;
+use super::deferred::Deferred;
 use super::method::{Method, Policy};
 use super::queue::Queue;
 use super::tables::Tables;
@@ -36,6 +37,7 @@ pub(super) struct Live {
     pub counts: Counts,
     /// The tables to revise.
     pub queue: Queue,
+    pub deferred: Deferred,
     /// The variables to check for an existential support.
     pub existential: Queue,
     pub extensions_left: usize,
@@ -98,6 +100,7 @@ impl Live {
             tables: Tables::new(),
             counts: Counts::new(),
             queue: Queue::default(),
+            deferred: Deferred::default(),
             existential: Queue::default(),
             extensions_left: 0,
             scratch: Scratch::default(),

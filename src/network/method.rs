@@ -98,11 +98,10 @@ pub(super) enum Step {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Policy {
     pub step: Step,
-    /// Whether tables test extended costs.
+    /// Whether tables test extended costs. Those with the fewest rows then run first.
     pub tests_unary: bool,
     pub is_existential: bool,
-    /// Whether to spend calls only where they are likely to pay: on the tables with the
-    /// fewest rows first, and not merely to test extended costs again.
+    /// Whether to spend no call merely to test extended costs again.
     pub is_thrifty: bool,
 }
 

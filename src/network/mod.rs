@@ -1,6 +1,7 @@
 //! A cost network: domains, unary costs, bounds and a queue over many propagators.
 
 mod counts;
+mod deferred;
 mod existential;
 mod fixpoint;
 mod history;
@@ -141,6 +142,8 @@ impl Network {
             }
         }
         live.queue.reserve(live.tables.count())?;
+        live.deferred
+            .reserve(live.variables.count(), live.tables.count())?;
         live.existential.reserve(if live.policy.is_existential {
             live.variables.count()
         } else {
@@ -322,7 +325,7 @@ impl Network {
 
     #[inline]
     pub(crate) fn live_rows(&self, constraint: usize) -> usize {
-        self.live.tables.state(constraint).live_rows()
+        self.live.tables.live_rows(constraint)
     }
 
     fn check_whole(&self) -> Result<()> {

@@ -16,6 +16,7 @@ const TUPLES_PER_POLL: u32 = 1 << 14;
 impl Engine<'_> {
     /// Takes a table's least costs anew, and removes the values that have no tuple below the gap.
     pub fn note_least_costs(&mut self, table: usize, interrupt: Interrupt) -> Flow {
+        self.live.deferred.note_call(table);
         let mut found = std::mem::take(&mut self.live.counts.found);
         let flow = self.take_least_costs(table, &mut found, interrupt);
         self.live.counts.found = found;

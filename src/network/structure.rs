@@ -10,6 +10,10 @@ pub(super) struct Structure {
     pub problem: Problem,
     /// Per variable: the constraints on it, in the order of posting.
     pub tables_of: Vec<Vec<u32>>,
+    /// Per constraint: whether it is wide and its unlisted tuples are free. Such a table seldom has anything to say.
+    pub is_drowsy: Vec<bool>,
+    /// Per variable: its constraints that are not drowsy.
+    pub alert_tables_of: Vec<Vec<u32>>,
     /// Per constraint: its columns, by increasing variable.
     pub orders: Vec<Vec<u32>>,
     /// Per constraint: its dearest finite cost, and its arity.
@@ -21,6 +25,8 @@ impl Structure {
         let mut structure = Self {
             problem,
             tables_of: Vec::new(),
+            is_drowsy: Vec::new(),
+            alert_tables_of: Vec::new(),
             orders: Vec::new(),
             extents: Vec::new(),
         };
@@ -31,6 +37,7 @@ impl Structure {
     /// Indexes what has been added to the problem.
     pub fn catch_up(&mut self) -> Result<()> {
         while self.tables_of.len() < self.problem.domain_sizes().len() {
+            self.alert_tables_of.try_push(Vec::new())?;
             self.tables_of.try_push(Vec::new())?;
         }
         for (table, constraint) in self
@@ -46,11 +53,22 @@ impl Structure {
             self.orders.try_push(order)?;
             self.extents
                 .try_push((constraint.table().dearest(), scope.len() as i64))?;
+            let rows = constraint.table();
+            let is_drowsy = scope.len() > 2 && rows.has_unlisted() && rows.default_cost() == 0;
+            self.is_drowsy.try_push(is_drowsy)?;
             for &variable in scope {
+                if !is_drowsy {
+                    self.alert_tables_of[variable as usize].try_push(table as u32)?;
+                }
                 self.tables_of[variable as usize].try_push(table as u32)?;
             }
         }
         Ok(())
+    }
+
+    #[inline]
+    pub fn has_drowsy(&self, variable: usize) -> bool {
+        self.alert_tables_of[variable].len() < self.tables_of[variable].len()
     }
 
     /// The column of a variable that is in a table's scope.

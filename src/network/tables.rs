@@ -19,6 +19,8 @@ pub(super) struct Tables {
     pub open: Trailed<u32>,
     /// Per table: the gap under which it last tested its tuples.
     pub tested_gap: Trailed<Cost>,
+    /// Per table: its live rows as of its last revision, side by side since they are read so often.
+    live_rows: Vec<u32>,
     undo: Vec<(u32, propagator::Mark)>,
     /// Per table: the epoch in which it was last marked. Epoch 0 is for no checkpoint.
     marked_in: Vec<u64>,
@@ -35,6 +37,7 @@ impl Tables {
             reserved: 0,
             open: Trailed::new(Vec::new()),
             tested_gap: Trailed::new(Vec::new()),
+            live_rows: Vec::new(),
             undo: Vec::new(),
             marked_in: Vec::new(),
             epoch: 0,
@@ -46,8 +49,9 @@ impl Tables {
         self.tested_gap.append(repeat_n(FORBIDDEN, 1))?;
         self.marked_in.try_push(0)?;
         // The unit tests price tuples, to hold each fixpoint to its definition.
-        self.states
-            .try_push(State::new(table, kernel, 1, cfg!(test))?)
+        let state = State::new(table, kernel, 1, cfg!(test))?;
+        self.live_rows.try_push(state.live_rows() as u32)?;
+        self.states.try_push(state)
     }
 
     #[inline]
@@ -58,6 +62,16 @@ impl Tables {
     #[inline]
     pub fn state(&self, table: usize) -> &State {
         &self.states[table]
+    }
+
+    #[inline]
+    pub fn live_rows(&self, table: usize) -> usize {
+        self.live_rows[table] as usize
+    }
+
+    #[inline]
+    pub fn count_rows(&mut self, table: usize) {
+        self.live_rows[table] = self.states[table].live_rows() as u32;
     }
 
     /// A table's state, ready to be changed, and the workspace for that.
@@ -83,7 +97,9 @@ impl Tables {
     pub fn rewind(&mut self, [undo, open, tested_gap]: Mark) {
         self.epoch += 1;
         for (table, mark) in self.undo[undo..].iter().rev() {
-            self.states[*table as usize].rewind(mark);
+            let state = &mut self.states[*table as usize];
+            state.rewind(mark);
+            self.live_rows[*table as usize] = state.live_rows() as u32;
         }
         self.undo.truncate(undo);
         self.open.rewind(open);
@@ -105,6 +121,7 @@ impl Tables {
             states: memory::try_collect(self.states.iter().map(State::try_clone))?,
             open: self.open.try_clone()?,
             tested_gap: self.tested_gap.try_clone()?,
+            live_rows: memory::copied(&self.live_rows)?,
             marked_in: memory::filled(0, self.count())?,
             ..Self::new()
         })

@@ -8,7 +8,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::Variable;
-use crate::propagator::View;
+use crate::propagator::{Glance, View};
 use crate::table::Value;
 use crate::trail::Trailed;
 
@@ -41,12 +41,18 @@ pub(super) struct Columns<'a, F> {
 }
 
 impl<F: Fn(usize) -> bool> Columns<'_, F> {
-    /// The view, and the bounds on its unary costs, as a call takes them.
+    /// The view and a glance at it, as a call takes them.
     #[inline]
-    pub fn shown(&self) -> (&Self, impl Fn(usize) -> Option<Cost>) {
-        (self, |column| {
-            let variable = self.scope[column] as usize;
-            (self.shares_costs)(variable).then(|| self.variables.dearest[variable])
+    pub fn shown(&self) -> (&Self, impl Glance) {
+        let (places, words) = (&self.variables.places[..], &*self.variables.words);
+        let (scope, dearest) = (self.scope, &self.variables.dearest[..places.len()]);
+        (self, move |column: usize| {
+            let variable = scope[column] as usize;
+            let word = words[places[variable].first_word as usize];
+            (
+                word,
+                (self.shares_costs)(variable).then_some(dearest[variable]),
+            )
         })
     }
 }
@@ -205,8 +211,19 @@ impl Variables {
     /// The least and the largest unary cost of the values left.
     #[inline]
     pub fn unary_range(&self, variable: usize) -> (Cost, Cost) {
-        let unary = self.unary(variable);
-        domain::values(self.domain(variable)).fold((FORBIDDEN, 0), |(least, largest), value| {
+        let (unary, domain) = (self.unary(variable), self.domain(variable));
+        if let (&[word], ..=8) = (domain, unary.len()) {
+            // A loop of fixed length is never mispredicted.
+            let costs = unary
+                .iter()
+                .enumerate()
+                .map(|(value, &cost)| (cost, (word >> value) & 1 == 1));
+            return costs.fold((FORBIDDEN, 0), |(least, largest), (cost, is_left)| {
+                let kept = |other| std::hint::select_unpredictable(is_left, cost, other);
+                (least.min(kept(FORBIDDEN)), largest.max(kept(0)))
+            });
+        }
+        domain::values(domain).fold((FORBIDDEN, 0), |(least, largest), value| {
             let cost = unary[value as usize];
             (least.min(cost), largest.max(cost))
         })

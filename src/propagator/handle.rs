@@ -54,8 +54,8 @@ pub struct Propagator {
     is_starved: bool,
     checkpoints: Checkpoints<Mark>,
     counters: Counters,
-    /// Per column, for one call: its largest unary cost, and whether an order has named it.
-    dearest: Vec<Option<Cost>>,
+    /// Per column, for one call: a glance at it, and whether an order has named it.
+    glances: Vec<(u64, Option<Cost>)>,
     is_named: Vec<bool>,
 }
 
@@ -107,7 +107,7 @@ impl Propagator {
             .removals
             .try_reserve_exact(state.table().value_count())?;
         Ok(Self {
-            dearest: memory::filled(None, state.table().arity())?,
+            glances: memory::filled((0, None), state.table().arity())?,
             is_named: memory::filled(false, state.table().arity())?,
             state,
             work,
@@ -255,7 +255,7 @@ impl Propagator {
     #[inline]
     fn propagate_by(&mut self, view: &impl View, step: Step) -> Result<&Batch> {
         self.run(view, |this| {
-            let shown = (view, |column| this.dearest[column]);
+            let shown = (view, |column: usize| this.glances[column]);
             this.state.revise(&mut this.work, shown, true, step)?;
             match this.state.is_asleep() {
                 false => Ok(()),
@@ -290,7 +290,7 @@ impl Propagator {
         operation: impl FnMut(&mut Filtered) -> Result<()>,
     ) -> Result<&Batch> {
         self.run(view, |this| {
-            let shown = (view, |column| this.dearest[column]);
+            let shown = (view, |column: usize| this.glances[column]);
             this.state
                 .call(&mut this.work, shown, (true, extends), operation)
                 .map(drop)
@@ -317,7 +317,7 @@ impl Propagator {
             );
         }
         let last = (&*self.shown_domains, self.shown_bound);
-        view::check(view, self.state.table(), last, &mut self.dearest)
+        view::check(view, self.state.table(), last, &mut self.glances)
     }
 
     /// Checks a view, and runs a step that changes the state.
@@ -330,15 +330,15 @@ impl Propagator {
         result
     }
 
-    /// Asks the state a question under a view, given each column's largest unary cost. The rows that the view excludes come back.
+    /// Asks the state a question under a view, given a glance at each column. The rows that the view excludes come back.
     pub(super) fn ask<T>(
         &mut self,
         view: &impl View,
-        question: impl FnOnce(&mut State, &mut Workspace, &[Option<Cost>]) -> Result<T>,
+        question: impl FnOnce(&mut State, &mut Workspace, &[(u64, Option<Cost>)]) -> Result<T>,
     ) -> Result<T> {
         self.check(view)?;
         let mark = self.state.mark();
-        let answer = question(&mut self.state, &mut self.work, &self.dearest);
+        let answer = question(&mut self.state, &mut self.work, &self.glances);
         self.state.rewind(&mark);
         if self.checkpoints.is_empty() {
             self.state.commit();
@@ -350,7 +350,7 @@ impl Propagator {
     fn note_shown(&mut self, view: &impl View) -> Result<()> {
         self.shown_bound = view.upper_bound();
         let mut index = 0;
-        for column in 0..self.dearest.len() {
+        for column in 0..self.glances.len() {
             for &word in view.domain(column) {
                 self.shown_domains.update(index, word)?;
                 index += 1;

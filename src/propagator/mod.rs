@@ -29,3 +29,4 @@ pub use view::View;
 pub(crate) use rows::Measure;
 pub(crate) use state::{Mark, State, Workspace};
 pub(crate) use steps::Step;
+pub(crate) use survey::Glance;

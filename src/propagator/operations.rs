@@ -157,8 +157,8 @@ impl Propagator {
         self.check_value(column, 0)?;
         let size = self.table().domain_sizes()[column] as usize;
         check_length(costs.len(), size, "the array of least costs")?;
-        self.ask(view, |state, work, dearest| {
-            let shown = (view, |column| dearest[column]);
+        self.ask(view, |state, work, glances| {
+            let shown = (view, |column: usize| glances[column]);
             state
                 .least_costs(work, shown, (true, measure), (column..column + 1, costs))
                 .map(drop)
@@ -171,10 +171,10 @@ impl Propagator {
         view: &impl View,
         question: impl FnMut(&mut Filtered) -> Result<T>,
     ) -> Result<Option<T>> {
-        self.ask(view, |state, work, dearest| {
+        self.ask(view, |state, work, glances| {
             state.call(
                 work,
-                (view, |column| dearest[column]),
+                (view, |column: usize| glances[column]),
                 (true, false),
                 question,
             )

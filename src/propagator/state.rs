@@ -7,7 +7,7 @@ use super::deltas::Deltas;
 use super::rows::{self, Kernel, Least, Measure, Rows, Task, Tuples, Visitor};
 use super::steps::single::{self, Filtered};
 use super::steps::{Call, Step, wstr};
-use super::survey::{self, Survey, each};
+use super::survey::{self, Glance, Survey};
 use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
@@ -59,6 +59,8 @@ type Outputs<'a> = (&'a mut Least, &'a mut Batch, &'a Cell<bool>);
 struct Revision<'a>(Step<'a>, Outputs<'a>);
 
 impl Visitor for Revision<'_> {
+    const IS_HOT: bool = true;
+
     #[inline(never)]
     fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool> {
         self.0.run(&mut Call::new(rows, survey, self.1))
@@ -100,12 +102,12 @@ impl State {
         self.tuples.reserve(&self.table, &mut work.rows)
     }
 
-    /// A whole propagation, which leaves its changes in the batch. `shown` is as for [`Survey::take`].
+    /// A whole propagation, which leaves its changes in the batch.
     #[inline]
     pub(crate) fn revise(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        shown: (&impl View, impl Glance),
         tests_unary: bool,
         step: Step,
     ) -> Result<()> {
@@ -119,7 +121,7 @@ impl State {
     pub(super) fn call<T>(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        shown: (&impl View, impl Glance),
         (tests_unary, extends): (bool, bool),
         mut operation: impl FnMut(&mut Filtered) -> Result<T>,
     ) -> Result<Option<T>> {
@@ -138,7 +140,7 @@ impl State {
     pub(crate) fn least_costs(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        shown: (&impl View, impl Glance),
         (tests_unary, measure): (bool, Measure),
         (columns, costs): (std::ops::Range<usize>, &mut [Cost]),
     ) -> Result<bool> {
@@ -168,7 +170,7 @@ impl State {
     fn enter(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Fn(usize) -> Option<Cost>),
+        shown: (&impl View, impl Glance),
         tests_unary: bool,
         body: impl FnOnce(
             &mut Tuples,
@@ -185,11 +187,14 @@ impl State {
         );
         let is_supported = Cell::new(self.flags.is_supported);
         let outputs = (&mut work.least, &mut work.batch, &is_supported);
-        let outcome = match survey.is_viable && !self.flags.has_failed {
+        let outcome = match survey.is_viable() && !self.flags.has_failed {
             true => body(&mut self.tuples, (&mut survey, &mut work.rows), outputs)?,
             false => Some(false),
         };
-        let shrunk = survey.shrunk.len();
+        let shrunk = survey
+            .shrunk
+            .word()
+            .filter(|_| survey.known.len() == self.table.arity());
         self.flags = Flags {
             is_supported: is_supported.get(),
             is_asleep: outcome.is_none(),
@@ -199,11 +204,16 @@ impl State {
             work.batch.reset(self.flags.has_failed);
             return Ok(());
         }
-        let changed = work.batch.changed.iter().map(|change| change.0);
-        for column in each(work.survey.shrunk(shrunk)).chain(changed) {
-            for word in self.table.shapes()[column].words() {
-                self.domains.update(word, work.survey.domains[word])?;
+        match shrunk {
+            // Each column has one word, and only these can have changed.
+            Some(shrunk) => {
+                let changed = work.batch.changed.iter().map(|change| 1 << change.0);
+                for column in domain::bits(changed.fold(shrunk, |all, column| all | column)) {
+                    self.domains
+                        .set(column as usize, work.survey.domains[column as usize])?;
+                }
             }
+            None => self.domains.assign(&work.survey.domains)?,
         }
         match &mut self.deltas {
             Some(deltas) => deltas.record(&self.table, &work.batch),

@@ -1,13 +1,20 @@
 //! What one call derives from the host's [`View`], in one pass over the columns.
 
 use super::view::View;
-use crate::cost::{self, Cost};
+use crate::cost::{self, Cost, Sum};
+use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
 use crate::table::Table;
 
 /// Stands in `dearest` for a column that neither gives nor takes cost.
 const NO_COSTS: Cost = -1;
+
+/// A quick look at a column of a view: the first word of its domain, and at least
+/// the unary cost of each value there, or `None` if it has no unary costs.
+pub(crate) trait Glance: Fn(usize) -> (u64, Option<Cost>) {}
+
+impl<F: Fn(usize) -> (u64, Option<Cost>)> Glance for F {}
 
 pub(crate) struct Survey<'a> {
     pub table: &'a Table,
@@ -17,12 +24,11 @@ pub(crate) struct Survey<'a> {
     /// Those of their values that the host still shows, less the ones that this call has removed.
     pub domains: &'a mut [u64],
     /// The columns that have lost a value since `known`.
-    pub shrunk: &'a [u32],
+    pub shrunk: ColumnSet<'a>,
     /// The columns that had more than one value when the call began. The others are *fixed*.
-    pub open: &'a [u32],
+    pub open: ColumnSet<'a>,
     /// The columns that may have a unary cost above 0.
-    pub costly: &'a [u32],
-    is_open: &'a [bool],
+    pub costly: ColumnSet<'a>,
     dearest: &'a [Cost],
     /// The most that unary costs add to a tuple.
     pub total_dearest: Cost,
@@ -30,105 +36,153 @@ pub(crate) struct Survey<'a> {
     pub gap: Cost,
     /// Whether a tuple's unary costs count against the gap, as in GAC^w, or only its own cost.
     pub tests_unary: bool,
-    /// Whether a known domain has one of the values 16 to 63.
-    pub is_long: bool,
-    /// Whether the gap and every domain leave room for a tuple.
-    pub is_viable: bool,
 }
 
 /// The arrays that a survey fills. They are sized for the largest table that they serve.
 #[derive(Default)]
 pub(super) struct Scratch {
     pub domains: Vec<u64>,
-    lists: Vec<u32>,
-    is_open: Vec<bool>,
+    /// The words of the three sets of columns.
+    sets: [Vec<u64>; 3],
     dearest: Vec<Cost>,
 }
 
 impl Scratch {
     pub fn reserve(&mut self, table: &Table) -> Result<()> {
         self.domains.try_grow(table.word_count(), 0)?;
-        self.lists.try_grow(3 * table.arity(), 0)?;
-        self.is_open.try_grow(table.arity(), false)?;
+        for set in &mut self.sets {
+            set.try_grow(table.arity().div_ceil(64), 0)?;
+        }
         self.dearest.try_grow(table.arity(), 0)
     }
+}
 
-    /// The last survey's `shrunk`, given its length.
-    #[inline]
-    pub fn shrunk(&self, count: usize) -> &[u32] {
-        &self.lists[..count]
+/// Some columns, as bits. Nearly every table needs just the first word.
+#[derive(Clone, Copy)]
+pub(crate) struct ColumnSet<'a> {
+    first: u64,
+    rest: &'a [u64],
+}
+
+impl<'a> ColumnSet<'a> {
+    #[inline(always)]
+    pub fn iter(self) -> impl Iterator<Item = usize> + Clone + use<'a> {
+        domain::values_from(self.first, self.rest).map(|column| column as usize)
+    }
+
+    #[inline(always)]
+    pub fn contains(self, column: usize) -> bool {
+        let word = if column < 64 {
+            self.first
+        } else {
+            self.rest[column / 64 - 1]
+        };
+        (word >> (column % 64)) & 1 == 1
+    }
+
+    #[inline(always)]
+    pub fn is_empty(self) -> bool {
+        self.first == 0 && self.rest.iter().all(|&word| word == 0)
+    }
+
+    /// All of it, unless the table has over 64 columns.
+    #[inline(always)]
+    pub fn word(self) -> Option<u64> {
+        self.rest.is_empty().then_some(self.first)
+    }
+
+    /// Its column, if it has just one.
+    #[inline(always)]
+    pub fn only(self) -> Option<usize> {
+        let mut columns = self.iter();
+        columns.next().filter(|_| columns.next().is_none())
+    }
+
+    /// Its columns that are not in `other`.
+    #[inline(always)]
+    pub fn without(self, other: Self) -> impl Iterator<Item = usize> + use<'a> {
+        let columns = Self {
+            first: self.first & !other.first,
+            ..self
+        }
+        .iter();
+        columns.filter(move |&column| column < 64 || !other.contains(column))
     }
 }
 
 impl<'a> Survey<'a> {
-    /// `dearest` gives at least the unary cost of each value in a column's domain,
-    /// or `None` if the view has no unary costs for it.
     #[inline(always)]
     pub(super) fn take<V: View>(
         (table, known): (&'a Table, &'a [u64]),
-        (view, dearest): (&'a V, impl Fn(usize) -> Option<Cost>),
+        (view, glance): (&'a V, impl Glance),
         tests_unary: bool,
         scratch: &'a mut Scratch,
     ) -> Self {
         let arity = table.arity();
         let domains = &mut scratch.domains[..known.len()];
-        let (shrunk, rest) = scratch.lists.split_at_mut(arity);
-        let (open, costly) = rest.split_at_mut(arity);
-        let (is_open, dearests) = (&mut scratch.is_open[..arity], &mut scratch.dearest[..arity]);
-        let (mut shrunk_count, mut open_count, mut costly_count) = (0, 0, 0);
-        let (mut total_dearest, mut first_words, mut has_values) = (0, 0, true);
-        let has_one_word_each = known.len() == arity;
-        for column in 0..arity {
-            let shown = view.domain(column);
-            let (mut lost, mut any, mut several) = (0, 0, false);
-            let mut read = |index: usize, shown: u64| {
-                let word = shown & known[index];
-                domains[index] = word;
-                lost |= word ^ known[index];
-                several |= (word & word.wrapping_sub(1) != 0) | ((any != 0) & (word != 0));
-                any |= word;
-            };
-            if has_one_word_each {
-                read(column, shown[0]);
-                first_words |= known[column];
-            } else {
-                let words = table.shapes()[column].words();
-                first_words |= known[words.start];
-                words
-                    .zip(shown)
-                    .for_each(|(index, &word)| read(index, word));
+        let dearests = &mut scratch.dearest[..arity];
+        let (mut first, mut total_dearest): (_, Sum) = ([0; 3], 0);
+        if known.len() == arity && arity <= 64 {
+            // Backwards, so that each column's bit is shifted into place.
+            let columns = known.iter().zip(&mut *domains).zip(&mut *dearests);
+            for (column, ((&known, domain), noted)) in columns.enumerate().rev() {
+                let (shown, largest) = glance(column);
+                let (word, largest) = (shown & known, largest.unwrap_or(NO_COSTS));
+                (*domain, *noted) = (word, largest);
+                total_dearest += Sum::from(largest.max(0));
+                let joins = [word != known, word & word.wrapping_sub(1) != 0, largest > 0];
+                first = [0, 1, 2].map(|set| 2 * first[set] + u64::from(joins[set]));
             }
-            let largest = dearest(column).unwrap_or(NO_COSTS);
-            (is_open[column], dearests[column]) = (several, largest);
-            has_values &= any != 0;
-            total_dearest = cost::add(total_dearest, largest.max(0));
-            // Which lists a column joins cannot be predicted, so there is no branch.
-            for (list, count, joins) in [
-                (&mut *shrunk, &mut shrunk_count, lost != 0),
-                (&mut *open, &mut open_count, several),
-                (&mut *costly, &mut costly_count, largest > 0),
-            ] {
-                list[*count] = column as u32;
-                *count += usize::from(joins);
+        } else {
+            scratch
+                .sets
+                .iter_mut()
+                .for_each(|set| set[..arity.div_ceil(64)].fill(0));
+            for (column, shape) in table.shapes().iter().enumerate() {
+                let (domain, known) = (&mut domains[shape.words()], &known[shape.words()]);
+                let (mut lost, largest) = (0, glance(column).1.unwrap_or(NO_COSTS));
+                for ((word, known), shown) in domain.iter_mut().zip(known).zip(view.domain(column))
+                {
+                    (*word, lost) = (known & shown, lost | (known & !shown));
+                }
+                dearests[column] = largest;
+                total_dearest += Sum::from(largest.max(0));
+                let joins = [lost != 0, domain::has_several(domain), largest > 0];
+                for (set, joins) in scratch.sets.iter_mut().zip(joins) {
+                    set[column / 64] |= u64::from(joins) << (column % 64);
+                }
             }
+            first = [0, 1, 2].map(|set| scratch.sets[set][0]);
         }
+        let set = |set: usize| ColumnSet {
+            first: first[set],
+            rest: if arity > 64 {
+                &scratch.sets[set][1..arity.div_ceil(64)]
+            } else {
+                &[]
+            },
+        };
         let gap = view.upper_bound() - view.lower_bound();
         Self {
             table,
             view,
             known,
             domains,
-            shrunk: &shrunk[..shrunk_count],
-            open: &open[..open_count],
-            costly: &costly[..costly_count],
-            is_open,
+            shrunk: set(0),
+            open: set(1),
+            costly: set(2),
             dearest: dearests,
-            total_dearest,
+            total_dearest: cost::from_sum(total_dearest),
             gap,
             tests_unary,
-            is_long: first_words >> 16 != 0,
-            is_viable: has_values && gap > 0,
         }
+    }
+
+    /// Whether the gap and every domain leave room for a tuple.
+    #[inline(always)]
+    pub fn is_viable(&self) -> bool {
+        let has_value = |column| self.domain(column).iter().any(|&word| word != 0);
+        self.gap > 0 && self.shrunk.without(self.open).all(has_value)
     }
 
     #[inline]
@@ -138,7 +192,7 @@ impl<'a> Survey<'a> {
 
     #[inline]
     pub fn is_open(&self, column: usize) -> bool {
-        self.is_open[column]
+        self.open.contains(column)
     }
 
     #[inline]
@@ -171,10 +225,4 @@ impl<'a> Survey<'a> {
         };
         cost::add(cost, unary) >= self.gap
     }
-}
-
-/// A list of columns, as indexes.
-#[inline(always)]
-pub(super) fn each(columns: &[u32]) -> impl Iterator<Item = usize> + Clone {
-    columns.iter().map(|&column| column as usize)
 }

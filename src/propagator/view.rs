@@ -32,12 +32,12 @@ pub trait View {
 }
 
 /// Refuses a view that does not fit the table, or that goes back on the last one shown.
-/// Writes each column's largest unary cost to `dearest`, or `None` if it has none.
+/// Writes a [`Glance`](super::Glance) at each column.
 pub(super) fn check(
     view: &impl View,
     table: &Table,
     (last_domains, last_bound): (&[u64], Cost),
-    dearest: &mut [Option<Cost>],
+    glances: &mut [(u64, Option<Cost>)],
 ) -> Result<()> {
     cost::check(view.lower_bound(), "the lower bound")?;
     cost::check(view.upper_bound(), "the upper bound")?;
@@ -66,9 +66,10 @@ pub(super) fn check(
             };
         }
         let costs = view.unary_costs(column);
-        dearest[column] = costs
+        let dearest = costs
             .map(|costs| dearest_unary(costs, words, column, shape.size))
             .transpose()?;
+        glances[column] = (words[0], dearest);
     }
     Ok(())
 }

@@ -31,10 +31,13 @@ pub(in crate::propagator) struct Scratch {
 
 /// What to do with the rows, once their type is known. Both methods return false on a conflict.
 pub(in crate::propagator) trait Visitor: Sized {
+    /// Whether it is worth compiling for each of the fastest types of rows.
+    const IS_HOT: bool = false;
+
     /// For a trait object, so that it is compiled once.
     fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool>;
 
-    /// For the fastest types of rows. Code that is worth compiling for each of them overrides this.
+    /// For those types, if it is hot.
     #[inline(always)]
     fn visit<R: Rows>(self, rows: &mut R, survey: &mut Survey) -> Result<bool> {
         self.visit_any(rows, survey)

@@ -13,7 +13,7 @@ mod unlisted;
 
 use std::ops::Range;
 
-use super::survey::{Survey, each};
+use super::survey::Survey;
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::table::{Table, Value};
@@ -79,7 +79,7 @@ pub(super) trait Rows {
 
     /// Extends all the unary costs of every column but `kept`, and then takes a `levy`.
     fn absorb(&mut self, survey: &Survey, kept: Option<usize>, levy: Cost) -> Result<()> {
-        for column in each(survey.costly).filter(|&column| Some(column) != kept) {
+        for column in survey.costly.iter().filter(|&column| Some(column) != kept) {
             if let Some(unary) = survey.unary(column) {
                 self.extend(survey, column, survey.domain(column), unary)?;
             }

@@ -7,7 +7,7 @@ use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
 
@@ -156,11 +156,10 @@ impl Reference {
         survey: &'a Survey,
         measure: Measure,
     ) -> impl Iterator<Item = (&'a [u32], Cost)> {
-        let costly = if measure == Measure::Plain {
-            &[]
-        } else {
-            survey.costly
-        };
+        let costly = survey
+            .costly
+            .iter()
+            .filter(move |_| measure == Measure::WithUnary);
         self.live_rows(survey.table).map(move |(row, cells)| {
             let unary = |column| {
                 let value = survey.table.value(row, column) as usize;
@@ -168,7 +167,8 @@ impl Reference {
             };
             (
                 cells,
-                each(costly)
+                costly
+                    .clone()
                     .map(unary)
                     .fold(self.cost(survey.table, row, cells), cost::add),
             )
@@ -222,7 +222,11 @@ impl Rows for Scan<'_> {
         self.rows.retain(survey.table, |rows, row, cells| {
             let unary = |cell: u32| scratch.unary[cell as usize];
             // The columns that shrank are the paper's S^val.
-            if !each(survey.shrunk).all(|column| unary(cells[column]) != FORBIDDEN) {
+            if !survey
+                .shrunk
+                .iter()
+                .all(|column| unary(cells[column]) != FORBIDDEN)
+            {
                 return false;
             }
             let cost = rows.cost(survey.table, row, cells);

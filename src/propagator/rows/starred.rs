@@ -196,7 +196,9 @@ impl Stars {
             unary: &scratch.unary,
             gap,
         };
-        let shown = (&view, |column| Some(scratch.dearest[column]));
+        let shown = (&view, |column| {
+            (view.domain(column)[0], Some(scratch.dearest[column]))
+        });
         let mut survey = Survey::take(
             (coded, &self.domains),
             shown,
@@ -213,9 +215,7 @@ impl Stars {
             })
         };
         let is_viable = listed.open((&mut survey, kernel), (extends, false), task)?;
-        for word in 0..coded.word_count() {
-            self.domains.update(word, scratch.survey.domains[word])?;
-        }
+        self.domains.assign(&scratch.survey.domains)?;
         Ok(is_viable)
     }
 

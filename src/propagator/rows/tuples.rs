@@ -189,6 +189,8 @@ impl Tuples {
 struct Beside<'a, V>(Option<(&'a mut Unlisted, &'a mut Walk)>, V);
 
 impl<V: Visitor> Visitor for Beside<'_, V> {
+    const IS_HOT: bool = V::IS_HOT;
+
     fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool> {
         match self.0 {
             Some((unlisted, walk)) => self.1.visit_any(

@@ -92,6 +92,59 @@ impl Avx2 {
         })
     }
 
+    /// Fills registers with costs, and zeros once those run out.
+    #[inline(always)]
+    fn load_costs(self, costs: &[Cost], parts: &mut [__m256i]) {
+        for (part, register) in parts.iter_mut().enumerate() {
+            let first = 4 * part as i64;
+            // SAFETY: `self` proves the instructions. The mask selects only lanes that are within `costs`.
+            // The others are not read, so the address need not be valid for them, nor aligned.
+            *register = unsafe {
+                let places = _mm256_setr_epi64x(first, first + 1, first + 2, first + 3);
+                let mask = _mm256_cmpgt_epi64(self.splat(costs.len() as u64), places);
+                _mm256_maskload_epi64(costs.as_ptr().wrapping_add(4 * part), mask)
+            };
+        }
+    }
+
+    /// One byte of each lane of a chunk, whose lanes have two or four.
+    #[inline(always)]
+    fn plane<L: Lane>(self, lanes: &Chunk<Self>, byte: usize) -> __m256i {
+        let mut bytes = *lanes;
+        for part in bytes.iter_mut().take(size_of::<L>()) {
+            *part = avx2!(self, {
+                let up = _mm_cvtsi32_si128(8 * (size_of::<L>() - 1 - byte) as i32);
+                match size_of::<L>() {
+                    2 => _mm256_srai_epi16::<8>(_mm256_sll_epi16(*part, up)),
+                    _ => _mm256_srai_epi32::<24>(_mm256_sll_epi32(*part, up)),
+                }
+            });
+        }
+        self.pack::<L>(&bytes)
+    }
+
+    /// As many planes as `L` has bytes, of a chunk of 64-bit lanes.
+    #[inline(always)]
+    fn planes_of_longs<L: Lane>(self, longs: &Chunk<Self>) -> Chunk<Self> {
+        let mut planes = *longs;
+        for half in 0..size_of::<L>().div_ceil(4) {
+            let mut halves = *longs;
+            for (part, register) in halves.iter_mut().enumerate().take(4) {
+                *register = avx2!(self, {
+                    let shift = _mm_cvtsi32_si128(32 * half as i32);
+                    self.low_halves(
+                        _mm256_srl_epi64(longs[2 * part], shift),
+                        _mm256_srl_epi64(longs[2 * part + 1], shift),
+                    )
+                });
+            }
+            for byte in 0..size_of::<L>().min(4) {
+                planes[4 * half + byte] = self.plane::<u32>(&halves, byte);
+            }
+        }
+        planes
+    }
+
     /// Joins pairs of lanes of `bytes` bytes: those of the first half of each half, then the others.
     #[inline(always)]
     fn unpack(self, bytes: usize, low: __m256i, high: __m256i) -> [__m256i; 2] {
@@ -334,82 +387,33 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     fn split<L: Lane>(self, lanes: &[L; CHUNK]) -> Chunk<Self> {
-        let mut planes = [self.load(lanes, 0); 8];
-        // Lanes of eight bytes are split as two sets of four.
-        for half in 0..size_of::<L>().div_ceil(4) {
-            let mut parts = planes;
-            for (part, register) in parts.iter_mut().enumerate().take(size_of::<L>().min(4)) {
-                *register = match size_of::<L>() {
-                    8 => avx2!(self, {
-                        let shift = _mm_cvtsi32_si128(32 * half as i32);
-                        self.low_halves(
-                            _mm256_srl_epi64(self.load(lanes, 2 * part), shift),
-                            _mm256_srl_epi64(self.load(lanes, 2 * part + 1), shift),
-                        )
-                    }),
-                    _ => self.load(lanes, part),
-                };
-            }
-            for byte in 0..size_of::<L>().min(4) {
-                let mut bytes = parts;
-                for part in bytes.iter_mut().take(4) {
-                    *part = avx2!(self, {
-                        let up = _mm_cvtsi32_si128(8 * (size_of::<L>().min(4) - 1 - byte) as i32);
-                        match size_of::<L>() {
-                            1 => *part,
-                            2 => _mm256_srai_epi16::<8>(_mm256_sll_epi16(*part, up)),
-                            _ => _mm256_srai_epi32::<24>(_mm256_sll_epi32(*part, up)),
-                        }
-                    });
+        let mut parts = [self.load(lanes, 0); 8];
+        for (part, register) in parts.iter_mut().enumerate().take(size_of::<L>()) {
+            *register = self.load(lanes, part);
+        }
+        match size_of::<L>() {
+            1 => parts,
+            8 => self.planes_of_longs::<L>(&parts),
+            _ => {
+                let mut planes = parts;
+                for (byte, plane) in planes.iter_mut().enumerate().take(size_of::<L>()) {
+                    *plane = self.plane::<L>(&parts, byte);
                 }
-                planes[4 * half + byte] = match size_of::<L>() {
-                    8 => self.pack::<u32>(&bytes),
-                    _ => self.pack::<L>(&bytes),
-                };
+                planes
             }
         }
-        planes
     }
 
     #[inline(always)]
-    fn lanes<L: Lane>(self, costs: &[Cost], dearest: Cost) -> [L; CHUNK] {
-        let mut lanes = [L::ZERO; CHUNK];
-        if costs.len() < 4 || dearest as u64 > L::DEAD.widen() || size_of::<L>() == 8 {
-            for (lane, &cost) in lanes.iter_mut().zip(costs) {
-                *lane = L::saturate(cost as u64);
-            }
-            return lanes;
+    fn split_costs<L: Lane>(self, costs: &[Cost]) -> Chunk<Self> {
+        let mut parts = [self.splat(0u8); 8];
+        // With a length that the compiler knows, it leaves out the work on the zeros.
+        if costs.len() <= 8 {
+            self.load_costs(costs, &mut parts[..2]);
+            return self.planes_of_longs::<L>(&parts);
         }
-        let low_bytes = avx2!(
-            self,
-            match size_of::<L>() {
-                1 => _mm_setr_epi8(0, 4, 8, 12, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0),
-                2 => _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 0, 0, 0, 0, 0, 0, 0, 0),
-                _ => _mm_setr_epi8(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15),
-            }
-        );
-        // Four costs at a time, the last four overlapping those before.
-        let last = costs.len().min(CHUNK) - 4;
-        for group in 0..last.div_ceil(4) + 1 {
-            let start = (4 * group).min(last);
-            // SAFETY: `self` proves the instructions. `start + 4` is within both `costs` and `lanes`,
-            // and four lanes are at most the 16 bytes of `packed`. Neither load needs alignment.
-            unsafe {
-                let source = costs.as_ptr().add(start).cast::<f32>();
-                let halves = _mm_shuffle_ps::<0b1000_1000>(
-                    _mm_loadu_ps(source),
-                    _mm_loadu_ps(source.add(4)),
-                );
-                let packed = _mm_shuffle_epi8(_mm_castps_si128(halves), low_bytes);
-                let bytes = (4 * size_of::<L>()).min(size_of_val(&packed));
-                std::ptr::copy_nonoverlapping(
-                    (&raw const packed).cast::<u8>(),
-                    lanes.as_mut_ptr().add(start).cast(),
-                    bytes,
-                );
-            }
-        }
-        lanes
+        self.load_costs(costs, &mut parts);
+        self.planes_of_longs::<L>(&parts)
     }
 
     #[inline(always)]

@@ -42,7 +42,7 @@ impl<'a> RowList<'a> {
         self.gather_first(self.rows.len(), target, source);
     }
 
-    #[inline]
+    #[inline(always)]
     fn gather_first<T: Copy>(&self, count: usize, target: &mut [T], source: &[T]) {
         assert!(count == 0 || (self.last as usize) < source.len());
         let groups = self.rows[..count].as_chunks::<8>().0;

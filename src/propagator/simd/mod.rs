@@ -102,6 +102,9 @@ pub(super) struct Unsupported {
 
 /// The passes over a block of rows. All implementations give the same results.
 pub(super) trait Loops: Copy {
+    /// Whether the passes are so quick that the code between them is worth specialising.
+    const IS_VECTOR: bool;
+
     /// Runs code with these instructions enabled, so that the compiler may use and inline them there.
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T;
 
@@ -135,7 +138,7 @@ pub(super) trait Loops: Copy {
     fn least<L: Lane>(self, costs: &[L]) -> L;
 
     /// Finds the unsupported values of a small column, and writes the least cost of each costly one.
-    /// The tally is that of `costs`.
+    /// The tally is that of `costs`. This one is always inlined, so call it within `enabled`.
     fn unsupported<L: Lane>(
         self,
         rows: (&[L], &[u8], Tally),

@@ -110,6 +110,8 @@ fn sieve<L: Lane>(
 }
 
 impl Loops for Portable {
+    const IS_VECTOR: bool = false;
+
     #[inline(always)]
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T {
         code()

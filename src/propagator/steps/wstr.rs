@@ -5,7 +5,6 @@ use crate::cost::Cost;
 use crate::domain;
 use crate::error::Result;
 use crate::propagator::rows::{Measure, Rows};
-use crate::propagator::survey::each;
 
 /// Step 1. Drops the tuples that are not valid or not allowed. Returns whether one is left.
 #[inline(always)]
@@ -13,9 +12,11 @@ pub(in crate::propagator) fn filter<R: Rows + ?Sized>(call: &mut Call<R>) -> Res
     let lost_free_tuple = call.rows.filter(call.survey)?;
     if lost_free_tuple && call.is_supported.take() {
         // A column's own losses leave its other values their tuples of cost 0.
-        if let (&[column], false) = (call.survey.shrunk, call.survey.may_reach_gap(0)) {
-            call.settled = Some(column as usize);
-        }
+        call.settled = call
+            .survey
+            .shrunk
+            .only()
+            .filter(|_| !call.survey.may_reach_gap(0));
     }
     Ok(!call.rows.is_empty())
 }
@@ -36,15 +37,21 @@ pub(super) fn support_all<R: Rows + ?Sized>(
         take_cheapest(call, first)?;
     }
     let mut is_supported = true;
-    for column in each(order.unwrap_or(call.survey.open)) {
-        if call.survey.is_open(column) && call.settled != Some(column) {
+    let (mut ordered, mut open) = (order.map(|order| order.iter()), call.survey.open.iter());
+    while let Some(column) = match &mut ordered {
+        Some(columns) => columns
+            .map(|&column| column as usize)
+            .find(|&column| call.survey.is_open(column)),
+        None => open.next(),
+    } {
+        if call.settled != Some(column) {
             is_supported &= support(call, column)?;
         }
     }
     call.is_supported.set(is_supported);
     if call.extension.is_some() {
-        for column in each(call.survey.costly) {
-            if !call.survey.is_open(column) && Some(column) != first {
+        for column in call.survey.costly.without(call.survey.open) {
+            if Some(column) != first {
                 pay_fixed(call, column, 0);
             }
         }

@@ -10,7 +10,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::propagator::rows::Least;
 use crate::propagator::simd::{Lane, lower_minima};
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 use crate::table::{ByValue, CHUNK, Table, Value, Values};
 
 /// The valid rows are picked out if they are at most one in this many.
@@ -42,7 +42,7 @@ pub(super) fn list_valid<L: Lane>(
     let share = |column: usize| {
         domain::count(survey.domain(column)) as f32 / table.domain_sizes()[column] as f32
     };
-    let indexed = each(survey.shrunk).filter(|&column| index.has(column));
+    let indexed = survey.shrunk.iter().filter(|&column| index.has(column));
     let (share, picked) = indexed
         .map(|column| (share(column), column))
         .min_by(|left, right| left.0.total_cmp(&right.0))?;
@@ -56,7 +56,7 @@ pub(super) fn list_valid<L: Lane>(
             count += usize::from(costs[row as usize] != L::DEAD);
         }
     }
-    for column in each(survey.shrunk).filter(|&column| column != picked) {
+    for column in survey.shrunk.iter().filter(|&column| column != picked) {
         let (values, domain, listed) = (table.column(column), survey.domain(column), count);
         count = 0;
         for place in 0..listed {
@@ -82,7 +82,7 @@ pub(super) fn drop_removed<L: Lane>(
         })
     };
     let limit = store.frame.length / WRITTEN_RATIO;
-    let rows = each(survey.shrunk).try_fold(0, |rows, column| {
+    let rows = survey.shrunk.iter().try_fold(0, |rows, column| {
         let own = index
             .has(column)
             .then(|| count_rows(index, column, removed(column), limit - rows));
@@ -92,7 +92,7 @@ pub(super) fn drop_removed<L: Lane>(
         return Ok(None);
     }
     let mut count = 0;
-    for column in each(survey.shrunk) {
+    for column in survey.shrunk.iter() {
         for &row in removed(column).flat_map(|value| index.rows(column, value)) {
             let cost = store.costs::<L>()[row as usize];
             if cost != L::DEAD {

@@ -17,7 +17,7 @@ use crate::propagator::simd::{
     Isa, LOOKUP, Lane, Loops, RowList, SMALL, Tally, Term, Terms, Width, view, view_mut, with_lane,
     with_loops,
 };
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 use crate::table::{Block, CHUNK, Table, Value, Values, padded};
 use plan::Plan;
 pub(in crate::propagator) use store::{Frame, Store};
@@ -50,7 +50,8 @@ impl Scratch {
     }
 }
 
-/// The rows during one call, in lanes `L`. A *compact* table has only columns that make terms.
+/// The rows during one call, in lanes `L`. A *compact* table has only columns
+/// that make terms, and its whole call runs within `Loops::enabled`.
 struct Packed<'a, I, L, const IS_COMPACT: bool> {
     loops: I,
     store: &'a mut Store,
@@ -65,21 +66,34 @@ struct Packed<'a, I, L, const IS_COMPACT: bool> {
 
 /// Chooses the lanes for a call, and gives the visitor the rows. See [`Listed::open`](super::Listed::open).
 #[inline(always)]
-pub(super) fn open(
+pub(super) fn open<V: Visitor>(
     (store, isa): (&mut Store, Isa),
+    context: (&mut Survey, &mut Scratch),
+    intent: (bool, bool),
+    visitor: V,
+) -> Result<bool> {
+    with_loops!(isa, loops => loops.enabled(#[inline(always)] || open_on(loops, store, context, intent, visitor)))
+}
+
+#[inline(always)]
+fn open_on<I: Loops, V: Visitor>(
+    loops: I,
+    store: &mut Store,
     (survey, scratch): (&mut Survey, &mut Scratch),
     intent: (bool, bool),
-    visitor: impl Visitor,
+    visitor: V,
 ) -> Result<bool> {
     let is_compact = survey.table.largest_size() <= SMALL && survey.table.arity() <= MAX_TERMS;
-    with_loops!(isa, loops => {
-        let plan = Plan::make(loops, store, (survey, scratch), intent)?;
-        with_lane!(store.frame.width, L => match is_compact && !matches!(isa, Isa::Portable) {
-            true => loops.enabled(#[inline(always)] || {
-                visitor.visit(&mut Packed::<_, L, true>::new(loops, store, scratch, plan), survey)
-            }),
-            false => visitor.visit_any(&mut Packed::<_, L, false>::new(loops, store, scratch, plan), survey),
-        })
+    let plan = Plan::make(loops, store, (survey, scratch), intent)?;
+    with_lane!(store.frame.width, L => {
+        if const { I::IS_VECTOR && V::IS_HOT } {
+            if is_compact {
+                return loops.enabled(#[inline(always)] || {
+                    visitor.visit(&mut Packed::<_, L, true>::new(loops, store, scratch, plan), survey)
+                });
+            }
+        }
+        visitor.visit_any(&mut Packed::<_, L, false>::new(loops, store, scratch, plan), survey)
     })
 }
 
@@ -117,7 +131,7 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
     #[inline(always)]
     fn make_unary_terms(&mut self, survey: &Survey, kept: Option<usize>) -> (usize, Cost, bool) {
         let (mut count, mut common, mut has_others) = (0, 0, false);
-        for column in each(survey.costly) {
+        for column in survey.costly.iter() {
             let Some(unary) = survey.unary(column).filter(|_| Some(column) != kept) else {
                 continue;
             };
@@ -148,8 +162,10 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
         rows: (&mut [L], Block),
         lookup: &mut [u64],
     ) {
-        for column in
-            each(survey.costly).filter(|&column| survey.is_open(column) && Some(column) != kept)
+        for column in survey
+            .costly
+            .iter()
+            .filter(|&column| survey.is_open(column) && Some(column) != kept)
         {
             if let (None, Some(unary)) =
                 (Self::term_slot(survey.table, column), survey.unary(column))
@@ -188,7 +204,7 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
         let terms = Terms {
             terms: &terms[..count],
             columns: block.narrow,
-            is_long: survey.is_long,
+            is_long: survey.table.largest_size() > 16,
         };
         let bound = L::saturate((self.plan.bound - common).max(0) as u64);
         Ok(self
@@ -235,7 +251,11 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
                 true => self.make_unary_terms(survey, None),
                 false => (0, 0, false),
             };
-            for column in each(survey.shrunk).filter(|&column| !plan.has_validated(column)) {
+            for column in survey
+                .shrunk
+                .iter()
+                .filter(|&column| !plan.has_validated(column))
+            {
                 let domain = self.domain(survey, column);
                 match Self::term_slot(table, column) {
                     // A term of unary costs also drops the removed values.
@@ -275,7 +295,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             let terms = Terms {
                 terms: &terms[..count],
                 columns: block.narrow,
-                is_long: survey.is_long,
+                is_long: survey.table.largest_size() > 16,
             };
             let bound = L::saturate((plan.bound - common).max(0) as u64);
             let (tally, least) = self.loops.filter(costs, base, terms, bound);
@@ -286,7 +306,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             let rows = &mut self.scratch.rows;
             let live = self.loops.list_live(self.store.costs::<L>(), None, rows);
             self.store
-                .pack::<L>(table, each(survey.open), &RowList::new(rows, live))?;
+                .pack::<L>(table, survey.open.iter(), &RowList::new(rows, live))?;
             self.plan.lost_rows = None;
         }
         Ok(self.store.frame.tally.free != plan.free_before)
@@ -331,9 +351,14 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
         };
         let (values, mut lanes) = (&block.narrow[slot * length..][..length], [L::ZERO; CHUNK]);
         let domain = self.domain(survey, column)[0] as u32;
-        let found = self
-            .loops
-            .unsupported((costs, values, tally), domain, &mut lanes);
+        let (loops, rows) = (self.loops, (costs, values, tally));
+        let found = match IS_COMPACT {
+            true => loops.unsupported(rows, domain, &mut lanes),
+            false => loops.enabled(
+                #[inline(always)]
+                || loops.unsupported(rows, domain, &mut lanes),
+            ),
+        };
         (least.rowless[0], least.costly[0]) = (found.rowless.into(), found.costly.into());
         for value in domain::bits(found.costly.into()) {
             least.costs[value as usize] = lanes[value as usize % CHUNK].widen() as Cost;

@@ -6,11 +6,14 @@ use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::Result;
 use crate::propagator::simd::{Lane, Loops, RowList, Width, with_lane};
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 use crate::table::{ByValue, CHUNK, Table};
 
 /// Rows are picked out by an assigned value if one in this many, or fewer, are expected to hold it.
 const PINNED_RATIO: usize = 3;
+
+/// Up to this many rows are filtered whole, whatever has changed.
+const FEW_ROWS: usize = 4 * CHUNK;
 
 /// The shrunken columns whose removed values no live row holds any more.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -57,11 +60,11 @@ impl Plan {
         };
         let has_shrunk = !survey.shrunk.is_empty();
         plan.needs_pass = tally.live > 0 && (has_shrunk || may_reach_gap || plan.tests_unary);
-        if has_shrunk && tally.live > 0 && store.frame.length > 2 * CHUNK {
+        if has_shrunk && tally.live > 0 && store.frame.length > FEW_ROWS {
             let tests_costs = may_reach_gap || plan.tests_unary;
-            with_lane!(store.frame.width, L => loops.enabled(#[inline(always)] || {
+            with_lane!(store.frame.width, L => {
                 plan.take_shortcut::<L>(loops, store, (survey, &mut scratch.rows), tests_costs)
-            }))?;
+            })?;
             // Rows of cost 0 that the filter drops are not listed.
             plan.lost_rows = plan
                 .lost_rows
@@ -91,7 +94,7 @@ impl Plan {
         if let Some(index) = table.by_value().filter(|_| store.is_unpacked()) {
             if let Some(count) = large::list_valid::<L>(store, index, survey, rows) {
                 self.validated = Validated::All;
-                return store.pack::<L>(table, each(survey.open), &RowList::new(rows, count));
+                return store.pack::<L>(table, survey.open.iter(), &RowList::new(rows, count));
             }
             self.lost_rows = large::drop_removed::<L>(store, index, survey, rows)?;
             if self.lost_rows.is_some() {
@@ -99,7 +102,7 @@ impl Plan {
                 return Ok(());
             }
         }
-        let assigned = each(survey.shrunk).filter(|&column| !survey.is_open(column));
+        let assigned = survey.shrunk.without(survey.open);
         let size_before =
             |column: usize| domain::count(&survey.known[table.shapes()[column].words()]);
         let Some((size, pinned)) = assigned.map(|column| (size_before(column), column)).max()
@@ -112,12 +115,14 @@ impl Plan {
         let values = store.block(table).column(&table.shapes()[pinned]);
         let pin = Some((values, domain::first(survey.domain(pinned))));
         let count = loops.list_live(store.costs::<L>(), pin, rows);
-        let others =
-            each(survey.shrunk).filter(|&column| !survey.is_open(column) && column != pinned);
+        let others = survey
+            .shrunk
+            .without(survey.open)
+            .filter(|&column| column != pinned);
         self.validated = Validated::Column(pinned as u32);
         store.pack::<L>(
             table,
-            each(survey.open).chain(others),
+            survey.open.iter().chain(others),
             &RowList::new(rows, count),
         )
     }

@@ -13,7 +13,7 @@ use crate::propagator::simd::{
 use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
 
 /// The live rows are packed once they are at most one in this many.
-const PACKING_RATIO: usize = 5;
+const PACKING_RATIO: usize = 4;
 
 /// Where the current rows and costs lie.
 #[derive(Clone, Copy)]
@@ -198,12 +198,12 @@ impl Store {
     #[inline]
     pub fn is_sparse(&self) -> bool {
         let (live, length) = (self.frame.tally.live as usize, self.frame.length);
-        live > 0 && length > CHUNK && live * PACKING_RATIO <= length
+        live > 0 && length > 2 * CHUNK && live * PACKING_RATIO <= length
     }
 
     /// Moves some columns of some live rows to a fresh block, which is writable.
     /// Unless they are all the live rows, the tally must then be taken again.
-    #[inline]
+    #[inline(never)]
     pub fn pack<L: Lane>(
         &mut self,
         table: &Table,

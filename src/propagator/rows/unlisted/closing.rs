@@ -61,8 +61,8 @@ impl Unlisted {
         }
         // That tuple keeps open the value of each fixed column.
         let mut has_closed = false;
-        for &column in survey.open {
-            let (column, weights) = (column as usize, self.weights(survey, measure));
+        for column in survey.open.iter() {
+            let weights = self.weights(survey, measure);
             let line = walk.line(&weights, column);
             if walk.is_lighter(&line, limit) {
                 continue;

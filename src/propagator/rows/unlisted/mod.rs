@@ -15,7 +15,7 @@ use crate::cost::{self, Cost, Sum};
 use crate::domain;
 use crate::error::Result;
 use crate::memory;
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
 pub(super) use walk::Walk;
@@ -238,7 +238,7 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
 
     #[inline(always)]
     fn absorb(&mut self, survey: &Survey, kept: Option<usize>, levy: Cost) -> Result<()> {
-        for column in each(survey.costly).filter(|&column| Some(column) != kept) {
+        for column in survey.costly.iter().filter(|&column| Some(column) != kept) {
             if let Some(unary) = survey.unary(column) {
                 self.unlisted
                     .shift(survey.table, column, (survey.domain(column), unary), -1)?;

@@ -4,7 +4,7 @@
 use super::Unlisted;
 use crate::cost::{self, Cost};
 use crate::domain;
-use crate::propagator::survey::{Survey, each};
+use crate::propagator::survey::Survey;
 
 impl Unlisted {
     /// With `needs_full_supports`, the tuple's other values must also have no unary cost.
@@ -48,7 +48,10 @@ impl Unlisted {
         is_allowed
             && (total == 0 || !needs_full_supports)
             && !survey.open.is_empty()
-            && each(survey.open).all(|column| !table.may_cross(&self.witness, key, column))
+            && survey
+                .open
+                .iter()
+                .all(|column| !table.may_cross(&self.witness, key, column))
     }
 }
 
@@ -57,7 +60,7 @@ impl Unlisted {
 fn outnumbers_rows(survey: &Survey) -> bool {
     // The product of all sizes so far but the largest.
     let (mut others, mut largest) = (1usize, 1);
-    each(survey.open).any(|column| {
+    survey.open.iter().any(|column| {
         let size = domain::count(survey.domain(column));
         (others, largest) = (others.saturating_mul(size.min(largest)), size.max(largest));
         others > survey.table.row_count()

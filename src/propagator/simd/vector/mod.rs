@@ -56,8 +56,8 @@ pub(in crate::propagator) trait Vector: Copy {
     fn interleave<L: Lane>(self, planes: &Chunk<Self>) -> Chunk<Self>;
     /// The planes of some lanes, in their own order.
     fn split<L: Lane>(self, lanes: &[L; CHUNK]) -> Chunk<Self>;
-    /// Up to 32 costs as lanes. Those above `dearest` come out as anything.
-    fn lanes<L: Lane>(self, costs: &[Cost], dearest: Cost) -> [L; CHUNK];
+    /// The same for up to 32 costs, each cut down to a lane.
+    fn split_costs<L: Lane>(self, costs: &[Cost]) -> Chunk<Self>;
 
     /// Each value's entry. Values are below 32, and below 16 unless `IS_LONG`; others give anything.
     fn look_up<const IS_LONG: bool>(
@@ -90,6 +90,15 @@ fn rows_equal<V: Vector, L: Lane>(v: V, chunk: &[L; CHUNK], lane: L) -> V::Regis
         *mask = v.equal::<L>(v.load(chunk, part), *mask);
     }
     v.pack::<L>(&masks)
+}
+
+#[inline]
+fn saturated<L: Lane>(costs: &[Cost]) -> [L; CHUNK] {
+    let mut lanes = [L::ZERO; CHUNK];
+    for (lane, &cost) in lanes.iter_mut().zip(costs) {
+        *lane = L::saturate(cost as u64);
+    }
+    lanes
 }
 
 /// The lanes that a mask sets, times their size.
@@ -207,6 +216,8 @@ macro_rules! vectorised {
 }
 
 impl<V: Vector> Loops for V {
+    const IS_VECTOR: bool = true;
+
     #[inline(always)]
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T {
         self.with_features(code)
@@ -216,7 +227,10 @@ impl<V: Vector> Loops for V {
     fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<(&[Cost], Cost)>) {
         vectorised!(self, {
             let planes = match unary {
-                Some((costs, dearest)) => self.split(&self.lanes::<L>(costs, dearest)),
+                Some((costs, dearest)) => match dearest as u64 <= L::DEAD.widen() {
+                    true => self.split_costs::<L>(costs),
+                    false => self.split(&saturated::<L>(costs)),
+                },
                 None => [self.splat(0u8); 8],
             };
             term.set_planes::<V, L>(self, &planes, self.outside(domain));
@@ -318,7 +332,7 @@ impl<V: Vector> Loops for V {
         domain: u32,
         least: &mut [L; CHUNK],
     ) -> Unsupported {
-        vectorised!(self, supports::unsupported(self, rows, domain, least))
+        supports::unsupported(self, rows, domain, least)
     }
 
     #[inline(always)]

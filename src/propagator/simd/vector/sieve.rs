@@ -20,6 +20,14 @@ pub(super) fn run<V: Vector, L: Lane>(
     }
 }
 
+/// What a pass has seen so far.
+struct Counts<V: Vector> {
+    least: V::Register,
+    dearest: V::Register,
+    dead_bytes: usize,
+    free_bytes: usize,
+}
+
 #[inline(always)]
 fn pass<V: Vector, L: Lane, const IS_LONG: bool>(
     v: V,
@@ -28,44 +36,69 @@ fn pass<V: Vector, L: Lane, const IS_LONG: bool>(
     bound: L,
     levy: Option<L>,
 ) -> (Tally, L) {
-    let (zero, bound) = (v.splat(L::ZERO), v.splat(bound));
-    let (mut least, mut dearest) = (v.splat(L::DEAD), zero);
-    let (mut dead_bytes, mut free_bytes) = (0, 0);
-    let (chunks, columns) = (
-        costs.as_chunks_mut::<CHUNK>().0,
-        terms.columns.as_chunks().0,
-    );
-    let length = chunks.len();
-    for (index, costs) in chunks.iter_mut().enumerate() {
-        let start = base.map_or(&*costs, |base| &base.as_chunks().0[index]);
-        let mut totals = [zero; 8];
+    let mut counts = Counts::<V> {
+        least: v.splat(L::DEAD),
+        dearest: v.splat(L::ZERO),
+        dead_bytes: 0,
+        free_bytes: 0,
+    };
+    let (chunks, base) = (costs.as_chunks_mut().0, base.map(|base| base.as_chunks().0));
+    let (length, mut start) = (chunks.len(), 0);
+    // Narrow lanes leave registers for several chunks, which then share the loop over the terms.
+    while size_of::<L>() <= 2 && start + 4 <= length {
+        group::<V, L, IS_LONG, 4>(v, (chunks, base), start, terms, (bound, levy), &mut counts);
+        start += 4;
+    }
+    for start in start..length {
+        group::<V, L, IS_LONG, 1>(v, (chunks, base), start, terms, (bound, levy), &mut counts);
+    }
+    let tally = Tally {
+        live: (length * CHUNK - counts.dead_bytes / size_of::<L>()) as u32,
+        free: (counts.free_bytes / size_of::<L>()) as u32,
+        dearest: v.largest_lane::<L>(counts.dearest).to_cost(),
+    };
+    (tally, v.least_lane(counts.least))
+}
+
+/// Sieves `N` chunks from `start` on.
+#[inline(always)]
+fn group<V: Vector, L: Lane, const IS_LONG: bool, const N: usize>(
+    v: V,
+    (chunks, base): (&mut [[L; CHUNK]], Option<&[[L; CHUNK]]>),
+    start: usize,
+    terms: Terms,
+    (bound, levy): (L, Option<L>),
+    counts: &mut Counts<V>,
+) {
+    let (length, zero) = (chunks.len(), v.splat(L::ZERO));
+    let (mut totals, bases) = ([[zero; 8]; N], &base.unwrap_or(chunks)[start..][..N]);
+    for (totals, base) in totals.iter_mut().zip(bases) {
         for (part, total) in totals.iter_mut().enumerate().take(size_of::<L>()) {
-            *total = v.load(start, part);
+            *total = v.load(base, part);
         }
-        for term in terms.terms {
-            let entries = term.entries::<V, L, IS_LONG>(v, &columns[term.slot * length + index]);
+    }
+    for term in terms.terms {
+        let values = &terms.columns.as_chunks().0[term.slot * length + start..][..N];
+        for (totals, values) in totals.iter_mut().zip(values) {
+            let entries = term.entries::<V, L, IS_LONG>(v, values);
             for part in 0..size_of::<L>() {
                 totals[part] = v.saturating_add::<L>(totals[part], entries[part]);
             }
         }
+    }
+    for (totals, costs) in totals.iter().zip(&mut chunks[start..][..N]) {
         for (part, &total) in totals.iter().enumerate().take(size_of::<L>()) {
-            let dropped = v.at_least::<L>(total, bound);
+            let dropped = v.at_least::<L>(total, v.splat(bound));
             let cost = match levy {
                 Some(levy) => v.wrapping_sub::<L>(total, v.splat(levy)),
                 None => v.load(costs, part),
             };
             let sifted = v.or(cost, dropped);
             v.store(costs, part, sifted);
-            dead_bytes += count_bytes(v, dropped);
-            free_bytes += count_bytes(v, v.equal::<L>(sifted, zero));
-            dearest = v.max::<L>(dearest, v.clear(cost, dropped));
-            least = v.min::<L>(least, total);
+            counts.dead_bytes += count_bytes(v, dropped);
+            counts.free_bytes += count_bytes(v, v.equal::<L>(sifted, zero));
+            counts.dearest = v.max::<L>(counts.dearest, v.clear(cost, dropped));
+            counts.least = v.min::<L>(counts.least, total);
         }
     }
-    let tally = Tally {
-        live: (length * CHUNK - dead_bytes / size_of::<L>()) as u32,
-        free: (free_bytes / size_of::<L>()) as u32,
-        dearest: v.largest_lane::<L>(dearest).to_cost(),
-    };
-    (tally, v.least_lane(least))
 }
