@@ -893,6 +893,10 @@ typedef struct wstr_problem_info {
     bool maximises;
     // Whether amounts are energies: the probability of an amount e is exp(-e).
     bool is_probabilistic;
+    // The number of warnings: see wstr_problem_warning.
+    size_t warning_count;
+    // The number of evidence files that were read: see wstr_problem_evidence.
+    size_t evidence_count;
 } wstr_problem_info;
 
 // A table on a scope of one or more distinct variables.
@@ -926,8 +930,9 @@ typedef struct wstr_constraint {
 // XCSP 2.1, with relations in extension.
 #define WSTR_FORMAT_XCSP 5
 
-// Reads a file, plain or compressed with gzip, xz or bzip2. For a network m.uai or
-// m.uai.gz, the evidence in m.uai.evid is read too if that file exists.
+// Reads a file, plain or compressed with gzip, xz, lzma or bzip2. For a network m.uai or
+// m.uai.gz, the evidence in m.uai.evid is read too if that file exists. What is accepted in
+// doubt gives a warning: see wstr_problem_warning.
 //
 // Errors: WSTR_IO, WSTR_PARSE, WSTR_UNSUPPORTED and WSTR_LIMIT, with the file and the
 // line in the message; WSTR_INVALID_ARGUMENT for the format.
@@ -1070,6 +1075,90 @@ wstr_status wstr_problem_losses(const wstr_problem *problem,
                                 size_t capacity,
                                 size_t *length,
                                 wstr_error *error);
+
+// ------------------------------------------------------------------------------------------------
+// Options for reading a file, and what the reader has to say.
+// ------------------------------------------------------------------------------------------------
+
+// How to read a file. New options go by what the file and its name tell.
+typedef struct wstr_read_options wstr_read_options;
+
+// The order in which the tables of a .uai or .LG file list their entries.
+typedef int32_t wstr_table_order;
+
+// WSTR_TABLE_ORDER_LAST_FASTEST, with a warning if the file hints at another order.
+#define WSTR_TABLE_ORDER_AUTO 0
+
+// The last variable of the scope varies fastest, as the format prescribes.
+#define WSTR_TABLE_ORDER_LAST_FASTEST 1
+
+// The first one does, as in the BAYES files of pgmpy.
+#define WSTR_TABLE_ORDER_FIRST_FASTEST 2
+
+// As pyAgrum writes. In BAYES the child varies fastest, then the parents from the first on.
+// In MARKOV a comment on each table lists its variables, fastest first.
+#define WSTR_TABLE_ORDER_PYAGRUM 3
+
+// Makes options for wstr_problem_read_with and wstr_problem_read_buffer_with.
+wstr_status wstr_read_options_new(wstr_read_options **options, wstr_error *error);
+
+// Sets the format, which overrules the extension and the content.
+//
+// Errors: WSTR_INVALID_ARGUMENT.
+wstr_status wstr_read_options_set_format(wstr_read_options *options,
+                                         wstr_format format,
+                                         wstr_error *error);
+
+// Sets the order of the entries in a .uai or .LG file.
+//
+// Errors: WSTR_INVALID_ARGUMENT.
+wstr_status wstr_read_options_set_table_order(wstr_read_options *options,
+                                              wstr_table_order order,
+                                              wstr_error *error);
+
+// Frees options. Problems read with them do not need them.
+void wstr_read_options_free(wstr_read_options *options);
+
+// Like wstr_problem_read, with options. `evidence_path` may be NULL, or name an .evid file
+// to read on top of any that lies beside a network under its name.
+wstr_status wstr_problem_read_with(const char *path,
+                                   const char *evidence_path,
+                                   const wstr_read_options *options,
+                                   wstr_problem **problem,
+                                   wstr_error *error);
+
+// Like wstr_problem_read_buffer, with options.
+wstr_status wstr_problem_read_buffer_with(const void *bytes,
+                                          size_t length,
+                                          const void *evidence,
+                                          size_t evidence_length,
+                                          const char *name,
+                                          const wstr_read_options *options,
+                                          wstr_problem **problem,
+                                          wstr_error *error);
+
+// Writes one of the `warning_count` sentences on what the reader accepted in doubt, with its
+// file and line. Show them to the user. `text`, `capacity` and `length` are as for
+// wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for the number, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_warning(const wstr_problem *problem,
+                                 size_t number,
+                                 char *text,
+                                 size_t capacity,
+                                 size_t *length,
+                                 wstr_error *error);
+
+// Writes the name of one of the `evidence_count` evidence files that were read.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for the number, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_evidence(const wstr_problem *problem,
+                                  size_t number,
+                                  char *text,
+                                  size_t capacity,
+                                  size_t *length,
+                                  wstr_error *error);
 
 #ifdef __cplusplus
 }

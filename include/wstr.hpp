@@ -272,6 +272,16 @@ struct ScopedTable {
     size_t table_number;
 };
 
+// How to read a file.
+class ReadOptions : public detail::Owner<wstr_read_options, wstr_read_options_free> {
+public:
+    ReadOptions() : Owner(detail::fetch<wstr_read_options *>(wstr_read_options_new)) {}
+    void set_format(wstr_format format) { detail::call(wstr_read_options_set_format, get(), format); }
+    void set_table_order(wstr_table_order order) {
+        detail::call(wstr_read_options_set_table_order, get(), order);
+    }
+};
+
 // A weighted CSP read from a file. It never changes.
 class Problem : public detail::Owner<wstr_problem, wstr_problem_free> {
 public:
@@ -285,6 +295,19 @@ public:
         return Problem(detail::fetch<wstr_problem *>(wstr_problem_read_buffer, bytes.data(),
                                                      bytes.size(), evidence.data(), evidence.size(),
                                                      name, format));
+    }
+    // An empty `evidence_path` names no file.
+    static Problem read_with(const std::string &path, const ReadOptions &options,
+                             const std::string &evidence_path = {}) {
+        const char *evidence = evidence_path.empty() ? nullptr : evidence_path.c_str();
+        return Problem(detail::fetch<wstr_problem *>(wstr_problem_read_with, path.c_str(), evidence,
+                                                     options.get()));
+    }
+    static Problem read_buffer_with(const std::string &bytes, const std::string &evidence,
+                                    const char *name, const ReadOptions &options) {
+        return Problem(detail::fetch<wstr_problem *>(wstr_problem_read_buffer_with, bytes.data(),
+                                                     bytes.size(), evidence.data(), evidence.size(),
+                                                     name, options.get()));
     }
     void write(const std::string &path, wstr_format format = WSTR_FORMAT_AUTO) const {
         detail::call(wstr_problem_write, get(), path.c_str(), format);
@@ -301,6 +324,15 @@ public:
     }
     Cost cost(Span<uint32_t> values) const {
         return detail::fetch<Cost>(wstr_problem_cost, get(), values.data(), values.size());
+    }
+
+    // What the reader accepted in doubt. Show these to the user.
+    std::vector<std::string> warnings() const {
+        return texts(wstr_problem_warning, describe().warning_count);
+    }
+    // The names of the evidence files that were read.
+    std::vector<std::string> evidence() const {
+        return texts(wstr_problem_evidence, describe().evidence_count);
     }
 
     std::string variable_name(uint32_t variable) const {
@@ -328,6 +360,12 @@ private:
         std::string result(length + 1, '\0');
         result.resize(detail::fetch<size_t>(function, get(), arguments..., &result[0], length + 1));
         return result;
+    }
+    template <class Function>
+    std::vector<std::string> texts(Function function, size_t count) const {
+        std::vector<std::string> results;
+        for (size_t number = 0; number < count; ++number) results.push_back(text(function, number));
+        return results;
     }
 };
 

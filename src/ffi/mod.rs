@@ -31,3 +31,5 @@ mod text;
 mod problem;
 
 mod terms;
+
+mod reading;

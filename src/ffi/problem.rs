@@ -22,7 +22,7 @@ use super::text::{c_string, utf8};
 use super::types::{kernel_from, wstr_cost, wstr_kernel};
 use crate::error::{Result, check_index, fail, try_format};
 #[cfg(feature = "formats")]
-use crate::format::{Format, Instance};
+use crate::format::{Format, Instance, ReadOptions};
 use crate::memory::{self, Grow};
 use crate::network::Network;
 
@@ -93,6 +93,10 @@ pub struct wstr_problem_info {
     pub maximises: bool,
     /// Whether amounts are energies: the probability of an amount e is exp(-e).
     pub is_probabilistic: bool,
+    /// The number of warnings: see wstr_problem_warning.
+    pub warning_count: size_t,
+    /// The number of evidence files that were read: see wstr_problem_evidence.
+    pub evidence_count: size_t,
 }
 
 /// A table on a scope of one or more distinct variables.
@@ -134,7 +138,7 @@ fn number_of(format: Format) -> wstr_format {
 
 /// Every pointer here is into the heap, so moving the handle keeps it good.
 #[cfg(feature = "formats")]
-fn handle(instance: Instance) -> Result<wstr_problem> {
+pub(super) fn handle(instance: Instance) -> Result<wstr_problem> {
     let problem = instance.problem();
     let (mut tables, mut numbers) = (Vec::<wstr_table>::new(), HashMap::new());
     numbers.try_reserve(problem.constraints().len())?;
@@ -166,6 +170,8 @@ fn handle(instance: Instance) -> Result<wstr_problem> {
             format: number_of(instance.format()),
             maximises: instance.maximises(),
             is_probabilistic: instance.is_probabilistic(),
+            warning_count: instance.warnings().len(),
+            evidence_count: instance.evidence().len(),
         },
         instance,
         constraints,
@@ -174,8 +180,38 @@ fn handle(instance: Instance) -> Result<wstr_problem> {
     })
 }
 
-/// Reads a file, plain or compressed with gzip, xz or bzip2. For a network m.uai or
-/// m.uai.gz, the evidence in m.uai.evid is read too if that file exists.
+/// Reads a file and its evidence, which may be empty, from a pointer and a length each.
+///
+/// # Safety
+/// Each pointer is null, or valid for its length. `name` is null, or ends in a NUL.
+#[cfg(feature = "formats")]
+pub(super) unsafe fn from_buffers(
+    [(bytes, length), (evidence, evidence_length)]: [(*const c_void, size_t); 2],
+    name: *const c_char,
+    options: &ReadOptions,
+) -> Result<wstr_problem> {
+    // SAFETY: the caller vouches for all three.
+    let (bytes, evidence, name): (&[u8], &[u8], _) = unsafe {
+        (
+            array(bytes.cast(), length, "bytes")?,
+            array(evidence.cast(), evidence_length, "evidence")?,
+            if name.is_null() {
+                "buffer"
+            } else {
+                utf8(name, "name")?
+            },
+        )
+    };
+    let mut instance = Instance::from_reader_with(bytes, name, options)?;
+    if !evidence.is_empty() {
+        instance.read_evidence(evidence, "evidence")?;
+    }
+    handle(instance)
+}
+
+/// Reads a file, plain or compressed with gzip, xz, lzma or bzip2. For a network m.uai or
+/// m.uai.gz, the evidence in m.uai.evid is read too if that file exists. What is accepted in
+/// doubt gives a warning: see wstr_problem_warning.
 ///
 /// Errors: WSTR_IO, WSTR_PARSE, WSTR_UNSUPPORTED and WSTR_LIMIT, with the file and the
 /// line in the message; WSTR_INVALID_ARGUMENT for the format.
@@ -219,18 +255,9 @@ pub unsafe extern "C" fn wstr_problem_read_buffer(
             error,
             with_formats!({
                 let problem = Output::required(problem, "problem")?;
-                let bytes: &[u8] = array(bytes.cast(), length, "bytes")?;
-                let evidence: &[u8] = array(evidence.cast(), evidence_length, "evidence")?;
-                let name = if name.is_null() {
-                    "buffer"
-                } else {
-                    utf8(name, "name")?
-                };
-                let mut instance = Instance::from_reader(bytes, name, format_from(format)?)?;
-                if !evidence.is_empty() {
-                    instance.read_evidence(evidence, "evidence")?;
-                }
-                problem.give(handle(instance)?)
+                let options = ReadOptions::with_format(format_from(format)?);
+                let buffers = [(bytes, length), (evidence, evidence_length)];
+                problem.give(from_buffers(buffers, name, &options)?)
             }),
         )
     }

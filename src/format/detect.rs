@@ -34,7 +34,7 @@ impl Format {
         }
     }
 
-    /// The format that a path's extension names, in either case, ahead of any `.gz`, `.xz` or `.bz2`.
+    /// The format that a path's extension names, in either case, ahead of any `.gz`, `.xz`, `.lzma` or `.bz2`.
     pub fn of_path(path: impl AsRef<Path>) -> Option<Self> {
         let path = path.as_ref();
         let extension = name_without_compression(path).extension()?;
@@ -49,15 +49,17 @@ impl Format {
     pub(super) fn of_content(start: &[u8]) -> Self {
         match start {
             [b'<', ..] => return Self::Xcsp,
-            [b'{' | b'[' | b'#', ..] | [b'/', b'/', ..] => return Self::Cfn,
+            [b'{' | b'[', ..] | [b'/', b'/', ..] => return Self::Cfn,
             _ => {}
         }
+        let ends_word = |byte: &u8| byte.is_ascii_whitespace() || *byte == b'#';
         let mut first_words = start
             .split(|byte| matches!(byte, b'\n' | b'\r'))
-            .filter_map(|line| line.trim_ascii().split(u8::is_ascii_whitespace).next())
+            .filter_map(|line| line.trim_ascii().split(ends_word).next())
             .filter(|word| !word.is_empty());
         match first_words.find(|word| word[0] != b'c') {
             Some(word) if is_network_type(word) => Self::Uai,
+            _ if start.starts_with(b"#") => Self::Cfn,
             _ => Self::Wcsp,
         }
     }
@@ -75,17 +77,24 @@ pub(super) enum Compression {
     Gzip,
     Xz,
     Bzip2,
+    Lzma,
 }
 
 impl Compression {
     pub fn of_path(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
-        let mut known = [("gz", Self::Gzip), ("xz", Self::Xz), ("bz2", Self::Bzip2)].into_iter();
+        let mut known = [
+            ("gz", Self::Gzip),
+            ("xz", Self::Xz),
+            ("bz2", Self::Bzip2),
+            ("lzma", Self::Lzma),
+        ]
+        .into_iter();
         known.find_map(|(name, kind)| extension.eq_ignore_ascii_case(name).then_some(kind))
     }
 }
 
-/// The last part of a path, less any `.gz`, `.xz` or `.bz2`.
+/// The last part of a path, less any compression's extension.
 pub(super) fn name_without_compression(path: &Path) -> &Path {
     let name = if Compression::of_path(path).is_some() {
         path.file_stem()

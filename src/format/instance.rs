@@ -20,6 +20,10 @@ pub struct Instance {
     pub(super) units: Units,
     /// The original entries of a `.uai` or `.LG` file.
     pub(super) energies: Option<Energies>,
+    pub(super) warnings: Vec<String>,
+    /// Whether the last warning is of an evidence file that lies unused.
+    pub(super) has_unused_evidence: bool,
+    pub(super) evidence: Vec<String>,
 }
 
 static_assertions::assert_impl_all!(Instance: Send, Sync);
@@ -33,6 +37,9 @@ impl From<Problem> for Instance {
             names: Names::default(),
             units: Units::default(),
             energies: None,
+            warnings: Vec::new(),
+            has_unused_evidence: false,
+            evidence: Vec::new(),
         }
     }
 }
@@ -61,6 +68,16 @@ impl Instance {
     /// Whether amounts are energies: the probability of an amount `e` is `exp(-e)`.
     pub fn is_probabilistic(&self) -> bool {
         self.energies.is_some()
+    }
+
+    /// What was accepted in doubt, a sentence each, with its file and line. Show these to the user.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The name of each evidence file that has been read, in order.
+    pub fn evidence(&self) -> &[String] {
+        &self.evidence
     }
 
     /// A variable's name. Where the file gives none, variable 3 is `x3`.

@@ -14,5 +14,8 @@ pub const MAX_DECIMALS: usize = 18;
 ///
 /// The slowest decoder gets through this many in about a second, so a refusal is quick.
 pub const MAX_DECOMPRESSED_SIZE: u64 = 1 << 26;
-/// Bytes that it may expand to on top of [`MAX_DECOMPRESSED_SIZE`], for each compressed byte.
+/// Bytes of memory, by estimate, for what a file asks for without listing it: the variables
+/// of an array, the constraints of a slide, the rows of a formula, the copies of a shared table.
+pub const MAX_UNFOLDED_SIZE: u64 = 1 << 28;
+/// Bytes on top of [`MAX_DECOMPRESSED_SIZE`] and of [`MAX_UNFOLDED_SIZE`], for each byte of the file.
 pub const MAX_EXPANSION: u64 = 100;

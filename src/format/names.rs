@@ -4,8 +4,9 @@ use std::collections::HashMap;
 use std::fmt::{self, Display};
 
 use super::input::Quoted;
+use super::integers::{Integers, Run};
 use crate::error::{Result, fail, try_format};
-use crate::memory::{self, Grow};
+use crate::memory;
 use crate::problem::Variable;
 use crate::table::Value;
 
@@ -36,7 +37,7 @@ impl Domain {
     pub fn has_names(&self) -> bool {
         match self {
             Self::Words(_) => true,
-            Self::Integers(integers) => !matches!(integers.runs[..], [Run { first: 0, .. }]),
+            Self::Integers(integers) => !matches!(integers.runs(), [Run { first: 0, .. }]),
         }
     }
 }
@@ -87,73 +88,9 @@ impl Names {
     pub fn value(&self, variable: Variable, value: Value) -> Name<'_> {
         match self.domain(variable) {
             Some(Domain::Words(words)) => Name::Word(&words[value as usize]),
-            Some(Domain::Integers(integers)) => Name::Integer(integers.at(value)),
+            Some(Domain::Integers(integers)) => Name::Integer(integers.at(value as usize)),
             None => Name::Integer(value.into()),
         }
-    }
-}
-
-/// Distinct integers in a given order, kept as runs so that a wide range takes no room.
-#[derive(Debug, Default)]
-pub(super) struct Integers {
-    runs: Vec<Run>,
-    sorted: Vec<Run>,
-}
-
-/// The integers `first..=last`, of which `first` is the value numbered `start`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Run {
-    first: i32,
-    last: i32,
-    start: Value,
-}
-
-impl Integers {
-    pub fn len(&self) -> usize {
-        let end = |run: &Run| run.start as usize + run.last.abs_diff(run.first) as usize + 1;
-        self.runs.last().map_or(0, end)
-    }
-
-    /// Equal for the same integers in the same order.
-    pub fn runs(&self) -> &[Run] {
-        &self.runs
-    }
-
-    /// Appends `first..=last`, which is not empty.
-    pub fn push(&mut self, first: i32, last: i32) -> Result<()> {
-        let start = self.len() as Value;
-        match self.runs.last_mut() {
-            Some(run) if run.last.checked_add(1) == Some(first) => run.last = last,
-            _ => self.runs.try_push(Run { first, last, start })?,
-        }
-        let limit = crate::limits::MAX_DOMAIN_SIZE;
-        crate::limits::check(self.len(), limit, "the domain size")
-    }
-
-    /// Makes ready for `find`, and refuses a repeated integer.
-    pub fn seal(&mut self) -> Result<()> {
-        self.sorted = memory::copied(&self.runs)?;
-        self.sorted.sort_unstable_by_key(|run| run.first);
-        let mut pairs = self.sorted.windows(2);
-        match pairs.find(|pair| pair[1].first <= pair[0].last) {
-            Some(pair) => fail!(Parse, "the domain holds {} twice", pair[1].first),
-            None => Ok(()),
-        }
-    }
-
-    #[inline]
-    pub fn find(&self, integer: i32) -> Option<Value> {
-        let run = match &self.sorted[..] {
-            [only] => only,
-            runs => runs.get(runs.partition_point(|run| run.last < integer))?,
-        };
-        let is_inside = (run.first..=run.last).contains(&integer);
-        is_inside.then(|| run.start + integer.abs_diff(run.first))
-    }
-
-    pub fn at(&self, value: Value) -> i64 {
-        let run = self.runs[self.runs.partition_point(|run| run.start <= value) - 1];
-        i64::from(run.first) + i64::from(value - run.start)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Numbers as files write them.
 
 /// Integers saturate here: far past any cost, with room left to add them up.
-const HUGE: i128 = 10_i128.pow(36);
+pub(super) const HUGE: i128 = 10_i128.pow(36);
 
 /// The common case, made fast: a few digits that open `text`, and then a separator.
 /// Returns the number and its length.
@@ -48,7 +48,7 @@ pub(super) fn short_integer(
 
 /// Whether a word opens with a minus sign, and the word without its sign.
 #[inline]
-fn split_sign(word: &[u8]) -> (bool, &[u8]) {
+pub(super) fn split_sign(word: &[u8]) -> (bool, &[u8]) {
     match word {
         [b'-', rest @ ..] => (true, rest),
         [b'+', rest @ ..] => (false, rest),
@@ -93,6 +93,24 @@ pub(super) fn decimal(word: &[u8], decimals: usize) -> Option<i128> {
     let digits = append_digits(append_digits(0, whole)?, kept)?;
     let size = (kept.len()..decimals).fold(digits, |size, _| (size * 10).min(HUGE));
     Some(if is_negative { -size } else { size })
+}
+
+/// A decimal with an optional exponent, times 10^`decimals`, and whether that had to be rounded.
+pub(super) fn scientific(word: &[u8], decimals: usize) -> Option<(i128, bool)> {
+    let mut parts = word.splitn(2, |byte| matches!(byte, b'e' | b'E'));
+    let mantissa = parts.next()?;
+    let exponent = parts.next().map_or(Some(0), integer)?.clamp(-9999, 9999);
+    let shift = decimals as i128 + exponent;
+    // One more digit decides the rounding.
+    let mut tenfold = decimal(mantissa, (shift + 1).max(0) as usize)?;
+    for _ in shift + 1..0 {
+        tenfold /= 10;
+    }
+    let (whole, fraction) = split_point(split_sign(mantissa).1);
+    let digits = whole.iter().chain(fraction);
+    let mut lost = digits.skip((whole.len() as i128 + shift).max(0) as usize);
+    let rounded = (tenfold + 5 * tenfold.signum()) / 10;
+    Some((rounded, lost.any(|&digit| digit != b'0')))
 }
 
 /// A real number, with an optional exponent. It may be infinite, but is never NaN.

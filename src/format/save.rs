@@ -71,6 +71,17 @@ impl Instance {
                 self.write_to(&mut encoder, format)?;
                 encoder.finish()
             }
+            Compression::Lzma => {
+                let options = lzma_rust2::LzmaOptions::with_preset(XZ_PRESET);
+                // This encoder hands over a byte at a time.
+                let buffered = io::BufWriter::new(file);
+                let encoder = lzma_rust2::LzmaWriter::new_use_header(buffered, &options, None);
+                let mut encoder = encoder.map_err(cannot_write)?;
+                self.write_to(&mut encoder, format)?;
+                encoder
+                    .finish()
+                    .and_then(|buffered| Ok(buffered.into_inner()?))
+            }
         };
         finished.map(drop).map_err(cannot_write)
     }

@@ -89,14 +89,14 @@ fn find_value(
             let integer = integer.try_into().ok();
             integer
                 .and_then(|integer| integers.find(integer))
-                .map(i128::from)
+                .map(|place| place as i128)
+        }
+        (Some(Domain::Words(words)), index) if is_paired || index.is_none() => {
+            let named = words.iter().position(|name| name.as_bytes() == word);
+            named.map(|index| index as i128).or(index)
         }
         (_, Some(index)) => Some(index),
-        (Some(Domain::Words(words)), None) => {
-            let index = words.iter().position(|name| name.as_bytes() == word);
-            index.map(|index| index as i128)
-        }
-        (Some(Domain::Integers(_)), None) => None,
+        (Some(_), None) => None,
         (None, None) => super::names::unnamed_value(word),
     };
     let size = instance.problem.domain_sizes()[variable as usize];

@@ -32,11 +32,12 @@ fn bad_evidence_is_not_passed_over() {
 #[test]
 fn the_name_picks_the_format_and_the_compression() {
     let folder = folder("written");
-    let names: [(_, &[u8]); 5] = [
+    let names: [(_, &[u8]); 6] = [
         ("m.wcsp", b"demo"),
         ("m.CFN", b"{"),
         ("m.wcsp.gz", b"\x1f\x8b"),
         ("m.cfn.xz", b"\xfd7zXZ"),
+        ("m.cfn.lzma", b"\x5d\0\0"),
         ("m.cfn.bz2", b"BZh"),
     ];
     for (name, start) in names {

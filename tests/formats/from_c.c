@@ -102,6 +102,39 @@ static void evidence_comes_with_a_buffer(void) {
     wstr_problem_free(problem);
 }
 
+static void doubts_are_told_and_options_settle_them(const char *corners) {
+    const char *network = "BAYES 2 2 2 1 2 0 1 4 0.9 0.6 0.1 0.4";
+    const uint32_t values[] = {1, 0};
+    wstr_read_options *options;
+    wstr_problem *problem;
+    const wstr_problem_info *info;
+    char text[1000];
+    OK(wstr_read_options_new(&options, &error));
+    OK(wstr_problem_read_buffer_with(network, strlen(network), NULL, 0, "m", options, &problem, &error));
+    OK(wstr_problem_describe(problem, &info, &error));
+    CHECK(info->warning_count == 1 && info->evidence_count == 0);
+    OK(wstr_problem_warning(problem, 0, text, sizeof text, NULL, &error));
+    CHECK(strstr(text, "m: line 1: this BAYES table does not sum to 1"));
+    CHECK(wstr_problem_warning(problem, 1, text, sizeof text, NULL, &error) == WSTR_OUT_OF_RANGE);
+    wstr_problem_free(problem);
+
+    OK(wstr_problem_read_with(join(corners, "u03_evidence_plain.uai"), NULL, options, &problem, &error));
+    OK(wstr_problem_evidence(problem, 0, text, sizeof text, NULL, &error));
+    CHECK(!strcmp(text, join(corners, "u03_evidence_plain.uai.evid")));
+    wstr_problem_free(problem);
+    CHECK(wstr_problem_read_with(join(corners, "u02_bayes.uai"), "absent", options, &problem, NULL) == WSTR_IO);
+
+    CHECK(wstr_read_options_set_table_order(options, 99, NULL) == WSTR_INVALID_ARGUMENT);
+    OK(wstr_read_options_set_table_order(options, WSTR_TABLE_ORDER_FIRST_FASTEST, &error));
+    OK(wstr_read_options_set_format(options, WSTR_FORMAT_UAI, &error));
+    OK(wstr_problem_read_buffer_with(network, strlen(network), NULL, 0, "m.cfn", options, &problem, &error));
+    wstr_read_options_free(options);
+    OK(wstr_problem_describe(problem, &info, &error));
+    OK(wstr_problem_price(problem, values, 2, text, sizeof text, NULL, &error));
+    CHECK(info->warning_count == 0 && !strcmp(text, "0.510825624")); // -ln 0.6
+    wstr_problem_free(problem);
+}
+
 static void a_problem_is_written(const char *folder) {
     wstr_problem *problem = tea(), *copy;
     const wstr_problem_info *info;
@@ -135,6 +168,7 @@ int main(int count, char **arguments) {
     names_and_amounts_are_the_files();
     tables_are_shared_and_outlive_the_problem(arguments[1]);
     evidence_comes_with_a_buffer();
+    doubts_are_told_and_options_settle_them(arguments[1]);
     a_problem_is_written(arguments[2]);
     refusals_leave_the_output_alone(arguments[1]);
     return 0;

@@ -5,7 +5,7 @@ use wstr::format::limits::{
     MAX_DECOMPRESSED_SIZE, MAX_MARKUP_LENGTH, MAX_NESTING, MAX_TOKEN_LENGTH,
 };
 
-use crate::support::{bzip2, cfn, read, refusal, xcsp};
+use crate::support::{bzip2, cfn, lzma, read, refusal, xcsp};
 
 #[track_caller]
 fn check(text: impl AsRef<[u8]>, what: &str) {
@@ -88,4 +88,6 @@ fn compressed_input_has_a_size() {
         mebibyte.repeat(2 * (MAX_DECOMPRESSED_SIZE >> 20) as usize),
         "decompressed size",
     );
+    let blanks = vec![b' '; (MAX_DECOMPRESSED_SIZE + (1 << 23)) as usize];
+    check(lzma(&blanks), "decompressed size");
 }

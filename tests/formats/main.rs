@@ -1,5 +1,6 @@
 //! The readers and writers, checked against enumeration and a plain model of each file.
 
+mod as_written;
 mod corners;
 mod files;
 mod from_c;

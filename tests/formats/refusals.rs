@@ -3,7 +3,7 @@
 use wstr::ErrorKind::{self, Parse, Unsupported};
 use wstr::format::Instance;
 
-use crate::support::{COMPRESSORS, cfn, refusal, xcsp};
+use crate::support::{COMPRESSORS, cfn, lzma, refusal, xcsp};
 
 #[track_caller]
 fn check(name: &str, text: &str, kind: ErrorKind, line: u32, cause: &str) {
@@ -27,7 +27,6 @@ fn wcsp() {
         ("0 1 2 3 4", Parse, "arity 0 has one tuple"),
         ("1 0 0 -1", Parse, "no shared table 1"),
         ("-1 0 0 0 1 1 0 -1", Parse, "other domain sizes"),
-        ("-1 0 0 0 1 0 5 -1", Parse, "another default"),
         ("0 0 0 0 0 0 0 0 0", Parse, "after the 2 cost functions"),
         ("0 0 0", Parse, "1 of the 2 cost functions"),
         ("2 0 1 0 2 0 0 1 1", Parse, "cut short"),
@@ -269,11 +268,13 @@ fn no_part_of_a_file_passes_for_the_whole() {
     let wcsp = "m 2 2 2 9 2 2 1 0 0 0 2 0 1 0 2 0 0 1 1 1 2";
     let mut files = vec![
         xml.trim_end().into(),
-        cfn("<9", "f {scope [a] costs [1 2]}").trim_end().into(),
+        // The last bracket may be missing.
+        "{{p <9} {a 2} {f {[a] [1 2]}}".into(),
         b"MARKOV 1 2 1 1 0 2 0.5 3".to_vec(),
         wcsp.into(),
     ];
     files.extend(COMPRESSORS.map(|compress| compress(wcsp.as_bytes())));
+    files.push(lzma(wcsp.as_bytes()));
     for bytes in files {
         assert!(Instance::from_reader(&bytes[..], "m", None).is_ok());
         for length in 0..bytes.len() {

@@ -7,3 +7,4 @@ mod limits;
 mod solve;
 mod stopping;
 mod support;
+mod warnings;

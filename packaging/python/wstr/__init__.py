@@ -6,7 +6,7 @@ contracts. A failed call raises Error. A conflict is an outcome, and is not rais
 
 from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
 from ._network import Method, Network
-from ._problem import Problem
+from ._problem import Problem, ReadWarning, TableOrder
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
 from ._search import Result, Search, Verdict
 from ._table import WILDCARD, Table
@@ -23,11 +23,13 @@ __all__ = [
     "Network",
     "Problem",
     "Propagator",
+    "ReadWarning",
     "Removal",
     "Result",
     "Search",
     "Status",
     "Table",
+    "TableOrder",
     "Transfer",
     "Verdict",
     "View",

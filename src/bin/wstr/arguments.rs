@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser, ValueParser};
 use clap::{Arg, ArgAction, ArgMatches, value_parser};
-use wstr::format::Format;
+use wstr::format::{Format, ReadOptions, TableOrder};
 use wstr::limits::MAX_THREADS;
 use wstr::{Kernel, Method, SolveOptions};
 
@@ -21,7 +21,7 @@ pub enum Command {
 /// Where the problem comes from.
 pub struct Source {
     pub file: PathBuf,
-    pub format: Option<Format>,
+    pub options: ReadOptions,
     pub evidence: Option<PathBuf>,
 }
 
@@ -51,9 +51,12 @@ impl Command {
     pub fn parse() -> Self {
         let matches = grammar().get_matches();
         let (name, given) = matches.subcommand().expect("a command is required");
+        let mut options = ReadOptions::default();
+        options.format = optional(given, "format");
+        options.table_order = optional(given, "table-order");
         let source = Source {
             file: required(given, "FILE"),
-            format: optional(given, "format"),
+            options,
             evidence: optional(given, "evidence"),
         };
         match name {
@@ -114,7 +117,7 @@ fn grammar() -> clap::Command {
         .version(env!("CARGO_PKG_VERSION"))
         .about(
             "Solves weighted CSPs whose constraints are tables.\n\
-             Reads .wcsp, .cfn, .uai, .LG and XCSP 2.1 files, plain or compressed with gzip, xz or bzip2.",
+             Reads .wcsp, .cfn, .uai, .LG and XCSP 2.1 files, plain or compressed with gzip, xz, lzma or bzip2.",
         )
         .subcommand_required(true)
         .arg_required_else_help(true)
@@ -155,6 +158,9 @@ fn command(name: &'static str, about: &'static str) -> clap::Command {
     let options = [
         choice("format", "FORMAT", Format::ALL, Format::name)
             .help("Read it as this format, whatever its extension and content"),
+        choice("table-order", "ORDER", TableOrder::ALL, TableOrder::name).help(
+            "Which variable varies fastest in a .uai table; pgmpy's BAYES needs first-fastest",
+        ),
         option("evidence", "EVID", value_parser!(PathBuf))
             .help("Fix the variables that this file observes, on top of any FILE.evid"),
     ];

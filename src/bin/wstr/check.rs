@@ -17,6 +17,9 @@ pub fn run(arguments: &Check) -> Result {
         return Err(Failure::Error(cause.to_owned()));
     }
     let instance = input::load(&arguments.source)?;
+    if !arguments.json {
+        input::note_evidence(&instance);
+    }
     let assignment = input::with_stream(&arguments.solution, |stream, name| {
         instance.read_assignment(stream, name)
     })?;
@@ -26,6 +29,7 @@ pub fn run(arguments: &Check) -> Result {
             _ if arguments.json => {
                 write!(output, "{{\"feasible\": {}, ", price.is_some())?;
                 json::write_cost(output, &instance, price)?;
+                json::write_remarks(output, instance.evidence(), instance.warnings())?;
                 write!(output, "}}")?;
             }
             Some(amount) => write!(output, "Solution cost: {}", text::cost(&instance, amount))?,

@@ -17,6 +17,7 @@ pub fn run(arguments: &Convert) -> Result {
         )));
     };
     let instance = input::load(&arguments.source)?;
+    input::note_evidence(&instance);
     let losses = instance.losses(format)?;
     if input::is_standard(path) {
         print(&instance, format)?;

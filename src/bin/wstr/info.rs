@@ -28,6 +28,9 @@ fn write_outline(output: &mut Output, instance: &Instance) -> Result {
         writeln!(output, "Name:         {}", Printable(instance.name()))?;
     }
     writeln!(output, "Format:       {}", instance.format())?;
+    for name in instance.evidence() {
+        writeln!(output, "Evidence:     {}", Printable(name))?;
+    }
     let (goal, side) = if instance.maximises() {
         ("maximise", "above")
     } else {

@@ -7,7 +7,7 @@ use std::path::Path;
 use wstr::format::Instance;
 
 use crate::arguments::Source;
-use crate::failure::{Result, on_file};
+use crate::failure::{Result, on_file, tell};
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -29,16 +29,29 @@ pub fn with_stream<T>(
     )?)
 }
 
+/// Reads the problem, and shows its warnings.
 pub fn load(source: &Source) -> Result<Instance> {
     let mut instance = if is_standard(&source.file) {
-        Instance::from_reader(io::stdin().lock(), STANDARD_INPUT, source.format)?
+        Instance::from_reader_with(io::stdin().lock(), STANDARD_INPUT, &source.options)?
     } else {
-        Instance::read_as(&source.file, source.format)?
+        Instance::read_with(&source.file, &source.options)?
     };
     if let Some(evidence) = &source.evidence {
         with_stream(evidence, |stream, name| {
             instance.read_evidence(stream, name)
         })?;
     }
+    warn(instance.warnings());
     Ok(instance)
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell("warning", warning));
+}
+
+/// Says which evidence was used, for a command whose output has no place for that.
+pub fn note_evidence(instance: &Instance) {
+    for name in instance.evidence() {
+        tell("note", &format!("the evidence in {name} is applied"));
+    }
 }

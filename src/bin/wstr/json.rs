@@ -52,3 +52,17 @@ pub fn write_cost(output: &mut Output, instance: &Instance, cost: Option<Amount>
     }
     Ok(())
 }
+
+/// The fields `evidence` and `warnings`, each after a comma, unless it would be empty.
+pub fn write_remarks(output: &mut Output, evidence: &[String], warnings: &[String]) -> Result {
+    for (field, items) in [("evidence", evidence), ("warnings", warnings)] {
+        if let [first, rest @ ..] = items {
+            write!(output, ", \"{field}\": [{}", Quoted(first))?;
+            for item in rest {
+                write!(output, ", {}", Quoted(item))?;
+            }
+            write!(output, "]")?;
+        }
+    }
+    Ok(())
+}

@@ -145,14 +145,18 @@ impl Report<'_> {
         let arities = constraints
             .iter()
             .map(|constraint| constraint.scope().len());
-        Ok(writeln!(
+        writeln!(
             output,
             "Read {} variables, with {} values at most, and {} cost functions, with maximum arity {}.",
             sizes.len(),
             sizes.iter().max().unwrap_or(&0),
             constraints.len(),
             arities.max().unwrap_or(0)
-        )?)
+        )?;
+        for name in self.instance.evidence() {
+            writeln!(output, "Evidence: {}", Printable(name))?;
+        }
+        Ok(())
     }
 
     fn write_result(&self, output: &mut Output, outcome: &Outcome) -> Result {
@@ -245,6 +249,7 @@ impl Report<'_> {
             Some(solution) => self.write_json_solution(output, solution)?,
             None => write!(output, "null")?,
         }
+        json::write_remarks(output, self.instance.evidence(), self.instance.warnings())?;
         let (nodes, seconds) = (outcome.nodes, self.seconds());
         Ok(writeln!(
             output,

@@ -34,7 +34,13 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
     while !tokens.accept(Kind::Close)? {
         functions.read_one(&mut tokens, &variables)?;
     }
-    tokens.close("the file")?;
+    if tokens.kind == Kind::End {
+        let doubt = "the last bracket is missing; if the file was cut short, so may functions be";
+        let line = tokens.scanner.line();
+        tokens.scanner.warn(line, format_args!("{doubt}"))?;
+    } else {
+        tokens.close("the file")?;
+    }
     if tokens.kind != Kind::End {
         return Err(tokens.unexpected("nothing after the last bracket"));
     }

@@ -25,7 +25,7 @@ pub(super) fn is_separator(byte: u8) -> bool {
 /// Whether a byte cannot be part of a word.
 #[inline]
 pub(super) fn ends_word(byte: u8) -> bool {
-    is_separator(byte) || matches!(byte, b'{' | b'}' | b'[' | b']' | b'/' | b'#')
+    is_separator(byte) || matches!(byte, b'{' | b'}' | b'[' | b']' | b'/')
 }
 
 /// Whether a word with this first byte is a number.
@@ -67,13 +67,22 @@ impl<'a, 'b> Tokens<'a, 'b> {
     }
 
     fn scan(&mut self, mut opens_line: bool) -> Result<()> {
+        let mut touches_word = matches!(self.kind, Kind::Name | Kind::Number);
         self.text.clear();
         let first = loop {
+            let mut is_quoted = false;
             let next = self.scanner.skip(|byte| {
                 opens_line |= matches!(byte, b'\n' | b'\r');
-                is_separator(byte)
+                let is_skipped = is_separator(byte);
+                if is_skipped {
+                    // A quote that touches the word before it closes that word.
+                    is_quoted = byte == b'"' && !touches_word;
+                    touches_word = false;
+                }
+                is_skipped
             })?;
             match next {
+                Some(b'#') if is_quoted => break b'#',
                 Some(b'#') if opens_line => self.scanner.skip_line()?,
                 Some(b'#') => {
                     return fail!(

@@ -116,7 +116,9 @@ fn can_share(table: &Table) -> bool {
 /// Whether a name is one token, and needs no escape in JSON, which `.cfn` does not have.
 fn is_word(name: &str) -> bool {
     let is_unfit = |byte: u8| ends_word(byte) || byte.is_ascii_control() || byte == b'\\';
-    (1..=MAX_TOKEN_LENGTH).contains(&name.len()) && !name.bytes().any(is_unfit)
+    (1..=MAX_TOKEN_LENGTH).contains(&name.len())
+        && !name.starts_with('#')
+        && !name.bytes().any(is_unfit)
 }
 
 fn is_name(name: &str) -> bool {

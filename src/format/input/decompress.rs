@@ -1,4 +1,4 @@
-//! Undoes gzip, xz or bzip2 compression, which it tells by the first bytes.
+//! Undoes gzip, xz, lzma or bzip2 compression, which it tells by the first bytes.
 
 use std::cell::Cell;
 use std::io::{self, BufReader, Cursor, Read};
@@ -7,11 +7,11 @@ use crate::error::{Error, Result, fail};
 use crate::format::limits::{MAX_DECOMPRESSED_SIZE, MAX_EXPANSION};
 use crate::memory;
 
-/// What the gzip and xz decoders allocate with no way to fail. The xz window is not part of it.
+/// What the gzip, xz and lzma decoders allocate with no way to fail. Their window is not part of it.
 const DECODER_MEMORY: usize = 1 << 19;
 /// The same for bzip2, with its largest block.
 const BZIP2_MEMORY: usize = 1 << 22;
-const MAGIC_LENGTH: usize = 10;
+const MAGIC_LENGTH: usize = 13;
 
 /// The bytes of a file, as they were before any compression.
 pub(super) struct Bytes<'a> {
@@ -40,14 +40,22 @@ impl<'a> Bytes<'a> {
                 (Some("xz"), Box::new(decoder))
             }
             // "BZh9" could open the name in a .wcsp file, so the mark of a block or of the end must follow.
-            [b'B', b'Z', b'h', b'1'..=b'9', mark @ ..]
+            [b'B', b'Z', b'h', b'1'..=b'9', mark @ .., _, _, _]
                 if matches!(&mark, b"1AY&SY" | b"\x17rE8P\x90") =>
             {
                 memory::headroom(BZIP2_MEMORY)?;
                 let decoder = bzip2::read::MultiBzDecoder::new(whole);
                 (Some("bzip2"), Box::new(decoder))
             }
-            [b'P', b'K', 3, 4, ..] => return refuse("zip"),
+            _ if length == MAGIC_LENGTH && is_lzma(magic) => {
+                memory::headroom(DECODER_MEMORY)?;
+                let decoder = lzma_rust2::LzmaReader::new_mem_limit(whole, u32::MAX, None);
+                let decoder = decoder.map_err(|error| failure(Some("lzma"), &error))?;
+                (Some("lzma"), memory::boxed(decoder)?)
+            }
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => return refuse("zip"),
+            [b'7', b'z', 0xbc, 0xaf, ..] => return refuse("7z"),
+            [0x04, 0x22, 0x4d, 0x18, ..] => return refuse("lz4"),
             [0x28, 0xb5, 0x2f, 0xfd, ..] => return refuse("zstd"),
             _ => (None, memory::boxed(whole)?),
         };
@@ -76,10 +84,19 @@ impl<'a> Bytes<'a> {
     }
 }
 
+/// The format has no mark. Its header holds the coder's settings, a round window size, and a
+/// length that is unknown or modest. No text in any encoding looks like that.
+fn is_lzma([settings, a, b, c, d, length @ ..]: [u8; MAGIC_LENGTH]) -> bool {
+    let (window, length) = (u32::from_le_bytes([a, b, c, d]), u64::from_le_bytes(length));
+    let is_round = window >= 1 << 12 && matches!(window >> window.trailing_zeros(), 1 | 3);
+    let has_settings = settings < 225 && settings % 9 + settings / 9 % 5 <= 4;
+    has_settings && is_round && (length == u64::MAX || length < 1 << 38)
+}
+
 fn refuse<T>(compression: &str) -> Result<T> {
     fail!(
         Unsupported,
-        "{compression} files are not read; unpack this one, or use gzip, xz or bzip2"
+        "{compression} files are not read; unpack this one, or use gzip, xz, lzma or bzip2"
     )
 }
 

@@ -9,7 +9,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Read};
 
 use crate::error::{Error, ErrorKind, Result, fail};
-pub(super) use scanner::{Scanner, check_count, check_token_length, is_blank};
+pub(super) use scanner::{Scanner, check_count, check_token_length, is_blank, row_size};
 
 /// Runs `parse` over the text of `reader`. A failure gets `name` and the line put before it.
 pub(super) fn scan<T>(
@@ -20,7 +20,7 @@ pub(super) fn scan<T>(
     let compressed_bytes = Cell::new(0);
     let mut scanner = decompress::Bytes::open(reader, &compressed_bytes)
         .and_then(encoding::Text::open)
-        .and_then(Scanner::new)
+        .and_then(|text| Scanner::new(text, name, &compressed_bytes))
         .map_err(|error| within(name, &error))?;
     parse(&mut scanner)
         .map_err(|error| within(&format_args!("{name}: line {}", scanner.blamed()), &error))

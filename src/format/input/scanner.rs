@@ -1,11 +1,15 @@
 //! Cuts text into words and numbers with no allocation, and knows the line it is on.
 
+use std::cell::Cell;
+use std::fmt::{self, Display};
+
 use super::encoding::Text;
 use super::unexpected;
-use crate::error::{Result, fail};
-use crate::format::limits::MAX_TOKEN_LENGTH;
+use crate::error::{Result, fail, try_format};
+use crate::format::limits::{MAX_EXPANSION, MAX_TOKEN_LENGTH, MAX_UNFOLDED_SIZE};
 use crate::format::number;
 use crate::limits;
+use crate::memory::Grow;
 
 /// Whether a byte is blank space.
 #[inline]
@@ -23,10 +27,15 @@ pub(in crate::format) struct Scanner<'a> {
     /// How much of the window `lines` has seen.
     counted: usize,
     blamed: Option<u64>,
+    name: &'a dyn Display,
+    warnings: Vec<String>,
+    /// The bytes read of the file as it is stored.
+    taken: &'a Cell<u64>,
+    unfolded: u64,
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn new(text: Text<'a>) -> Result<Self> {
+    pub(super) fn new(text: Text<'a>, name: &'a dyn Display, taken: &'a Cell<u64>) -> Result<Self> {
         let mut scanner = Self {
             text,
             window: Vec::new(),
@@ -35,6 +44,10 @@ impl<'a> Scanner<'a> {
             lines: Lines::default(),
             counted: 0,
             blamed: None,
+            name,
+            warnings: Vec::new(),
+            taken,
+            unfolded: 0,
         };
         scanner.extend()?;
         Ok(scanner)
@@ -138,9 +151,44 @@ impl<'a> Scanner<'a> {
         self.blamed = Some(line);
     }
 
+    /// Notes something doubtful on `line`. A reader says each kind of doubt once.
+    pub fn warn(&mut self, line: u64, doubt: fmt::Arguments<'_>) -> Result<()> {
+        let warning = try_format(format_args!("{}: line {line}: {doubt}", self.name))?;
+        self.warnings.try_push(warning)
+    }
+
+    pub fn take_warnings(&mut self) -> Vec<String> {
+        std::mem::take(&mut self.warnings)
+    }
+
+    /// The bytes read so far of the file as it is stored.
+    pub fn stored_bytes(&self) -> u64 {
+        self.taken.get()
+    }
+
+    /// Accounts for `count` items of about `size` bytes that the file asks for without listing them.
+    pub fn unfold(&mut self, count: usize, size: usize, what: impl Display) -> Result<()> {
+        let bytes = count.saturating_mul(size) as u64;
+        self.unfolded = self.unfolded.saturating_add(bytes);
+        let earned = self.stored_bytes().saturating_mul(MAX_EXPANSION);
+        if self.unfolded.saturating_sub(earned) > MAX_UNFOLDED_SIZE {
+            return fail!(
+                Limit,
+                "{what} takes the unfolded size past the limit of {MAX_UNFOLDED_SIZE} bytes plus \
+                 {MAX_EXPANSION} times the size of the file"
+            );
+        }
+        Ok(())
+    }
+
     pub(super) fn blamed(&mut self) -> u64 {
         self.blamed.unwrap_or_else(|| self.line())
     }
+}
+
+/// About the bytes that a table takes for a row, for [`Scanner::unfold`].
+pub(in crate::format) fn row_size(arity: usize) -> usize {
+    4 * arity + 32
 }
 
 /// Refuses a word of more than [`MAX_TOKEN_LENGTH`] bytes.

@@ -1,29 +1,41 @@
 //! Reads `.uai` and `.LG` networks, and turns their energies into integer costs.
 
 mod evidence;
+mod order;
 mod words;
 
 use super::detect::is_network_type;
 use super::energies::Energies;
 use super::input::{Quoted, Scanner, is_blank, unexpected};
 use super::scope::{Scope, add_variable};
-use super::{Format, Instance, number};
+use super::{Format, Instance, TableOrder, number};
 use crate::error::{Result, fail};
 use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_ROWS, MAX_VARIABLES};
 use crate::memory::Grow;
 use crate::problem::Problem;
 use crate::table::tuple_count;
 pub(super) use evidence::with_evidence;
+use order::{Layout, Written};
 use words::{count, integer, word};
 
 /// With no `format`, a negative entry tells `.LG` from `.uai`.
-pub(super) fn read(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<Instance> {
-    let mut problem = Problem::new();
-    let scopes = read_structure(scanner, &mut problem)?;
-    let mut entries = Vec::new();
-    for scope in &scopes {
-        read_table(scanner, scope, format, &mut entries)?;
+pub(super) fn read(
+    scanner: &mut Scanner<'_>,
+    format: Option<Format>,
+    order: Option<TableOrder>,
+) -> Result<Instance> {
+    let network_type = word(scanner)?;
+    if !is_network_type(network_type) {
+        return Err(unexpected(network_type, "MARKOV or BAYES"));
     }
+    let is_bayesian = network_type.eq_ignore_ascii_case(b"BAYES");
+    let mut problem = Problem::new();
+    let mut layouts = read_structure(scanner, &mut problem)?;
+    let mut entries = Vec::new();
+    for layout in &mut layouts {
+        read_table(scanner, layout, format, &mut entries)?;
+    }
+    let ends_line = scanner.skip(|_| false)?.is_some();
     let surplus = word(scanner)?;
     if !surplus.is_empty() {
         return fail!(Parse, "found {} after the last table", Quoted(surplus));
@@ -33,7 +45,17 @@ pub(super) fn read(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<
         None if entries.iter().any(|&entry| entry < 0.0) => Format::Lg,
         None => Format::Uai,
     };
-    let energies = Energies::new(scopes, entries, format == Format::Lg);
+    let are_logarithms = format == Format::Lg;
+    let written = Written {
+        layouts,
+        entries: &entries,
+        is_bayesian,
+        are_logarithms,
+        ends_line,
+    };
+    written.review(order, scanner)?;
+    let scopes = written.into_scopes(order, problem.domain_sizes(), scanner)?;
+    let energies = Energies::new(scopes, entries, are_logarithms);
     Ok(Instance {
         units: energies.add_tables(&mut problem)?,
         format,
@@ -42,30 +64,40 @@ pub(super) fn read(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<
     })
 }
 
-fn read_structure(scanner: &mut Scanner<'_>, problem: &mut Problem) -> Result<Vec<Scope>> {
-    let network_type = word(scanner)?;
-    if !is_network_type(network_type) {
-        return Err(unexpected(network_type, "MARKOV or BAYES"));
-    }
+fn read_structure(scanner: &mut Scanner<'_>, problem: &mut Problem) -> Result<Vec<Layout>> {
     for _ in 0..count(scanner, "the number of variables", MAX_VARIABLES)? {
         add_variable(problem, integer(scanner, "a domain size")?)?;
     }
-    let mut scopes = Vec::new();
+    let mut layouts = Vec::new();
     for _ in 0..count(scanner, "the number of tables", MAX_CONSTRAINTS)? {
-        let arity = count(scanner, "the arity", MAX_ARITY)?;
-        scopes.try_push(Scope::read(scanner, arity, problem)?)?;
+        let mut scope = Scope::default();
+        for _ in 0..count(scanner, "the arity", MAX_ARITY)? {
+            scope.push(integer(scanner, "a variable of the scope")?, problem)?;
+        }
+        let is_remarked = words::open_remark(scanner)?;
+        if is_remarked {
+            scanner.skip_line()?;
+        }
+        layouts.try_push(Layout {
+            scope,
+            is_remarked,
+            remarked_order: None,
+            line: 0,
+        })?;
     }
-    Ok(scopes)
+    Ok(layouts)
 }
 
 fn read_table(
     scanner: &mut Scanner<'_>,
-    scope: &Scope,
+    layout: &mut Layout,
     format: Option<Format>,
     entries: &mut Vec<f64>,
 ) -> Result<()> {
     let announced = count(scanner, "the number of entries", MAX_ROWS)?;
-    let tuples = tuple_count(scope.sizes.iter().copied());
+    layout.line = scanner.line();
+    layout.remarked_order = order::read_remarked_order(scanner, &layout.scope)?;
+    let tuples = tuple_count(layout.scope.sizes.iter().copied());
     if announced != tuples {
         return fail!(
             Parse,

@@ -1,6 +1,7 @@
 //! The `.wcsp` format.
 
 mod read;
+mod shared;
 mod write;
 
 pub(super) use read::read;

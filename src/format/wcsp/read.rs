@@ -2,6 +2,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::shared::Shared;
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::format::input::{Quoted, Scanner, check_count, is_blank, refuse_keyword, unexpected};
@@ -25,7 +26,7 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
         scanner,
         top,
         problem: Problem::new(),
-        shared: Vec::new(),
+        shared: Shared::default(),
         tuples: Vec::new(),
         costs: Vec::new(),
     };
@@ -62,7 +63,7 @@ struct Reader<'a, 'b> {
     scanner: &'a mut Scanner<'b>,
     top: Sum,
     problem: Problem,
-    shared: Vec<Table>,
+    shared: Shared,
     // The rows of the table being read. The room is used again for the next.
     tuples: Vec<Value>,
     costs: Vec<Cost>,
@@ -75,16 +76,23 @@ impl Reader<'_, '_> {
         let scope = Scope::read(self.scanner, arity, &self.problem)?;
         let default = self.default_cost()?;
         let count = self.scanner.integer("the number of rows")?;
-        let table = if count < 0 {
-            self.reused(-count, &scope.sizes, default)?
-        } else {
-            self.rows(count, &scope.sizes)?;
-            let tuples = &self.tuples[..self.costs.len() * arity];
-            Table::sparse(&scope.sizes, tuples, &self.costs, default)?
-        };
+        let is_shared = signed_arity < 0;
+        if count < 0 {
+            let table = self
+                .shared
+                .reuse(-count, &scope.sizes, default, self.scanner)?;
+            scope.add_table(&table, &mut self.problem)?;
+            if is_shared {
+                self.shared.define_again(table, -count)?;
+            }
+            return Ok(());
+        }
+        self.rows(count, &scope.sizes)?;
+        let tuples = &self.tuples[..self.costs.len() * arity];
+        let table = Table::sparse(&scope.sizes, tuples, &self.costs, default)?;
         scope.add_table(&table, &mut self.problem)?;
-        if signed_arity < 0 {
-            self.shared.try_push(table)?;
+        if is_shared {
+            self.shared.define(table, tuples, &self.costs)?;
         }
         Ok(())
     }
@@ -136,30 +144,6 @@ impl Reader<'_, '_> {
             self.costs.try_push(cost)?;
         }
         Ok(())
-    }
-
-    fn reused(&self, number: i128, sizes: &[u32], default: Cost) -> Result<Table> {
-        let place = usize::try_from(number - 1).ok();
-        let Some(table) = place.and_then(|place| self.shared.get(place)) else {
-            return fail!(
-                Parse,
-                "there is no shared table {number}: {} are defined so far, numbered from 1",
-                self.shared.len()
-            );
-        };
-        if table.domain_sizes() != sizes {
-            return fail!(
-                Parse,
-                "shared table {number} has another arity or other domain sizes than this scope"
-            );
-        }
-        if table.default_cost() != default {
-            return fail!(
-                Parse,
-                "shared table {number} has another default cost; repeat the one it was defined with"
-            );
-        }
-        Ok(table.clone())
     }
 }
 

@@ -1,5 +1,6 @@
-//! Reads XCSP 2.1, with relations in extension.
+//! Reads XCSP 2.1, with relations in extension, also as FRODO writes it.
 
+mod dialect;
 mod markup;
 mod relation;
 
@@ -7,17 +8,19 @@ use std::collections::HashMap;
 use std::fmt::Display;
 
 use super::input::{Quoted, Scanner, unexpected};
-use super::names::{self, Directory, Domain, Integers, Names, Run, VariableNames};
+use super::integers::{Domains, Integers};
+use super::names::{self, Directory, Domain, Names, VariableNames};
 use super::scope::{Scope, add_variable};
-use super::shift::{Survey, UNBOUNDED};
+use super::shift::UNBOUNDED;
 use super::units::Units;
 use super::{Format, Instance};
 use crate::cost::{FORBIDDEN, Sum};
-use crate::error::{Error, ErrorKind, Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail, try_format};
 use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::memory::{self, Grow};
 use crate::problem::Problem;
-use crate::table::Table;
+use crate::table::{Table, tuple_count};
+use dialect::{Dialect, KEPT_DECIMALS, Written};
 use markup::{Markup, Tag};
 use relation::{Announced, Relation};
 
@@ -68,10 +71,9 @@ struct Reader {
     has_soft_relation: bool,
     problem: Problem,
     domain_names: Directory,
-    /// For each name, a place in `domains`. Equal domains are one, so that they can share tables.
+    /// For each name, a place in `domains`.
     domain_places: Vec<usize>,
-    distinct_domains: HashMap<Vec<Run>, usize>,
-    domains: Vec<Integers>,
+    domains: Domains,
     variable_names: Directory,
     variables: Vec<VariableNames>,
     relation_names: Directory,
@@ -79,7 +81,9 @@ struct Reader {
     /// Predicates and functions.
     formula_names: Directory,
     constraints: Vec<Constraint>,
-    survey: Survey,
+    dialect: Dialect,
+    /// Costs count in units of 10^-`decimals`, once <constraints> opens.
+    decimals: usize,
     /// Known once <constraints> opens.
     bound: Option<Sum>,
 }
@@ -96,10 +100,17 @@ impl Reader {
             "predicates" => ("predicate", "nbPredicates", MAX_CONSTRAINTS, Self::formula),
             "functions" => ("function", "nbFunctions", MAX_CONSTRAINTS, Self::formula),
             "constraints" => {
-                self.bounds(tag)?;
+                self.bounds(markup.scanner(), tag)?;
                 let item: ReadItem = Self::constraint;
                 ("constraint", "nbConstraints", MAX_CONSTRAINTS, item)
             }
+            "agents" => {
+                self.dialect.is_frodo = true;
+                return markup.skip_element();
+            }
+            // These are for other programs, and have no bearing on the costs.
+            "extension" | "GuiPresentation" => return markup.skip_element(),
+            "probabilities" => return refuse_random(),
             "quantification" => return fail!(Unsupported, "quantified instances are not read"),
             _ => return Err(misplaced(markup, tag, "in <instance>")),
         };
@@ -125,45 +136,51 @@ impl Reader {
         match tag.optional("type")?.as_deref().map(str::trim) {
             None | Some("CSP") => {}
             Some("WCSP") => self.is_weighted = true,
+            Some("DCOP" | "DisCSP") => self.dialect.is_frodo = true,
             Some(other) => {
                 return fail!(
                     Unsupported,
-                    "instances of type {} are not read, only CSP and WCSP",
+                    "instances of type {} are not read, only CSP, WCSP and DCOP",
                     Quoted(other)
                 );
             }
         }
-        if let Some("true" | "1") = tag.optional("maximize")?.as_deref().map(str::trim) {
+        let maximises = matches!(
+            tag.optional("maximize")?.as_deref().map(str::trim),
+            Some("true" | "1")
+        );
+        if maximises != self.dialect.maximises
+            && (self.bound.is_some() || !self.relations.is_empty())
+        {
             return fail!(
-                Unsupported,
-                "maximize is not part of XCSP 2.1; negate the costs, or use .cfn"
+                Parse,
+                "<presentation> belongs before the costs that it maximises"
             );
         }
+        let format = tag.optional("format")?.unwrap_or_default();
+        self.dialect.maximises = maximises;
+        self.dialect.is_frodo |= maximises || format.contains("FRODO");
         markup.skip_element()
     }
 
     fn domain(&mut self, markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<()> {
         let name = tag.required("name")?;
         self.domain_names.add(name.trim().as_bytes(), "domain")?;
-        let integers = relation::read_domain(markup, tag)?;
-        self.distinct_domains.try_reserve(1)?;
-        let entry = self
-            .distinct_domains
-            .entry(memory::copied(integers.runs())?);
-        let place = *entry.or_insert(self.domains.len());
-        if place == self.domains.len() {
-            self.domains.try_push(integers)?;
-        }
+        let integers = relation::read_domain(markup, tag, &mut self.dialect)?;
+        let place = self.domains.add(integers)?;
         self.domain_places.try_push(place)
     }
 
     fn variable(&mut self, markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<()> {
         let (name, domain) = (tag.required("name")?, tag.required("domain")?);
+        if tag.optional("type")?.as_deref() == Some("random") {
+            return refuse_random();
+        }
         let name = name.trim().as_bytes();
         self.variable_names.add(name, "variable")?;
         let domain = self.domain_names.find(domain.trim().as_bytes(), "domain")?;
         let place = self.domain_places[domain];
-        add_variable(&mut self.problem, self.domains[place].len() as i128)?;
+        add_variable(&mut self.problem, self.domains.all[place].len() as i128)?;
         self.variables.try_push(VariableNames {
             name: names::owned(name)?,
             domain: Some(place),
@@ -176,7 +193,12 @@ impl Reader {
         self.relation_names
             .add(name.trim().as_bytes(), "relation")?;
         self.has_soft_relation |= tag.required("semantics")?.trim() == "soft";
-        let relation = Relation::read(markup, tag, &mut self.survey)?;
+        let (line, had_rounded) = (markup.scanner().line(), self.dialect.has_rounded);
+        let relation = Relation::read(markup, tag, &mut self.dialect)?;
+        if self.dialect.has_rounded && !had_rounded {
+            let doubt = format_args!("costs are rounded to {KEPT_DECIMALS} decimals");
+            markup.scanner().warn(line, doubt)?;
+        }
         self.relations.try_push(relation)
     }
 
@@ -187,13 +209,24 @@ impl Reader {
         markup.skip_element()
     }
 
-    fn bounds(&mut self, tag: &Tag) -> Result<()> {
+    fn bounds(&mut self, scanner: &mut Scanner<'_>, tag: &Tag) -> Result<()> {
         if self.bound.is_some() {
             return fail!(Parse, "there is a second <constraints>");
         }
-        let mut bound = match tag.optional("maximalCost")? {
-            Some(text) if relation::is_infinity(text.as_bytes()) => UNBOUNDED,
-            Some(text) => relation::integer(&text, "maximalCost")?,
+        let dialect = &mut self.dialect;
+        let bound = match tag.optional("maximalCost")? {
+            Some(text) if dialect.maximises => {
+                if !text.contains("infinity") {
+                    let doubt = format_args!("maximalCost is ignored, since the file maximises");
+                    let line = scanner.line();
+                    scanner.warn(line, doubt)?;
+                }
+                Written::Infinite
+            }
+            Some(text) => dialect.cost(text.as_bytes(), "maximalCost")?,
+            None if dialect.is_frodo && (self.has_soft_relation || dialect.maximises) => {
+                Written::Infinite
+            }
             None if self.is_weighted || self.has_soft_relation => {
                 return fail!(
                     Parse,
@@ -201,13 +234,21 @@ impl Reader {
                      it may be \"infinity\""
                 );
             }
-            None => 1,
+            None => dialect.whole_cost(1),
         };
-        if let Some(text) = tag.optional("initialCost")? {
-            match relation::cost(&text, "initialCost", &mut self.survey)? {
-                FORBIDDEN if relation::is_infinity(text.as_bytes()) => bound = -UNBOUNDED,
-                constant => self.survey.count(constant),
-            }
+        let constant = match tag.optional("initialCost")? {
+            Some(text) => dialect.cost(text.as_bytes(), "initialCost")?,
+            None => dialect.whole_cost(0),
+        };
+        let decimals = self.relations.iter().map(|relation| relation.decimals);
+        self.decimals = decimals.fold(bound.decimals().max(constant.decimals()), usize::max);
+        for relation in &mut self.relations {
+            relation.refine(self.decimals)?;
+        }
+        let mut bound = bound.at(self.decimals).unwrap_or(UNBOUNDED);
+        match dialect.narrow(constant, self.decimals)? {
+            FORBIDDEN if matches!(constant, Written::Infinite) => bound = -UNBOUNDED,
+            constant => dialect.survey.count(constant),
         }
         self.bound = Some(bound);
         Ok(())
@@ -240,7 +281,7 @@ impl Reader {
             );
         }
         Announced::new(tag, "arity", MAX_ARITY)?.check(arity)?;
-        self.survey.count(least);
+        self.dialect.survey.count(least);
         self.constraints.try_push(Constraint {
             relation,
             scope,
@@ -255,9 +296,13 @@ impl Reader {
         };
         // Files write the largest 64-bit integer for infinity.
         if bound == FORBIDDEN.into() {
-            self.survey.forbid_oversized();
+            self.dialect.survey.forbid_oversized();
         }
-        let (shift, last_line) = (self.survey.close(bound)?, scanner.line());
+        let (shift, last_line) = (
+            std::mem::take(&mut self.dialect.survey).close(bound)?,
+            scanner.line(),
+        );
+        let mut has_warned = false;
         let mut tables: HashMap<(usize, Vec<usize>), Table> = HashMap::new();
         for Constraint {
             relation,
@@ -273,8 +318,16 @@ impl Reader {
                 Some(table) => table.clone(),
                 None => {
                     let relation = &self.relations[*relation];
-                    let domains = memory::collect(key.1.iter().map(|&place| &self.domains[place]))?;
-                    shift.table(&scope.sizes, relation.over(&domains)?, relation.least)?
+                    let domains =
+                        memory::collect(key.1.iter().map(|&place| &self.domains.all[place]))?;
+                    let draft = relation.over(&domains)?;
+                    let is_partial = draft.costs.len() < tuple_count(scope.sizes.iter().copied());
+                    if relation.lacks_default && is_partial && !has_warned {
+                        has_warned = true;
+                        let doubt = "the relation has no defaultCost, so the tuples that it leaves out are forbidden";
+                        scanner.warn(*line, format_args!("{doubt}"))?;
+                    }
+                    shift.table(&scope.sizes, draft, relation.least)?
                 }
             };
             self.problem.add_table(&table, &scope.variables)?;
@@ -282,20 +335,53 @@ impl Reader {
             tables.insert(key, table);
         }
         scanner.blame(last_line);
+        for domain in &self.domains.all {
+            if has_fractions(domain, &self.dialect) {
+                scanner.unfold(domain.len(), 64, "a domain with fractions")?;
+            }
+        }
+        let domains = self.domains.all.into_iter();
         Ok(Instance {
             units: Units {
                 offset: shift.finish(&mut self.problem)?,
-                ..Units::default()
+                decimals: self.decimals,
+                maximises: self.dialect.maximises,
             },
             names: Names {
                 problem: self.name,
                 variables: self.variables,
-                domains: memory::collect(self.domains.into_iter().map(Domain::Integers))?,
+                domains: memory::try_collect(domains.map(|domain| named(domain, &self.dialect)))?,
             },
             format: Format::Xcsp,
             ..self.problem.into()
         })
     }
+}
+
+fn has_fractions(integers: &Integers, dialect: &Dialect) -> bool {
+    let mut runs = integers.runs().iter();
+    runs.any(|run| dialect.fraction(run.first).is_some())
+}
+
+/// A domain with a fraction among its values goes by their text.
+fn named(integers: Integers, dialect: &Dialect) -> Result<Domain> {
+    if !has_fractions(&integers, dialect) {
+        return Ok(Domain::Integers(integers));
+    }
+    let words = integers
+        .iter()
+        .map(|integer| match dialect.fraction(integer) {
+            Some(word) => names::owned(word.as_bytes()),
+            None => try_format(format_args!("{integer}")),
+        });
+    memory::try_collect(words).map(Domain::Words)
+}
+
+fn refuse_random<T>() -> Result<T> {
+    fail!(
+        Unsupported,
+        "random variables and their probabilities are not read"
+    )
 }
 
 /// Closes an element that must be empty.

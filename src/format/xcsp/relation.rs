@@ -1,14 +1,16 @@
 //! The text of domains and relations.
 
+use super::dialect::{self, Dialect, Written};
 use super::markup::{Markup, Tag, Token};
 use crate::cost::{Cost, FORBIDDEN};
-use crate::error::{Error, ErrorKind, Result, fail};
+use crate::error::{Result, fail};
 use crate::format::input::{Quoted, check_count, unexpected};
-use crate::format::names::Integers;
+use crate::format::integers::Integers;
 use crate::format::number;
-use crate::format::shift::{self, Draft, Survey};
+use crate::format::shift::{self, Draft};
 use crate::limits::{self, MAX_ARITY, MAX_DOMAIN_SIZE, MAX_ROWS};
 use crate::memory::{self, Grow};
+use crate::table::Value;
 
 /// A count in an attribute, which what follows must match.
 pub(super) struct Announced {
@@ -43,53 +45,41 @@ pub(super) fn integer(text: &str, key: &str) -> Result<i128> {
     }
 }
 
-pub(super) fn is_infinity(word: &[u8]) -> bool {
-    matches!(word.trim_ascii(), b"infinity" | b"+infinity")
-}
-
-/// A cost in an attribute.
-pub(super) fn cost(text: &str, key: &str, survey: &mut Survey) -> Result<Cost> {
-    if is_infinity(text.as_bytes()) {
-        return Ok(FORBIDDEN);
-    }
-    survey.narrow(integer(text, key)?)
-}
-
-fn value(word: &[u8]) -> Result<i32> {
-    let value = number::integer(word).ok_or_else(|| unexpected(word, "an integer value"))?;
-    value.try_into().map_err(|_| {
-        let message = format_args!("the value {} is past the limit of 32 bits", Quoted(word));
-        Error::new(ErrorKind::Limit, message)
-    })
-}
-
-pub(super) fn read_domain(markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<Integers> {
+pub(super) fn read_domain(
+    markup: &mut Markup<'_, '_>,
+    tag: &Tag,
+    dialect: &mut Dialect,
+) -> Result<Integers> {
     let announced = Announced::new(tag, "nbValues", MAX_DOMAIN_SIZE)?;
     let mut integers = Integers::default();
     loop {
         let (first, last) = match markup.token()? {
-            Token::Integer(integer) => (integer, integer),
-            Token::Word => range(markup.word())?,
+            Token::Integer(integer) => (dialect.integer(integer)?, integer),
+            Token::Word => range(markup.word(), dialect)?,
             Token::Bar | Token::Colon => return fail!(Parse, "a domain holds no `|` or `:`"),
             Token::End => break,
         };
-        integers.push(first, last)?;
+        integers.push(first.into(), last.into())?;
+        limits::check(integers.len(), MAX_DOMAIN_SIZE, "the domain size")?;
     }
     announced.check(integers.len())?;
     integers.seal()?;
     Ok(integers)
 }
 
-fn range(word: &[u8]) -> Result<(i32, i32)> {
+fn range(word: &[u8], dialect: &mut Dialect) -> Result<(i32, i32)> {
     match number::split_point(word) {
         (first @ [_, ..], [b'.', last @ ..]) if !last.is_empty() => {
-            let (first, last) = (value(first)?, value(last)?);
+            let (first, last) = (dialect.value(first)?, dialect.value(last)?);
+            if dialect.fraction(first.min(last).into()).is_some() {
+                return Err(unexpected(word, "a range of integers"));
+            }
             if first > last {
                 return fail!(Parse, "the range {first}..{last} is empty");
             }
             Ok((first, last))
         }
-        _ => value(word).map(|value| (value, value)),
+        _ => dialect.value(word).map(|value| (value, value)),
     }
 }
 
@@ -97,26 +87,48 @@ fn range(word: &[u8]) -> Result<(i32, i32)> {
 pub(super) struct Relation {
     pub arity: usize,
     pub least: Cost,
+    /// Costs count in units of 10^-`decimals`.
+    pub decimals: usize,
+    /// FRODO gives no default to a relation that lists every tuple.
+    pub lacks_default: bool,
     tuples: Vec<i32>,
     costs: Vec<Cost>,
     default: Cost,
 }
 
 impl Relation {
-    pub fn read(markup: &mut Markup<'_, '_>, tag: &Tag, survey: &mut Survey) -> Result<Self> {
+    pub fn read(markup: &mut Markup<'_, '_>, tag: &Tag, dialect: &mut Dialect) -> Result<Self> {
         let arity = integer(&tag.required("arity")?, "arity")?;
         let arity = check_count(arity, "the arity", MAX_ARITY)?;
         if arity == 0 {
             return fail!(Parse, "a relation needs an arity of at least 1");
         }
         let announced = Announced::new(tag, "nbTuples", MAX_ROWS)?;
-        let (default, listed) = match tag.required("semantics")?.trim() {
-            "supports" => (FORBIDDEN, Some(0)),
-            "conflicts" => (0, Some(FORBIDDEN)),
-            "soft" => (
-                cost(&tag.required("defaultCost")?, "defaultCost", survey)?,
-                None,
-            ),
+        let mut relation = Self {
+            arity,
+            least: 0,
+            decimals: 0,
+            lacks_default: false,
+            tuples: Vec::new(),
+            costs: Vec::new(),
+            default: FORBIDDEN,
+        };
+        let listed = match tag.required("semantics")?.trim() {
+            "supports" => Some(0),
+            "conflicts" => {
+                relation.default = 0;
+                Some(FORBIDDEN)
+            }
+            "soft" if dialect.is_frodo && tag.optional("defaultCost")?.is_none() => {
+                relation.lacks_default = true;
+                None
+            }
+            "soft" => {
+                let default = tag.required("defaultCost")?;
+                let default = dialect.cost(default.as_bytes(), "defaultCost")?;
+                relation.default = relation.adopt(default, dialect)?;
+                None
+            }
             other => {
                 return fail!(
                     Parse,
@@ -125,17 +137,26 @@ impl Relation {
                 );
             }
         };
-        let mut relation = Self {
-            arity,
-            least: 0,
-            tuples: Vec::new(),
-            costs: Vec::new(),
-            default,
-        };
-        relation.read_tuples(markup, listed, survey)?;
+        relation.read_tuples(markup, listed, dialect)?;
         announced.check(relation.costs.len())?;
-        relation.least = shift::least(&relation.costs, Some(default));
+        relation.least = shift::least(&relation.costs, Some(relation.default));
         Ok(relation)
+    }
+
+    /// Makes the unit 10^-`decimals`, unless it is as fine already.
+    pub fn refine(&mut self, decimals: usize) -> Result<()> {
+        if decimals > self.decimals {
+            let costs = self.costs.iter_mut();
+            let costs = costs.chain([&mut self.default, &mut self.least]);
+            dialect::refine(costs, decimals - self.decimals)?;
+            self.decimals = decimals;
+        }
+        Ok(())
+    }
+
+    fn adopt(&mut self, cost: Written, dialect: &mut Dialect) -> Result<Cost> {
+        self.refine(cost.decimals())?;
+        dialect.narrow(cost, self.decimals)
     }
 
     /// `listed` is the cost of every tuple of a hard relation.
@@ -143,20 +164,39 @@ impl Relation {
         &mut self,
         markup: &mut Markup<'_, '_>,
         listed: Option<Cost>,
-        survey: &mut Survey,
+        dialect: &mut Dialect,
     ) -> Result<()> {
         let mut cost = listed.unwrap_or(self.default);
-        let mut start = 0;
+        let (mut start, mut looked_ahead, mut word) = (0, None, Vec::new());
         loop {
-            let token = markup.token()?;
+            let token = match looked_ahead.take() {
+                Some(token) => token,
+                None => markup.token()?,
+            };
             let length = self.tuples.len() - start;
             let takes_prefix = listed.is_none();
             match token {
                 Token::Integer(integer) if length < self.arity => {
-                    self.tuples.try_push(integer)?;
+                    self.tuples.try_push(dialect.integer(integer)?)?;
                     markup.spaced_integers(self.arity - length - 1, &mut self.tuples)?;
                 }
-                Token::Integer(_) => {
+                Token::Word if takes_prefix && length == 0 => {
+                    word.clear();
+                    word.try_extend(markup.word())?;
+                    match markup.token()? {
+                        Token::Colon => {
+                            cost = self.adopt(dialect.cost(&word, "a cost")?, dialect)?;
+                        }
+                        next => {
+                            self.tuples.try_push(dialect.value(&word)?)?;
+                            looked_ahead = Some(next);
+                        }
+                    }
+                }
+                Token::Word if length < self.arity => {
+                    self.tuples.try_push(dialect.value(markup.word())?)?;
+                }
+                Token::Integer(_) | Token::Word => {
                     return fail!(
                         Parse,
                         "a tuple has more values than the arity of {}; `|` goes between tuples",
@@ -165,13 +205,12 @@ impl Relation {
                 }
                 // What looked like a first value was a cost.
                 Token::Colon if takes_prefix && length == 1 => {
-                    cost = self.tuples.pop().map_or(cost, Cost::from);
+                    let amount = self.tuples.pop().unwrap_or_default();
+                    cost = self.adopt(dialect.whole_cost(amount.into()), dialect)?;
                 }
                 Token::Colon => {
                     return fail!(Parse, "`:` belongs after a cost, in a soft relation");
                 }
-                Token::Word if takes_prefix && length == 0 => cost = wide_prefix(markup, survey)?,
-                Token::Word => self.tuples.try_push(value(markup.word())?)?,
                 Token::Bar | Token::End if length == self.arity => {
                     limits::check(self.costs.len() + 1, MAX_ROWS, "the number of rows")?;
                     self.costs.try_push(cost)?;
@@ -200,9 +239,9 @@ impl Relation {
         for (tuple, &cost) in self.tuples.chunks_exact(self.arity).zip(&self.costs) {
             let (start, mut is_inside) = (tuples.len(), true);
             tuples.extend(tuple.iter().zip(domains).map(|(&integer, domain)| {
-                let value = domain.find(integer);
+                let value = domain.find(integer.into());
                 is_inside &= value.is_some();
-                value.unwrap_or(0)
+                value.unwrap_or(0) as Value
             }));
             if is_inside {
                 costs.push(cost);
@@ -215,22 +254,5 @@ impl Relation {
             costs,
             default: Some(self.default),
         })
-    }
-}
-
-/// Reads a cost that no value could be taken for, with its colon.
-fn wide_prefix(markup: &mut Markup<'_, '_>, survey: &mut Survey) -> Result<Cost> {
-    let word = markup.word();
-    let cost = match number::integer(word) {
-        Some(cost) => survey.narrow(cost)?,
-        None if is_infinity(word) => FORBIDDEN,
-        None => return Err(unexpected(word, "an integer cost or value")),
-    };
-    match markup.token()? {
-        Token::Colon => Ok(cost),
-        _ => fail!(
-            Parse,
-            "expected `:` after a cost; as a value, it is past the limit of 32 bits"
-        ),
     }
 }
