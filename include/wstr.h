@@ -897,6 +897,10 @@ typedef struct wstr_problem_info {
     size_t warning_count;
     // The number of evidence files that were read: see wstr_problem_evidence.
     size_t evidence_count;
+    // The number of variables of an XCSP3 file that became costs: see wstr_problem_cost_variable_name.
+    size_t cost_variable_count;
+    // False for an XCSP satisfaction problem, in which any solution will do.
+    bool has_objective;
 } wstr_problem_info;
 
 // A table on a scope of one or more distinct variables.
@@ -927,8 +931,11 @@ typedef struct wstr_constraint {
 // .LG: like .uai, with natural logarithms as entries.
 #define WSTR_FORMAT_LG 4
 
-// XCSP 2.1, with relations in extension.
+// XCSP 2.1, with relations in extension. A file that turns out to be XCSP3 is read as that.
 #define WSTR_FORMAT_XCSP 5
+
+// XCSP3, whose constraints are tables or become tables.
+#define WSTR_FORMAT_XCSP3 6
 
 // Reads a file, plain or compressed with gzip, xz, lzma or bzip2. For a network m.uai or
 // m.uai.gz, the evidence in m.uai.evid is read too if that file exists. What is accepted in
@@ -953,7 +960,7 @@ wstr_status wstr_problem_read_buffer(const void *bytes,
                                      wstr_problem **problem,
                                      wstr_error *error);
 
-// Writes a .wcsp or .cfn file, compressed if the path goes on with .gz, .xz or .bz2.
+// Writes a .wcsp, .cfn or XCSP3 .xml file, compressed if the path goes on with .gz, .xz, .lzma or .bz2.
 // After a failure, whatever was at `path` is as it was. wstr_problem_losses tells what
 // the format does not keep.
 //
@@ -1029,6 +1036,28 @@ wstr_status wstr_problem_value_name(const wstr_problem *problem,
                                     size_t capacity,
                                     size_t *length,
                                     wstr_error *error);
+
+// Writes the name of one of the `cost_variable_count` variables of an XCSP3 file that are not
+// variables of the problem, but costs: such as one that stands only in a table and in the objective.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for the number, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_cost_variable_name(const wstr_problem *problem,
+                                            size_t number,
+                                            char *text,
+                                            size_t capacity,
+                                            size_t *length,
+                                            wstr_error *error);
+
+// Writes the integer that each cost variable takes in a solution: the best that its table allows.
+//
+// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count or if it is not a solution.
+wstr_status wstr_problem_cost_variable_values(const wstr_problem *problem,
+                                              const uint32_t *solution,
+                                              size_t variable_count,
+                                              int64_t *values,
+                                              size_t cost_variable_count,
+                                              wstr_error *error);
 
 // Writes what a value per variable costs in the file's terms, as a plain decimal such as "-4.50",
 // or an empty text if that is not a solution. An energy is computed from the file's own entries.

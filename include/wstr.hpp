@@ -341,6 +341,15 @@ public:
     std::string value_name(uint32_t variable, uint32_t value) const {
         return text(wstr_problem_value_name, variable, value);
     }
+    std::string cost_variable_name(size_t number) const {
+        return text(wstr_problem_cost_variable_name, number);
+    }
+    std::vector<int64_t> cost_variable_values(Span<uint32_t> solution) const {
+        std::vector<int64_t> values(describe().cost_variable_count);
+        detail::call(wstr_problem_cost_variable_values, get(), solution.data(), solution.size(),
+                     values.data(), values.size());
+        return values;
+    }
     std::string price(Span<uint32_t> values) const {
         return text(wstr_problem_price, values.data(), values.size());
     }

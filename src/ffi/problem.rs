@@ -67,8 +67,10 @@ pub const WSTR_FORMAT_CFN: wstr_format = 2;
 pub const WSTR_FORMAT_UAI: wstr_format = 3;
 /// .LG: like .uai, with natural logarithms as entries.
 pub const WSTR_FORMAT_LG: wstr_format = 4;
-/// XCSP 2.1, with relations in extension.
+/// XCSP 2.1, with relations in extension. A file that turns out to be XCSP3 is read as that.
 pub const WSTR_FORMAT_XCSP: wstr_format = 5;
+/// XCSP3, whose constraints are tables or become tables.
+pub const WSTR_FORMAT_XCSP3: wstr_format = 6;
 
 /// The outline of a problem.
 #[repr(C)]
@@ -97,6 +99,10 @@ pub struct wstr_problem_info {
     pub warning_count: size_t,
     /// The number of evidence files that were read: see wstr_problem_evidence.
     pub evidence_count: size_t,
+    /// The number of variables of an XCSP3 file that became costs: see wstr_problem_cost_variable_name.
+    pub cost_variable_count: size_t,
+    /// False for an XCSP satisfaction problem, in which any solution will do.
+    pub has_objective: bool,
 }
 
 /// A table on a scope of one or more distinct variables.
@@ -133,6 +139,7 @@ fn number_of(format: Format) -> wstr_format {
         Format::Uai => WSTR_FORMAT_UAI,
         Format::Lg => WSTR_FORMAT_LG,
         Format::Xcsp => WSTR_FORMAT_XCSP,
+        Format::Xcsp3 => WSTR_FORMAT_XCSP3,
     }
 }
 
@@ -172,6 +179,8 @@ pub(super) fn handle(instance: Instance) -> Result<wstr_problem> {
             is_probabilistic: instance.is_probabilistic(),
             warning_count: instance.warnings().len(),
             evidence_count: instance.evidence().len(),
+            cost_variable_count: instance.cost_variable_count(),
+            has_objective: instance.has_objective(),
         },
         instance,
         constraints,
@@ -263,7 +272,7 @@ pub unsafe extern "C" fn wstr_problem_read_buffer(
     }
 }
 
-/// Writes a .wcsp or .cfn file, compressed if the path goes on with .gz, .xz or .bz2.
+/// Writes a .wcsp, .cfn or XCSP3 .xml file, compressed if the path goes on with .gz, .xz, .lzma or .bz2.
 /// After a failure, whatever was at `path` is as it was. wstr_problem_losses tells what
 /// the format does not keep.
 ///

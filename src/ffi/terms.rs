@@ -10,13 +10,13 @@
 
 use libc::{c_char, size_t};
 
-use super::boundary::{Output, array, guard, input};
+use super::boundary::{Output, array, array_mut, guard, input};
 use super::problem::{with_formats, wstr_format, wstr_problem};
 use super::status::{wstr_error, wstr_status};
 use super::text::{give_text, utf8};
 use super::types::wstr_cost;
 use crate::cost;
-use crate::error::fail;
+use crate::error::{check_length, fail};
 
 /// Room enough for any amount, which is a cost in a file's own terms, and its NUL.
 pub const WSTR_AMOUNT_CAPACITY: size_t = 64;
@@ -77,6 +77,64 @@ pub unsafe extern "C" fn wstr_problem_value_name(
                     capacity,
                     length,
                 )
+            }),
+        )
+    }
+}
+
+/// Writes the name of one of the `cost_variable_count` variables of an XCSP3 file that are not
+/// variables of the problem, but costs: such as one that stands only in a table and in the objective.
+/// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+///
+/// Errors: WSTR_OUT_OF_RANGE for the number, WSTR_INVALID_ARGUMENT if the text does not fit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_cost_variable_name(
+    problem: *const wstr_problem,
+    number: size_t,
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let instance = &input(problem, "problem")?.instance;
+                give_text(instance.cost_variable_name(number)?, text, capacity, length)
+            }),
+        )
+    }
+}
+
+/// Writes the integer that each cost variable takes in a solution: the best that its table allows.
+///
+/// Errors: WSTR_OUT_OF_RANGE for a value, WSTR_INVALID_ARGUMENT for a wrong count or if it is not a solution.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_cost_variable_values(
+    problem: *const wstr_problem,
+    solution: *const u32,
+    variable_count: size_t,
+    values: *mut i64,
+    cost_variable_count: size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let instance = &input(problem, "problem")?.instance;
+                check_length(
+                    cost_variable_count,
+                    instance.cost_variable_count(),
+                    "the array of values",
+                )?;
+                let found =
+                    instance.cost_variable_values(array(solution, variable_count, "solution")?)?;
+                array_mut(values, cost_variable_count, "values")?.copy_from_slice(&found);
+                Ok(())
             }),
         )
     }

@@ -3,11 +3,11 @@
 use std::io::Write;
 
 use super::write::{LARGEST_TOULBAR2_COST, Losses, Output, top};
-use super::{Format, Instance, cfn, wcsp};
+use super::{Format, Instance, cfn, wcsp, xcsp3};
 use crate::error::{Result, fail};
 
 impl Instance {
-    /// Writes the instance to a stream as [`Format::Wcsp`] or [`Format::Cfn`].
+    /// Writes the instance to a stream as [`Format::Wcsp`], [`Format::Cfn`] or [`Format::Xcsp3`].
     ///
     /// The order of variables and values is kept, and so is the set of solutions.
     /// [`losses`](Self::losses) tells what is not.
@@ -20,6 +20,7 @@ impl Instance {
         let mut output = Output::new(writer)?;
         match format {
             Format::Cfn => cfn::write(self, &mut output)?,
+            Format::Xcsp3 => xcsp3::write(self, &mut output)?,
             _ => wcsp::write(self, &mut output)?,
         }
         output.flush()
@@ -35,11 +36,18 @@ impl Instance {
                 self.units.decimals
             ))?;
         }
+        if let [first, ..] = &self.cost_variables.variables[..] {
+            let name = &first.name;
+            losses.add(format_args!(
+                "cost variables such as {name} lose their names, and keep their least costs"
+            ))?;
+        }
         match format {
             Format::Cfn => cfn::losses(self, &mut losses)?,
+            Format::Xcsp3 => xcsp3::losses(self, &mut losses)?,
             _ => wcsp::losses(self, &mut losses)?,
         }
-        if top(&self.problem) > LARGEST_TOULBAR2_COST {
+        if format != Format::Xcsp3 && top(&self.problem) > LARGEST_TOULBAR2_COST {
             losses.add(format_args!(
                 "toulbar2 cannot read the file, since its costs end at {LARGEST_TOULBAR2_COST}"
             ))?;
@@ -50,7 +58,10 @@ impl Instance {
 
 pub(super) fn check_writable(format: Format) -> Result<()> {
     match format {
-        Format::Wcsp | Format::Cfn => Ok(()),
-        _ => fail!(Unsupported, "{format} is not written, only wcsp and cfn"),
+        Format::Wcsp | Format::Cfn | Format::Xcsp3 => Ok(()),
+        _ => fail!(
+            Unsupported,
+            "{format} is not written, only wcsp, cfn and xcsp3"
+        ),
     }
 }

@@ -15,13 +15,22 @@ pub enum Format {
     Uai,
     /// `.LG`: like `.uai`, with natural logarithms as entries.
     Lg,
-    /// `.xml`: XCSP 2.1, with relations in extension.
+    /// `.xml`: XCSP 2.1, with relations in extension. A file that turns out to be XCSP3 is read as that.
     Xcsp,
+    /// `.xml`: XCSP3, whose constraints are tables or become tables.
+    Xcsp3,
 }
 
 impl Format {
     /// Every format.
-    pub const ALL: &[Self] = &[Self::Wcsp, Self::Cfn, Self::Uai, Self::Lg, Self::Xcsp];
+    pub const ALL: &[Self] = &[
+        Self::Wcsp,
+        Self::Cfn,
+        Self::Uai,
+        Self::Lg,
+        Self::Xcsp,
+        Self::Xcsp3,
+    ];
 
     /// The format's name, in lower case.
     pub fn name(self) -> &'static str {
@@ -31,6 +40,7 @@ impl Format {
             Self::Uai => "uai",
             Self::Lg => "lg",
             Self::Xcsp => "xcsp",
+            Self::Xcsp3 => "xcsp3",
         }
     }
 
@@ -43,6 +53,17 @@ impl Format {
         }
         let mut formats = Self::ALL.iter().copied();
         formats.find(|format| extension.eq_ignore_ascii_case(format.name()))
+    }
+
+    /// Like [`of_path`](Self::of_path), for a file to be written: there `.xml` means XCSP3.
+    pub fn of_output_path(path: impl AsRef<Path>) -> Option<Self> {
+        Self::of_path(path).map(|format| {
+            if format == Self::Xcsp {
+                Self::Xcsp3
+            } else {
+                format
+            }
+        })
     }
 
     /// The format of a text that opens with `start`. `.LG` passes for `.uai`: only its entries differ.

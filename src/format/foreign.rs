@@ -5,6 +5,7 @@
 use std::path::Path;
 
 use super::detect::name_without_compression;
+use super::input::words;
 use super::number;
 
 const WCNF: &str = "weighted DIMACS (.wcnf)";
@@ -70,9 +71,4 @@ pub(super) fn of_content(start: &[u8]) -> Option<&'static str> {
         };
     }
     None
-}
-
-fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let words = text.split(u8::is_ascii_whitespace);
-    words.filter(|word| !word.is_empty())
 }

@@ -3,11 +3,14 @@
 use std::fmt::Display;
 
 use super::Format;
+use super::cost_variables::{CostVariables, Role};
+use super::declared::Declared;
 use super::energies::Energies;
 use super::names::Names;
 use super::units::{Amount, Units};
-use crate::cost::Cost;
-use crate::error::{Result, check_index};
+use crate::cost::{Cost, Sum};
+use crate::error::{Result, check_index, fail};
+use crate::memory;
 use crate::problem::{Problem, Variable};
 use crate::table::Value;
 
@@ -20,6 +23,10 @@ pub struct Instance {
     pub(super) units: Units,
     /// The original entries of a `.uai` or `.LG` file.
     pub(super) energies: Option<Energies>,
+    pub(super) has_objective: bool,
+    /// The arrays and variables of an XCSP3 file, and those of them that became costs.
+    pub(super) declared: Declared,
+    pub(super) cost_variables: CostVariables,
     pub(super) warnings: Vec<String>,
     /// Whether the last warning is of an evidence file that lies unused.
     pub(super) has_unused_evidence: bool,
@@ -37,6 +44,9 @@ impl From<Problem> for Instance {
             names: Names::default(),
             units: Units::default(),
             energies: None,
+            has_objective: true,
+            declared: Declared::default(),
+            cost_variables: CostVariables::default(),
             warnings: Vec::new(),
             has_unused_evidence: false,
             evidence: Vec::new(),
@@ -65,6 +75,11 @@ impl Instance {
         self.units.maximises
     }
 
+    /// False for an XCSP satisfaction problem, in which any solution will do.
+    pub fn has_objective(&self) -> bool {
+        self.has_objective
+    }
+
     /// Whether amounts are energies: the probability of an amount `e` is `exp(-e)`.
     pub fn is_probabilistic(&self) -> bool {
         self.energies.is_some()
@@ -90,6 +105,49 @@ impl Instance {
     pub fn value_name(&self, variable: Variable, value: Value) -> Result<impl Display + '_> {
         check_index(value as usize, self.domain_size(variable)?, "value")?;
         Ok(self.names.value(variable, value))
+    }
+
+    /// The number of variables of an XCSP3 file that are not variables of the problem, but costs:
+    /// such as one that stands only in a table and in the objective.
+    pub fn cost_variable_count(&self) -> usize {
+        self.cost_variables.variables.len()
+    }
+
+    /// The name of a cost variable. They are numbered from 0, in the file's order.
+    pub fn cost_variable_name(&self, number: usize) -> Result<&str> {
+        check_index(number, self.cost_variable_count(), "cost variable")?;
+        Ok(&self.cost_variables.variables[number].name)
+    }
+
+    /// The integer that each cost variable takes in a solution: the best that its table allows.
+    pub fn cost_variable_values(&self, solution: &[Value]) -> Result<Vec<i64>> {
+        let (costs, cost) = (&self.cost_variables, self.problem.cost(solution)?);
+        let none = memory::filled(None, costs.variables.len())?;
+        let mut values = match costs.settle(&self.declared, solution, &none)? {
+            Ok(values) if cost < self.problem.upper_bound() => values,
+            _ => return fail!(InvalidArgument, "the assignment is not a solution"),
+        };
+        for (value, variable) in values.iter_mut().zip(&costs.variables) {
+            if variable.weight == 0 {
+                // The bound keeps the total within this variable's domain.
+                *value = self.units.signed(Sum::from(cost) + self.units.offset) as i64;
+            }
+        }
+        Ok(values)
+    }
+
+    /// Every variable of the file, in its order.
+    pub(super) fn roles(&self) -> impl Iterator<Item = Role> + '_ {
+        let declared = &self.cost_variables.roles;
+        let plain = if declared.is_empty() {
+            self.problem.domain_sizes().len()
+        } else {
+            0
+        };
+        declared
+            .iter()
+            .copied()
+            .chain((0..plain as Variable).map(Role::Variable))
     }
 
     /// What an assignment costs in the file's terms, or `None` if it is not a solution.

@@ -48,6 +48,22 @@ impl Integers {
         &self.runs
     }
 
+    /// The runs in rising order.
+    pub fn sorted_runs(&self) -> &[Run] {
+        &self.sorted
+    }
+
+    pub fn is_rising(&self) -> bool {
+        self.runs == self.sorted
+    }
+
+    pub fn try_clone(&self) -> Result<Self> {
+        Ok(Self {
+            runs: memory::copied(&self.runs)?,
+            sorted: memory::copied(&self.sorted)?,
+        })
+    }
+
     /// Appends `first..=last`, which is not empty.
     pub fn push(&mut self, first: i64, last: i64) -> Result<()> {
         let start = self.len();
@@ -97,7 +113,7 @@ impl Integers {
 }
 
 /// The domains of a file. Equal ones are one, so that they can share tables.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Domains {
     pub all: Vec<Integers>,
     places: HashMap<Vec<Run>, usize>,

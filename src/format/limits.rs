@@ -6,7 +6,7 @@
 pub const MAX_TOKEN_LENGTH: usize = 1 << 12;
 /// Bytes of one XML tag, comment or CDATA section.
 pub const MAX_MARKUP_LENGTH: usize = 1 << 24;
-/// XML elements open at once.
+/// XML elements, or parentheses of an expression, open at once.
 pub const MAX_NESTING: usize = 64;
 /// Digits after the point in the costs of a `.cfn` file.
 pub const MAX_DECIMALS: usize = 18;
@@ -19,3 +19,13 @@ pub const MAX_DECOMPRESSED_SIZE: u64 = 1 << 26;
 pub const MAX_UNFOLDED_SIZE: u64 = 1 << 28;
 /// Bytes on top of [`MAX_DECOMPRESSED_SIZE`] and of [`MAX_UNFOLDED_SIZE`], for each byte of the file.
 pub const MAX_EXPANSION: u64 = 100;
+/// Terms and operands of one XCSP3 constraint or objective, its compact lists spelled out.
+pub const MAX_FORMULA_SIZE: usize = 1 << 22;
+/// Rows times columns of a table that is made from an XCSP3 constraint of another kind.
+pub const MAX_TABULATED_CELLS: usize = 1 << 23;
+/// Steps that making one such table may take. A step evaluates one term, in a few nanoseconds.
+pub const MAX_TABULATION_STEPS: u64 = 1 << 28;
+/// Steps that all the constraints of an XCSP3 file may take, however short it is.
+pub const MAX_FILE_STEPS: u64 = 1 << 30;
+/// Steps on top of [`MAX_FILE_STEPS`], for each byte of the file.
+pub const STEPS_PER_BYTE: u64 = 1 << 12;

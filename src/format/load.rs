@@ -7,8 +7,9 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use super::detect::name_without_compression;
-use super::input::{self, Scanner, io_error, is_blank};
-use super::{Format, Instance, ReadOptions, cfn, foreign, uai, wcsp, xcsp};
+use super::input::{self, Scanner, io_error, is_blank, unexpected};
+use super::markup::Markup;
+use super::{Format, Instance, ReadOptions, cfn, foreign, uai, wcsp, xcsp, xcsp3};
 use crate::error::{ErrorKind, Result, fail, try_format};
 use crate::memory::{self, Grow};
 
@@ -176,11 +177,26 @@ fn parse(scanner: &mut Scanner<'_>, name: &Path, options: &ReadOptions) -> Resul
         Format::Uai | Format::Lg => return uai::read(scanner, format, options.table_order),
         Format::Wcsp => wcsp::read(scanner),
         Format::Cfn => cfn::read(scanner),
-        Format::Xcsp => xcsp::read(scanner),
+        Format::Xcsp | Format::Xcsp3 => read_xml(scanner, options.format),
     }?;
     if options.table_order.is_some() {
         let doubt = format_args!("the table order is ignored, since only .uai and .LG have one");
         scanner.warn(1, doubt)?;
     }
     Ok(instance)
+}
+
+/// The root element tells the two versions of XCSP apart.
+fn read_xml(scanner: &mut Scanner<'_>, format: Option<Format>) -> Result<Instance> {
+    let mut markup = Markup::new(scanner);
+    let Some(root) = markup.child()? else {
+        return Err(unexpected(b"", "<instance>"));
+    };
+    if root.name() != "instance" {
+        Err(markup.misplaced(&root, "at the root: XCSP has <instance> there"))
+    } else if format == Some(Format::Xcsp3) || xcsp3::is_root(&root)? {
+        xcsp3::read(&mut markup, &root)
+    } else {
+        xcsp::read(&mut markup)
+    }
 }

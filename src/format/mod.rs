@@ -1,4 +1,4 @@
-//! Reads `.wcsp`, `.cfn`, `.uai`, `.LG` and XCSP 2.1 files, plain or compressed, and writes the first two.
+//! Reads `.wcsp`, `.cfn`, `.uai`, `.LG`, XCSP 2.1 and XCSP3 files, plain or compressed, and writes the first two and the last.
 //!
 //! An [`Instance`] holds a [`Problem`](crate::Problem), whose costs are integers
 //! from 0 up, and what it takes to speak of it in the file's own terms.
@@ -17,17 +17,22 @@
 
 mod cfn;
 mod convert;
+mod cost_variables;
+mod declared;
 mod detect;
 mod energies;
 mod foreign;
+mod identifiers;
 mod input;
 mod instance;
 mod integers;
 pub mod limits;
 mod load;
+mod markup;
 mod names;
 mod number;
 mod options;
+mod rows;
 mod save;
 mod scope;
 mod shift;
@@ -37,8 +42,10 @@ mod units;
 mod wcsp;
 mod write;
 mod xcsp;
+mod xcsp3;
 
 pub use detect::Format;
 pub use instance::Instance;
 pub use options::{ReadOptions, TableOrder};
+pub use solution::Solution;
 pub use units::Amount;

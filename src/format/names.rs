@@ -95,7 +95,7 @@ impl Names {
 }
 
 /// Numbers distinct names in the order they come.
-#[derive(Default)]
+#[derive(Debug, Default)]
 pub(super) struct Directory(HashMap<Vec<u8>, usize>);
 
 impl Directory {
@@ -126,6 +126,14 @@ impl Directory {
 pub(super) fn unnamed_value(name: &[u8]) -> Option<i128> {
     let digits = name.strip_prefix(b"v")?;
     super::number::integer(digits).filter(|_| digits[0].is_ascii_digit())
+}
+
+/// Whether a name will do in XCSP3. Such a name needs no escape in XML.
+pub(super) fn is_identifier(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name
+            .bytes()
+            .all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 /// A copy of a word of the input. Words end at ASCII bytes, so they are whole UTF-8.

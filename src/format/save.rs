@@ -19,7 +19,8 @@ const ENCODER_MEMORY: usize = 1 << 25;
 const XZ_PRESET: u32 = 2;
 
 impl Instance {
-    /// Writes a `.wcsp` or `.cfn` file, compressed if the name goes on with `.gz`, `.xz` or `.bz2`.
+    /// Writes a `.wcsp`, `.cfn` or XCSP3 `.xml` file, compressed if the name goes on with `.gz`,
+    /// `.xz`, `.lzma` or `.bz2`.
     ///
     /// A `format`, if given, overrules the extension. The file appears only once it is
     /// complete: after a failure, whatever was at `path` is as it was.
@@ -30,10 +31,10 @@ impl Instance {
     }
 
     fn save(&self, path: &Path, format: Option<Format>) -> Result<()> {
-        let Some(format) = format.or(Format::of_path(path)) else {
+        let Some(format) = format.or(Format::of_output_path(path)) else {
             return fail!(
                 InvalidArgument,
-                "the name does not tell the format; end it in .wcsp or .cfn"
+                "the name does not tell the format; end it in .wcsp, .cfn or .xml"
             );
         };
         check_writable(format)?;

@@ -92,7 +92,7 @@ impl Shift {
             };
         }
         match draft.default {
-            Some(default) => Table::sparse(sizes, &draft.tuples, &draft.costs, default),
+            Some(default) => Table::with_wildcards(sizes, &draft.tuples, &draft.costs, default),
             None => Table::dense(sizes, &draft.costs),
         }
     }

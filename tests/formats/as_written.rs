@@ -222,6 +222,17 @@ fn frodo_has_decimals_and_may_leave_out_the_default() {
         assert_eq!(outcome(&instance), expected);
         check_warning(&instance, &[]);
     }
+    let text = frodo(false, "0..2", whole, decimal);
+    let (start, end) = (
+        text.find("<relations>").unwrap(),
+        text.find("<constraints>").unwrap(),
+    );
+    let relations = text[start..end].replacen("<relations", "<relations nbRelations='1'", 1);
+    let last = text
+        .replace(&text[start..end], "")
+        .replace("</instance>", &(relations + "</instance>"));
+    assert_eq!(outcome(&read("m", &last)), "5.000");
+    check_warning(&read("m", &last), &["nbRelations is 1, but there are 2"]);
     let partial = read("m", frodo(false, "-1..2", whole, decimal));
     check_warning(&partial, &["no defaultCost"]);
     assert_eq!(price(&partial, &[0]), None);

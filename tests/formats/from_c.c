@@ -135,6 +135,23 @@ static void doubts_are_told_and_options_settle_them(const char *corners) {
     wstr_problem_free(problem);
 }
 
+static void cost_variables_have_names_and_values(const char *corners) {
+    wstr_problem *problem;
+    const wstr_problem_info *info;
+    const uint32_t solution[] = {0, 1, 2, 0}, other[] = {0, 0, 0, 0};
+    int64_t values[2];
+    char name[16];
+    OK(wstr_problem_read(join(corners, "y01_cost_columns.xml"), WSTR_FORMAT_AUTO, &problem, &error));
+    OK(wstr_problem_describe(problem, &info, &error));
+    CHECK(info->format == WSTR_FORMAT_XCSP3 && info->has_objective && info->cost_variable_count == 2);
+    OK(wstr_problem_cost_variable_name(problem, 1, name, sizeof name, NULL, &error));
+    OK(wstr_problem_cost_variable_values(problem, solution, 4, values, 2, &error));
+    CHECK(wstr_problem_cost_variable_values(problem, solution, 4, values, 1, NULL) == WSTR_INVALID_ARGUMENT);
+    CHECK(wstr_problem_cost_variable_values(problem, other, 4, values, 2, NULL) == WSTR_INVALID_ARGUMENT);
+    CHECK(!strcmp(name, "gain[1]") && values[0] == 7 && values[1] == 6);
+    wstr_problem_free(problem);
+}
+
 static void a_problem_is_written(const char *folder) {
     wstr_problem *problem = tea(), *copy;
     const wstr_problem_info *info;
@@ -169,6 +186,7 @@ int main(int count, char **arguments) {
     tables_are_shared_and_outlive_the_problem(arguments[1]);
     evidence_comes_with_a_buffer();
     doubts_are_told_and_options_settle_them(arguments[1]);
+    cost_variables_have_names_and_values(arguments[1]);
     a_problem_is_written(arguments[2]);
     refusals_leave_the_output_alone(arguments[1]);
     return 0;

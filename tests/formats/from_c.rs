@@ -11,3 +11,12 @@ fn a_c_program_reads_prices_and_writes() {
     let program = program::Program::build(&["tests/formats/from_c.c"], &[]);
     program.run(&["tests/corners", folder("from_c").to_str().unwrap()]);
 }
+
+#[test]
+fn a_cpp_program_gets_warnings_and_cost_variables() {
+    let program = program::Program::build(&["tests/formats/from_cpp.cpp"], &[]);
+    assert_eq!(
+        program.run(&["tests"]),
+        "1 0 beside.evid\n-2.000000000\ngain[0]=7\n"
+    );
+}

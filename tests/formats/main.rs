@@ -12,3 +12,4 @@ mod round_trips;
 mod saved;
 mod support;
 mod toulbar2;
+mod xcsp3;

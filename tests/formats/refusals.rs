@@ -6,7 +6,7 @@ use wstr::format::Instance;
 use crate::support::{COMPRESSORS, cfn, lzma, refusal, xcsp};
 
 #[track_caller]
-fn check(name: &str, text: &str, kind: ErrorKind, line: u32, cause: &str) {
+pub fn check(name: &str, text: &str, kind: ErrorKind, line: u32, cause: &str) {
     let error = refusal(name, text);
     let message = error.to_string();
     let is_right =
@@ -192,13 +192,6 @@ fn xcsp_relations() {
 fn xcsp_structure() {
     let sound = xcsp("0 1", "semantics='supports'", "0 0", "maximalCost='9'");
     for (old, new, kind, line, cause) in [
-        (
-            "<instance>",
-            "<instance format='XCSP3'>",
-            Unsupported,
-            1,
-            "XCSP3",
-        ),
         ("<instance>", "<html>", Parse, 1, "<instance>"),
         ("WCSP", "QCSP", Unsupported, 2, "`QCSP`"),
         (">0 1<", ">0..1 1<", Parse, 3, "holds 1 twice"),

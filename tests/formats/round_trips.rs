@@ -2,6 +2,7 @@
 
 use fastrand::Rng;
 use wstr::format::{Format, Instance};
+use wstr::{FORBIDDEN, Problem, Table, WILDCARD};
 
 use crate::model::{Model, Syntax};
 use crate::support::{assignments, cfn, price, read, xcsp};
@@ -14,6 +15,13 @@ fn written(instance: &Instance, format: Format) -> Instance {
     copy
 }
 
+fn solution_count(instance: &Instance) -> usize {
+    let all = assignments(instance.problem().domain_sizes());
+    all.iter()
+        .filter_map(|assignment| price(instance, assignment))
+        .count()
+}
+
 fn check_models(syntax: Syntax) {
     let mut solutions = 0;
     for seed in 0..1000 {
@@ -24,6 +32,7 @@ fn check_models(syntax: Syntax) {
             written(&instance, Format::Cfn),
             written(&instance, Format::Wcsp),
         );
+        let as_xcsp3 = written(&instance, Format::Xcsp3);
         let losses = instance.losses(Format::Wcsp).unwrap();
         let changes_units = losses.iter().any(|loss| loss.contains("stands for"));
         for assignment in assignments(&model.sizes) {
@@ -31,12 +40,36 @@ fn check_models(syntax: Syntax) {
             solutions += usize::from(expected.is_some());
             assert_eq!(price(&instance, &assignment), expected, "{text}");
             assert_eq!(price(&as_cfn, &assignment), expected, "{text}");
+            // XCSP3 counts in the smallest unit, and has its values in rising order.
+            let total = expected
+                .as_ref()
+                .map(|total| total.replace('.', "").parse::<i128>().unwrap());
+            let found = expected
+                .as_ref()
+                .map(|_| instance.instantiation(&assignment, false).unwrap());
+            let found = found.map(|text| {
+                as_xcsp3
+                    .read_solution(text.as_bytes(), "s")
+                    .unwrap()
+                    .price
+                    .unwrap()
+            });
+            assert_eq!(
+                found.map(|found| found.to_string()),
+                total.map(|total| total.to_string()),
+                "{text}"
+            );
             let mut total = price(&as_wcsp, &assignment);
             if changes_units {
                 total = total.map(|total| instance.amount(total.parse().unwrap()).to_string());
             }
             assert_eq!(total, expected, "{text}");
         }
+        assert_eq!(
+            solution_count(&as_xcsp3),
+            solution_count(&instance),
+            "{text}"
+        );
     }
     assert!(solutions > 1000);
 }
@@ -96,6 +129,46 @@ fn shared_tables_stay_shared() {
             panic!("{copy:?}");
         };
         assert_eq!(first.table().identity(), second.table().identity());
+    }
+}
+
+#[test]
+fn tables_with_wildcards_keep_every_cost_in_xcsp3() {
+    for seed in 0..500 {
+        let mut random = Rng::with_seed(seed);
+        let sizes: Vec<_> = (0..random.usize(1..=3))
+            .map(|_| random.u32(1..=3))
+            .collect();
+        let costs = [&[0, FORBIDDEN][..], &[0, 2, 5, FORBIDDEN]][random.usize(..2)];
+        let costs: Vec<_> = (0..random.usize(1..=5))
+            .map(|_| costs[random.usize(..costs.len())])
+            .collect();
+        let cells = sizes.iter().cycle().take(sizes.len() * (costs.len() - 1));
+        let tuples: Vec<_> = cells
+            .map(|&size| {
+                if random.bool() {
+                    WILDCARD
+                } else {
+                    random.u32(..size)
+                }
+            })
+            .collect();
+        let table = Table::with_wildcards(&sizes, &tuples, &costs[1..], costs[0]).unwrap();
+        let mut problem = Problem::new();
+        let scope: Vec<_> = sizes
+            .iter()
+            .map(|&size| problem.add_variable(size).unwrap())
+            .collect();
+        problem.add_table(&table, &scope).unwrap();
+        let instance = Instance::from(problem);
+        let copy = written(&instance, Format::Xcsp3);
+        for assignment in assignments(&sizes) {
+            assert_eq!(
+                price(&copy, &assignment),
+                price(&instance, &assignment),
+                "seed {seed}"
+            );
+        }
     }
 }
 

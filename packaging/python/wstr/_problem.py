@@ -31,7 +31,7 @@ def _encode(path: str | os.PathLike[str]) -> bytes:
 
 
 class Problem(Owner):
-    """A .wcsp, .cfn, .uai, .LG or XCSP 2.1 file, plain or compressed.
+    """A .wcsp, .cfn, .uai, .LG, XCSP 2.1 or XCSP3 file, plain or compressed.
 
     Its costs are integers from 0 up, to be minimised, whatever the file holds.
     """
@@ -83,6 +83,15 @@ class Problem(Owner):
 
     def value_name(self, variable: int, value: int) -> str:
         return self._text(lib.wstr_problem_value_name, variable, value)
+
+    def cost_variables(self, solution: Integers) -> dict[str, int]:
+        """The variables of an XCSP3 file that became costs, with their values."""
+        count = self._info().cost_variable_count
+        values = ffi.new("int64_t[]", count)
+        function = lib.wstr_problem_cost_variable_values
+        self._call(function, *values_array(solution), values, count)
+        names = self._texts(lib.wstr_problem_cost_variable_name, count)
+        return dict(zip(names, values, strict=True))
 
     def price(self, assignment: Integers) -> Decimal | None:
         """What a value per variable costs in the file's terms, if it is a solution."""

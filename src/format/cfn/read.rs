@@ -35,7 +35,7 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
         functions.read_one(&mut tokens, &variables)?;
     }
     if tokens.kind == Kind::End {
-        let doubt = "the last bracket is missing; if the file was cut short, so may functions be";
+        let doubt = "the last bracket is missing; check that the file was not cut short";
         let line = tokens.scanner.line();
         tokens.scanner.warn(line, format_args!("{doubt}"))?;
     } else {

@@ -9,7 +9,7 @@ use std::fmt::{self, Display};
 use std::io::{self, Read};
 
 use crate::error::{Error, ErrorKind, Result, fail};
-pub(super) use scanner::{Scanner, check_count, check_token_length, is_blank, row_size};
+pub(super) use scanner::{Scanner, check_count, check_token_length, is_blank, row_size, words};
 
 /// Runs `parse` over the text of `reader`. A failure gets `name` and the line put before it.
 pub(super) fn scan<T>(

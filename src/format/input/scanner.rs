@@ -17,6 +17,12 @@ pub(in crate::format) fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
+/// The words of a text that is at hand whole.
+pub(in crate::format) fn words(text: &[u8]) -> impl Iterator<Item = &[u8]> + Clone {
+    let words = text.split(|&byte| is_blank(byte));
+    words.filter(|word| !word.is_empty())
+}
+
 /// A window on the text. After a word it rests on the byte that ended it, hence on the word's line.
 pub(in crate::format) struct Scanner<'a> {
     text: Text<'a>,
@@ -168,17 +174,29 @@ impl<'a> Scanner<'a> {
 
     /// Accounts for `count` items of about `size` bytes that the file asks for without listing them.
     pub fn unfold(&mut self, count: usize, size: usize, what: impl Display) -> Result<()> {
-        let bytes = count.saturating_mul(size) as u64;
-        self.unfolded = self.unfolded.saturating_add(bytes);
+        self.unfolded = self.check_unfolding(count, size, what)?;
+        Ok(())
+    }
+
+    /// What the unfolded size would be with these items, unless that is past the limit.
+    pub fn check_unfolding(&self, count: usize, size: usize, what: impl Display) -> Result<u64> {
+        let unfolded = self
+            .unfolded
+            .saturating_add(count.saturating_mul(size) as u64);
         let earned = self.stored_bytes().saturating_mul(MAX_EXPANSION);
-        if self.unfolded.saturating_sub(earned) > MAX_UNFOLDED_SIZE {
+        if unfolded.saturating_sub(earned) > MAX_UNFOLDED_SIZE {
             return fail!(
                 Limit,
                 "{what} takes the unfolded size past the limit of {MAX_UNFOLDED_SIZE} bytes plus \
                  {MAX_EXPANSION} times the size of the file"
             );
         }
-        Ok(())
+        Ok(unfolded)
+    }
+
+    /// Puts later errors on the line of the position again.
+    pub fn clear_blame(&mut self) {
+        self.blamed = None;
     }
 
     pub(super) fn blamed(&mut self) -> u64 {

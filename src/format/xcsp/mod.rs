@@ -1,65 +1,35 @@
 //! Reads XCSP 2.1, with relations in extension, also as FRODO writes it.
 
+mod build;
 mod dialect;
-mod markup;
 mod relation;
 
-use std::collections::HashMap;
-use std::fmt::Display;
-
-use super::input::{Quoted, Scanner, unexpected};
-use super::integers::{Domains, Integers};
-use super::names::{self, Directory, Domain, Names, VariableNames};
+use super::Instance;
+use super::input::{Quoted, Scanner};
+use super::integers::Domains;
+use super::markup::{Markup, Tag};
+use super::names::{self, Directory, VariableNames};
 use super::scope::{Scope, add_variable};
-use super::shift::UNBOUNDED;
-use super::units::Units;
-use super::{Format, Instance};
-use crate::cost::{FORBIDDEN, Sum};
-use crate::error::{Error, ErrorKind, Result, fail, try_format};
+use crate::error::{Result, fail};
 use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_VARIABLES};
 use crate::memory::{self, Grow};
 use crate::problem::Problem;
-use crate::table::{Table, tuple_count};
 use dialect::{Dialect, KEPT_DECIMALS, Written};
-use markup::{Markup, Tag};
 use relation::{Announced, Relation};
 
-pub(super) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
-    let mut markup = Markup::new(scanner);
-    let root = match markup.child()? {
-        Some(root) if root.name() == "instance" => root,
-        Some(root) => {
-            return Err(misplaced(
-                &mut markup,
-                &root,
-                "at the root: XCSP has <instance> there",
-            ));
-        }
-        None => return Err(unexpected(b"", "<instance>")),
-    };
-    refuse_xcsp3(&root)?;
+/// Reads what follows the tag that opens the root.
+pub(super) fn read(markup: &mut Markup<'_, '_>) -> Result<Instance> {
     let mut reader = Reader::default();
     while let Some(section) = markup.child()? {
-        reader.section(&mut markup, &section)?;
+        reader.section(markup, &section)?;
     }
-    if let Some(tag) = markup.child()? {
-        return fail!(Parse, "found {} after </instance>", Quoted(tag.name()));
-    }
-    reader.finish(scanner)
-}
-
-fn refuse_xcsp3(tag: &Tag) -> Result<()> {
-    match tag.optional("format")? {
-        Some(format) if format.trim().starts_with("XCSP3") => fail!(
-            Unsupported,
-            "XCSP3 is not read; write the tables as XCSP 2.1, .cfn or .wcsp"
-        ),
-        _ => Ok(()),
-    }
+    markup.finish()?;
+    reader.build(markup.scanner())
 }
 
 struct Constraint {
-    relation: usize,
+    /// A name, since FRODO lets the relations come last.
+    relation: Vec<u8>,
     scope: Scope,
     line: u64,
 }
@@ -82,10 +52,9 @@ struct Reader {
     formula_names: Directory,
     constraints: Vec<Constraint>,
     dialect: Dialect,
-    /// Costs count in units of 10^-`decimals`, once <constraints> opens.
-    decimals: usize,
-    /// Known once <constraints> opens.
-    bound: Option<Sum>,
+    /// Any bound, the constant, and the line of <constraints>, which gives them.
+    bounds: Option<(Option<Written>, Written, u64)>,
+    has_miscounted: bool,
 }
 
 type ReadItem = fn(&mut Reader, &mut Markup<'_, '_>, &Tag) -> Result<()>;
@@ -112,26 +81,31 @@ impl Reader {
             "extension" | "GuiPresentation" => return markup.skip_element(),
             "probabilities" => return refuse_random(),
             "quantification" => return fail!(Unsupported, "quantified instances are not read"),
-            _ => return Err(misplaced(markup, tag, "in <instance>")),
+            _ => return Err(markup.misplaced(tag, "in <instance>")),
         };
         let announced = Announced::new(tag, key, limit)?;
         let mut count = 0;
         while let Some(child) = markup.child()? {
             if child.name() != item {
-                return Err(misplaced(
-                    markup,
-                    &child,
-                    format_args!("in <{}>", tag.name()),
-                ));
+                return Err(markup.misplaced(&child, format_args!("in <{}>", tag.name())));
             }
             read_item(self, markup, &child)?;
             count += 1;
         }
-        announced.check(count)
+        match announced.check(count) {
+            // FRODO never looks at these counts.
+            Err(error) if self.dialect.is_frodo => {
+                if !std::mem::replace(&mut self.has_miscounted, true) {
+                    let line = markup.scanner().line();
+                    markup.scanner().warn(line, format_args!("{error}"))?;
+                }
+                Ok(())
+            }
+            checked => checked,
+        }
     }
 
     fn presentation(&mut self, markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<()> {
-        refuse_xcsp3(tag)?;
         self.name = names::owned(tag.optional("name")?.unwrap_or_default().as_bytes())?;
         match tag.optional("type")?.as_deref().map(str::trim) {
             None | Some("CSP") => {}
@@ -150,7 +124,7 @@ impl Reader {
             Some("true" | "1")
         );
         if maximises != self.dialect.maximises
-            && (self.bound.is_some() || !self.relations.is_empty())
+            && (self.bounds.is_some() || !self.relations.is_empty())
         {
             return fail!(
                 Parse,
@@ -210,7 +184,7 @@ impl Reader {
     }
 
     fn bounds(&mut self, scanner: &mut Scanner<'_>, tag: &Tag) -> Result<()> {
-        if self.bound.is_some() {
+        if self.bounds.is_some() {
             return fail!(Parse, "there is a second <constraints>");
         }
         let dialect = &mut self.dialect;
@@ -221,36 +195,16 @@ impl Reader {
                     let line = scanner.line();
                     scanner.warn(line, doubt)?;
                 }
-                Written::Infinite
+                None
             }
-            Some(text) => dialect.cost(text.as_bytes(), "maximalCost")?,
-            None if dialect.is_frodo && (self.has_soft_relation || dialect.maximises) => {
-                Written::Infinite
-            }
-            None if self.is_weighted || self.has_soft_relation => {
-                return fail!(
-                    Parse,
-                    "<constraints> lacks the attribute `maximalCost`, which a WCSP needs; \
-                     it may be \"infinity\""
-                );
-            }
-            None => dialect.whole_cost(1),
+            Some(text) => Some(dialect.cost(text.as_bytes(), "maximalCost")?),
+            None => None,
         };
         let constant = match tag.optional("initialCost")? {
             Some(text) => dialect.cost(text.as_bytes(), "initialCost")?,
             None => dialect.whole_cost(0),
         };
-        let decimals = self.relations.iter().map(|relation| relation.decimals);
-        self.decimals = decimals.fold(bound.decimals().max(constant.decimals()), usize::max);
-        for relation in &mut self.relations {
-            relation.refine(self.decimals)?;
-        }
-        let mut bound = bound.at(self.decimals).unwrap_or(UNBOUNDED);
-        match dialect.narrow(constant, self.decimals)? {
-            FORBIDDEN if matches!(constant, Written::Infinite) => bound = -UNBOUNDED,
-            constant => dialect.survey.count(constant),
-        }
-        self.bound = Some(bound);
+        self.bounds = Some((bound, constant, scanner.line()));
         Ok(())
     }
 
@@ -265,116 +219,19 @@ impl Reader {
                 Quoted(reference)
             );
         }
-        let relation = self.relation_names.find(reference, "relation")?;
         let mut scope = Scope::default();
         for name in tag.required("scope")?.split_ascii_whitespace() {
             let variable = self.variable_names.find(name.as_bytes(), "variable")?;
             scope.push(variable as i128, &self.problem)?;
         }
-        let Relation { arity, least, .. } = self.relations[relation];
-        if scope.sizes.len() != arity {
-            return fail!(
-                Parse,
-                "the scope has {} variables, but the relation {} has arity {arity}",
-                scope.sizes.len(),
-                Quoted(reference)
-            );
-        }
-        Announced::new(tag, "arity", MAX_ARITY)?.check(arity)?;
-        self.dialect.survey.count(least);
+        Announced::new(tag, "arity", MAX_ARITY)?.check(scope.sizes.len())?;
         self.constraints.try_push(Constraint {
-            relation,
+            relation: memory::copied(reference)?,
             scope,
             line: markup.scanner().line(),
         })?;
         close(markup, tag)
     }
-
-    fn finish(mut self, scanner: &mut Scanner<'_>) -> Result<Instance> {
-        let Some(bound) = self.bound else {
-            return fail!(Parse, "<instance> has no <constraints>");
-        };
-        // Files write the largest 64-bit integer for infinity.
-        if bound == FORBIDDEN.into() {
-            self.dialect.survey.forbid_oversized();
-        }
-        let (shift, last_line) = (
-            std::mem::take(&mut self.dialect.survey).close(bound)?,
-            scanner.line(),
-        );
-        let mut has_warned = false;
-        let mut tables: HashMap<(usize, Vec<usize>), Table> = HashMap::new();
-        for Constraint {
-            relation,
-            scope,
-            line,
-        } in &self.constraints
-        {
-            scanner.blame(*line);
-            let place = |&variable: &u32| self.variables[variable as usize].domain;
-            let places = memory::collect(scope.variables.iter().filter_map(place))?;
-            let key = (*relation, places);
-            let table = match tables.get(&key) {
-                Some(table) => table.clone(),
-                None => {
-                    let relation = &self.relations[*relation];
-                    let domains =
-                        memory::collect(key.1.iter().map(|&place| &self.domains.all[place]))?;
-                    let draft = relation.over(&domains)?;
-                    let is_partial = draft.costs.len() < tuple_count(scope.sizes.iter().copied());
-                    if relation.lacks_default && is_partial && !has_warned {
-                        has_warned = true;
-                        let doubt = "the relation has no defaultCost, so the tuples that it leaves out are forbidden";
-                        scanner.warn(*line, format_args!("{doubt}"))?;
-                    }
-                    shift.table(&scope.sizes, draft, relation.least)?
-                }
-            };
-            self.problem.add_table(&table, &scope.variables)?;
-            tables.try_reserve(1)?;
-            tables.insert(key, table);
-        }
-        scanner.blame(last_line);
-        for domain in &self.domains.all {
-            if has_fractions(domain, &self.dialect) {
-                scanner.unfold(domain.len(), 64, "a domain with fractions")?;
-            }
-        }
-        let domains = self.domains.all.into_iter();
-        Ok(Instance {
-            units: Units {
-                offset: shift.finish(&mut self.problem)?,
-                decimals: self.decimals,
-                maximises: self.dialect.maximises,
-            },
-            names: Names {
-                problem: self.name,
-                variables: self.variables,
-                domains: memory::try_collect(domains.map(|domain| named(domain, &self.dialect)))?,
-            },
-            format: Format::Xcsp,
-            ..self.problem.into()
-        })
-    }
-}
-
-fn has_fractions(integers: &Integers, dialect: &Dialect) -> bool {
-    let mut runs = integers.runs().iter();
-    runs.any(|run| dialect.fraction(run.first).is_some())
-}
-
-/// A domain with a fraction among its values goes by their text.
-fn named(integers: Integers, dialect: &Dialect) -> Result<Domain> {
-    if !has_fractions(&integers, dialect) {
-        return Ok(Domain::Integers(integers));
-    }
-    let words = integers
-        .iter()
-        .map(|integer| match dialect.fraction(integer) {
-            Some(word) => names::owned(word.as_bytes()),
-            None => try_format(format_args!("{integer}")),
-        });
-    memory::try_collect(words).map(Domain::Words)
 }
 
 fn refuse_random<T>() -> Result<T> {
@@ -387,25 +244,7 @@ fn refuse_random<T>() -> Result<T> {
 /// Closes an element that must be empty.
 fn close(markup: &mut Markup<'_, '_>, tag: &Tag) -> Result<()> {
     match markup.child()? {
-        Some(child) => Err(misplaced(
-            markup,
-            &child,
-            format_args!("in <{}>", tag.name()),
-        )),
+        Some(child) => Err(markup.misplaced(&child, format_args!("in <{}>", tag.name()))),
         None => Ok(()),
     }
-}
-
-/// Refuses `tag`, or the nesting within it if that is the greater fault.
-fn misplaced(markup: &mut Markup<'_, '_>, tag: &Tag, place: impl Display) -> Error {
-    let line = markup.scanner().line();
-    if let Err(error) = markup.skip_element()
-        && error.kind() == ErrorKind::Limit
-    {
-        return error;
-    }
-    markup.scanner().blame(line);
-    let name = Quoted(tag.name());
-    let message = format_args!("the element {name} does not belong {place}");
-    Error::new(ErrorKind::Parse, message)
 }

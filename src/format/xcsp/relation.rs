@@ -1,11 +1,11 @@
 //! The text of domains and relations.
 
 use super::dialect::{self, Dialect, Written};
-use super::markup::{Markup, Tag, Token};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::format::input::{Quoted, check_count, unexpected};
 use crate::format::integers::Integers;
+use crate::format::markup::{Markup, Tag, Token};
 use crate::format::number;
 use crate::format::shift::{self, Draft};
 use crate::limits::{self, MAX_ARITY, MAX_DOMAIN_SIZE, MAX_ROWS};

@@ -1,6 +1,7 @@
-//! XML as the XCSP reader needs it: elements from `quick_xml`, and their text straight from the scanner.
+//! XML as the XCSP readers need it: elements from `quick_xml`, and their text straight from the scanner.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 use std::io::{self, BufRead, Read};
 
 use quick_xml::XmlVersion;
@@ -35,6 +36,11 @@ impl Tag {
         &self.content[..self.name_length]
     }
 
+    /// Its bytes.
+    pub fn size(&self) -> usize {
+        self.content.len()
+    }
+
     pub fn optional(&self, key: &str) -> Result<Option<Cow<'_, str>>> {
         let mut found = None;
         // The crate's own check for repeats allocates.
@@ -55,6 +61,12 @@ impl Tag {
         value.map(Some).map_err(malformed)
     }
 
+    pub fn keys(&self) -> impl Iterator<Item = Result<&str>> {
+        let mut attributes = Attributes::new(&self.content, self.name_length);
+        attributes.with_checks(false);
+        attributes.map(|attribute| Ok(attribute.map_err(malformed)?.key.0))
+    }
+
     pub fn required(&self, key: &str) -> Result<Cow<'_, str>> {
         match self.optional(key)? {
             Some(value) => Ok(value),
@@ -63,7 +75,7 @@ impl Tag {
     }
 }
 
-fn malformed(cause: impl std::fmt::Display) -> Error {
+fn malformed(cause: impl Display) -> Error {
     // The cause may quote the input, at any length.
     match crate::error::try_format(format_args!("{cause}")) {
         Ok(cause) => {
@@ -151,6 +163,61 @@ impl<'a, 'b> Markup<'a, 'b> {
             self.pending.clear();
         }
         Ok(())
+    }
+
+    /// Shows `take` the text of the open element, a line or less at a time, up to its next child.
+    /// None closes the element.
+    pub fn content(&mut self, mut take: impl FnMut(&[u8]) -> Result<()>) -> Result<Option<Tag>> {
+        loop {
+            while !self.is_empty
+                && self
+                    .scanner()
+                    .skip(|_| false)?
+                    .is_some_and(|byte| !matches!(byte, b'<' | b'&'))
+            {
+                let scanner = self.scanner();
+                let text = scanner.at_hand();
+                let rest = text[1..]
+                    .iter()
+                    .position(|byte| matches!(byte, b'<' | b'&' | b'\n'));
+                let length = rest.map_or(text.len(), |rest| rest + 1);
+                let taken = take(&text[..length]);
+                // A piece may open with the end of the line before, and a fault lies after that.
+                scanner.advance(length);
+                taken?;
+            }
+            match self.piece()? {
+                Piece::Child(tag) => return Ok(Some(tag)),
+                Piece::End => return Ok(None),
+                Piece::Other => {
+                    self.pending.reverse();
+                    take(&self.pending)?;
+                    self.pending.clear();
+                }
+            }
+        }
+    }
+
+    /// Refuses anything after the root, which has just closed.
+    pub fn finish(&mut self) -> Result<()> {
+        match self.child()? {
+            Some(tag) => fail!(Parse, "found {} after </instance>", Quoted(tag.name())),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses `tag`, or the nesting within it if that is the greater fault.
+    pub fn misplaced(&mut self, tag: &Tag, place: impl Display) -> Error {
+        let line = self.scanner().line();
+        if let Err(error) = self.skip_element()
+            && error.kind() == ErrorKind::Limit
+        {
+            return error;
+        }
+        self.scanner().blame(line);
+        let name = Quoted(tag.name());
+        let message = format_args!("the element {name} does not belong {place}");
+        Error::new(ErrorKind::Parse, message)
     }
 
     /// The next token of the open element, which must hold no child. `End` closes the element.
