@@ -1,6 +1,7 @@
 //! The `wstr` tool, run as its users run it.
 
 mod check;
+mod competition;
 mod convert;
 mod info;
 mod limits;

@@ -11,6 +11,9 @@ use wstr::{Kernel, Method, SolveOptions};
 
 const KERNELS: &[Kernel] = &[Kernel::Tuned, Kernel::Reference, Kernel::Portable];
 
+/// The formats that `convert` writes.
+pub const WRITTEN: &[Format] = &[Format::Wcsp, Format::Cfn, Format::Xcsp3];
+
 pub enum Command {
     Solve(Solve),
     Check(Check),
@@ -31,7 +34,15 @@ pub struct Solve {
     pub options: SolveOptions,
     pub upper_bound: Option<String>,
     pub write_solution: Option<PathBuf>,
-    pub json: bool,
+    pub style: Style,
+}
+
+/// What `solve` prints.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    Text,
+    Json,
+    Competition,
 }
 
 pub struct Check {
@@ -65,7 +76,11 @@ impl Command {
                 options: solve_options(given),
                 upper_bound: optional(given, "upper-bound"),
                 write_solution: optional(given, "write-solution"),
-                json: given.get_flag("json"),
+                style: match (given.get_flag("json"), given.get_flag("competition")) {
+                    (true, _) => Style::Json,
+                    (_, true) => Style::Competition,
+                    _ => Style::Text,
+                },
             }),
             "check" => Self::Check(Check {
                 source,
@@ -103,21 +118,21 @@ fn required<T: Clone + Send + Sync + 'static>(given: &ArgMatches, name: &str) ->
 fn grammar() -> clap::Command {
     let check = command("check", "Price a solution").arg(json()).arg(path(
         "SOLUTION",
-        "A file with an index, a name or variable=value for each variable, or - for standard input",
+        "An index, a name or variable=value for each variable, an XCSP3 instantiation or a UAI result; - is standard input",
     ));
-    let convert = command("convert", "Write a file as .wcsp or .cfn").args([
+    let convert = command("convert", "Write a file as .wcsp, .cfn or XCSP3").args([
         path(
             "OUTPUT",
-            "A .wcsp or .cfn file, with .gz, .xz or .bz2 to compress it, or - for standard output",
+            "A .wcsp, .cfn or .xml file, with .gz, .xz, .lzma or .bz2 to compress it, or - for standard output",
         ),
-        choice("to", "FORMAT", &[Format::Wcsp, Format::Cfn], Format::name)
+        choice("to", "FORMAT", WRITTEN, Format::name)
             .help("Write this format, whatever the extension"),
     ]);
     clap::Command::new("wstr")
         .version(env!("CARGO_PKG_VERSION"))
         .about(
             "Solves weighted CSPs whose constraints are tables.\n\
-             Reads .wcsp, .cfn, .uai, .LG and XCSP 2.1 files, plain or compressed with gzip, xz, lzma or bzip2.",
+             Reads .wcsp, .cfn, .uai, .LG, XCSP 2.1 and XCSP3 files, plain or compressed with gzip, xz, lzma or bzip2.",
         )
         .subcommand_required(true)
         .arg_required_else_help(true)
@@ -150,6 +165,11 @@ fn solve_grammar() -> clap::Command {
             .short('w')
             .help("Write the best solution there, as toulbar2 does: a line of value indices"),
         json(),
+        Arg::new("competition")
+            .long("competition")
+            .action(ArgAction::SetTrue)
+            .conflicts_with("json")
+            .help("Print the o, s and v lines of the XCSP3 competition"),
     ])
 }
 

@@ -2,8 +2,8 @@
 
 use std::io::Write;
 
-use wstr::format::Instance;
-use wstr::{FORBIDDEN, Value};
+use wstr::FORBIDDEN;
+use wstr::format::{Instance, Solution};
 
 use crate::arguments::Check;
 use crate::failure::{Failure, Result};
@@ -20,20 +20,24 @@ pub fn run(arguments: &Check) -> Result {
     if !arguments.json {
         input::note_evidence(&instance);
     }
-    let assignment = input::with_stream(&arguments.solution, |stream, name| {
-        instance.read_assignment(stream, name)
+    let solution = input::with_stream(&arguments.solution, |stream, name| {
+        instance.read_solution(stream, name)
     })?;
-    let price = instance.price(&assignment)?;
+    input::warn(&solution.warnings);
+    let (price, warnings) = (
+        solution.price,
+        [instance.warnings(), &solution.warnings].concat(),
+    );
     let printed = print(|output| {
         match price {
             _ if arguments.json => {
                 write!(output, "{{\"feasible\": {}, ", price.is_some())?;
                 json::write_cost(output, &instance, price)?;
-                json::write_remarks(output, instance.evidence(), instance.warnings())?;
+                json::write_remarks(output, instance.evidence(), &warnings)?;
                 write!(output, "}}")?;
             }
             Some(amount) => write!(output, "Solution cost: {}", text::cost(&instance, amount))?,
-            None => explain(output, &instance, &assignment)?,
+            None => explain(output, &instance, &solution)?,
         }
         Ok(writeln!(output)?)
     });
@@ -44,9 +48,16 @@ pub fn run(arguments: &Check) -> Result {
 }
 
 /// Says why an assignment is not a solution.
-fn explain(output: &mut Output, instance: &Instance, assignment: &[Value]) -> Result {
-    let problem = instance.problem();
+fn explain(output: &mut Output, instance: &Instance, solution: &Solution) -> Result {
+    let (problem, assignment) = (instance.problem(), &solution.assignment);
     write!(output, "Not a solution: ")?;
+    if let Some(number) = solution.misfit {
+        let name = instance.cost_variable_name(number)?;
+        return Ok(write!(
+            output,
+            "the value of {name} does not go with the others"
+        )?);
+    }
     for constraint in problem.constraints() {
         let scope = constraint.scope();
         let tuple: Vec<_> = scope

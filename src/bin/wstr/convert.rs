@@ -4,15 +4,16 @@ use std::io::{self, Write};
 
 use wstr::format::{Format, Instance};
 
-use crate::arguments::Convert;
+use crate::arguments::{Convert, WRITTEN};
 use crate::failure::{self, Failure, Result};
 use crate::{input, signals};
 
 pub fn run(arguments: &Convert) -> Result {
     let path = &arguments.output;
-    let Some(format @ (Format::Wcsp | Format::Cfn)) = arguments.to.or(Format::of_path(path)) else {
+    let format = arguments.to.or(Format::of_output_path(path));
+    let Some(format) = format.filter(|format| WRITTEN.contains(format)) else {
         return Err(Failure::Error(format!(
-            "{}: only .wcsp and .cfn are written; use one of those extensions, or --to",
+            "{}: only .wcsp, .cfn and XCSP3 .xml are written; use one of those extensions, or --to",
             path.display()
         )));
     };

@@ -3,6 +3,8 @@
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use wstr::ErrorKind;
+
 use crate::text::Printable;
 
 pub type Result<T = ()> = std::result::Result<T, Failure>;
@@ -12,6 +14,8 @@ pub enum Failure {
     NotASolution,
     /// Whoever read the output has stopped, as `head` does.
     ClosedOutput,
+    /// The input is sound, but asks for more than is read.
+    Unsupported(String),
     Error(String),
 }
 
@@ -20,7 +24,7 @@ impl Failure {
         match self {
             Self::ClosedOutput => ExitCode::SUCCESS,
             Self::NotASolution => ExitCode::from(1),
-            Self::Error(message) => {
+            Self::Unsupported(message) | Self::Error(message) => {
                 tell("error", &message);
                 ExitCode::from(2)
             }
@@ -35,7 +39,10 @@ pub fn tell(kind: &str, message: &str) {
 
 impl From<wstr::Error> for Failure {
     fn from(error: wstr::Error) -> Self {
-        Self::Error(error.to_string())
+        match error.kind() {
+            ErrorKind::Unsupported | ErrorKind::Limit => Self::Unsupported(error.to_string()),
+            _ => Self::Error(error.to_string()),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::Write;
 
-use wstr::format::Instance;
+use wstr::format::{Format, Instance};
 use wstr::{Constraint, FORBIDDEN, Table};
 
 use crate::arguments::Source;
@@ -38,6 +38,9 @@ fn write_outline(output: &mut Output, instance: &Instance) -> Result {
     };
     match problem.upper_bound() {
         _ if instance.is_probabilistic() => writeln!(output, "Goal:         {goal} the energy")?,
+        _ if !instance.has_objective() && instance.format() == Format::Xcsp3 => {
+            writeln!(output, "Goal:         satisfy")?;
+        }
         FORBIDDEN => writeln!(output, "Goal:         {goal}")?,
         bound => writeln!(
             output,
@@ -46,6 +49,13 @@ fn write_outline(output: &mut Output, instance: &Instance) -> Result {
         )?,
     }
     writeln!(output, "Variables:    {}", sizes.len())?;
+    if instance.cost_variable_count() > 0 {
+        writeln!(
+            output,
+            "As costs:     {} more",
+            instance.cost_variable_count()
+        )?;
+    }
     if let (Some(least), Some(most)) = (sizes.iter().min(), sizes.iter().max()) {
         writeln!(output, "Domain sizes: {least} to {most}")?;
     }

@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod competition;
 mod convert;
 mod failure;
 mod info;

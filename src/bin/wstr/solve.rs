@@ -1,5 +1,6 @@
 //! `wstr solve`.
 
+use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
@@ -8,17 +9,20 @@ use std::time::Instant;
 use wstr::format::{Amount, Instance};
 use wstr::{Cancel, FORBIDDEN, Observer, Outcome, SolveOptions, Status, Value};
 
-use crate::arguments::Solve;
+use crate::arguments::{Solve, Style};
 use crate::failure::{Failure, Result, on_file};
 use crate::json::{self, Nullable, Quoted};
 use crate::output::{Output, print};
 use crate::progress::{self, Progress};
 use crate::text::{self, Printable};
-use crate::{input, signals};
+use crate::{competition, input, signals};
 
 pub fn run(arguments: &Solve) -> Result {
     let start = Instant::now();
-    let instance = input::load(&arguments.source)?;
+    let instance = match arguments.style {
+        Style::Competition => competition::load(&arguments.source)?,
+        _ => input::load(&arguments.source)?,
+    };
     let cancel = Cancel::new();
     let options = options(arguments, &instance, start, &cancel)?;
     let solution_path = arguments.write_solution.as_deref();
@@ -84,6 +88,24 @@ fn write_indices(output: &mut impl Write, solution: &[Value], separator: &str) -
     Ok(())
 }
 
+/// Shows `visit` the name and the value of each variable in a solution, cost variables last.
+fn each_value(
+    instance: &Instance,
+    solution: &[Value],
+    mut visit: impl FnMut(&dyn Display, &dyn Display) -> io::Result<()>,
+) -> Result {
+    for (variable, &value) in (0..).zip(solution) {
+        visit(
+            &instance.variable_name(variable)?,
+            &instance.value_name(variable, value)?,
+        )?;
+    }
+    for (number, value) in instance.cost_variable_values(solution)?.iter().enumerate() {
+        visit(&instance.cost_variable_name(number)?, value)?;
+    }
+    Ok(())
+}
+
 struct Report<'a> {
     instance: &'a Instance,
     arguments: &'a Solve,
@@ -97,6 +119,13 @@ struct Report<'a> {
 impl Observer for Report<'_> {
     fn solution(&mut self, outcome: &Outcome) {
         self.print_text(|report, output| {
+            if report.arguments.style == Style::Competition {
+                return competition::write_progress(
+                    output,
+                    report.instance,
+                    report.price(outcome)?,
+                );
+            }
             if let Some(amount) = report.price(outcome)? {
                 let (cost, seconds) = (text::cost(report.instance, amount), report.seconds());
                 let nodes = outcome.nodes;
@@ -126,9 +155,9 @@ impl Report<'_> {
         }
     }
 
-    /// Prints a line that only the text output has.
+    /// Prints a line that JSON does not have.
     fn print_text(&mut self, write: impl FnOnce(&Self, &mut Output) -> Result) {
-        if self.arguments.json || self.printing.is_err() {
+        if self.arguments.style == Style::Json || self.printing.is_err() {
             return;
         }
         self.progress.erase();
@@ -140,6 +169,11 @@ impl Report<'_> {
     }
 
     fn write_opening(&self, output: &mut Output) -> Result {
+        let prefix = if self.arguments.style == Style::Competition {
+            "c "
+        } else {
+            ""
+        };
         let problem = self.instance.problem();
         let (sizes, constraints) = (problem.domain_sizes(), problem.constraints());
         let arities = constraints
@@ -147,14 +181,14 @@ impl Report<'_> {
             .map(|constraint| constraint.scope().len());
         writeln!(
             output,
-            "Read {} variables, with {} values at most, and {} cost functions, with maximum arity {}.",
+            "{prefix}Read {} variables, with {} values at most, and {} cost functions, with maximum arity {}.",
             sizes.len(),
             sizes.iter().max().unwrap_or(&0),
             constraints.len(),
             arities.max().unwrap_or(0)
         )?;
         for name in self.instance.evidence() {
-            writeln!(output, "Evidence: {}", Printable(name))?;
+            writeln!(output, "{prefix}Evidence: {}", Printable(name))?;
         }
         Ok(())
     }
@@ -166,10 +200,12 @@ impl Report<'_> {
             (_, FORBIDDEN) => None,
             (_, bound) => Some(self.instance.amount(bound)),
         };
-        if self.arguments.json {
-            self.write_json(output, outcome, cost, bound)
-        } else {
-            self.write_text(output, outcome, cost.zip(bound))
+        match self.arguments.style {
+            Style::Text => self.write_text(output, outcome, cost.zip(bound)),
+            Style::Json => self.write_json(output, outcome, cost, bound),
+            Style::Competition => {
+                competition::write_result(output, self.instance, outcome, self.seconds())
+            }
         }
     }
 
@@ -195,21 +231,14 @@ impl Report<'_> {
             return Ok(writeln!(output, "No solution {found}{effort}{doubt}.")?);
         };
         write!(output, "Solution:")?;
-        for (variable, &value) in (0..).zip(solution) {
-            write!(output, " ")?;
-            if text::has_names(self.instance) {
-                write!(
-                    output,
-                    "{}=",
-                    Printable(self.instance.variable_name(variable)?)
-                )?;
-            }
-            write!(
-                output,
-                "{}",
-                Printable(self.instance.value_name(variable, value)?)
-            )?;
-        }
+        each_value(
+            self.instance,
+            solution,
+            |name, value| match text::has_names(self.instance) {
+                true => write!(output, " {}={}", Printable(name), Printable(value)),
+                false => write!(output, " {value}"),
+            },
+        )?;
         writeln!(output)?;
         let priced = text::cost(self.instance, cost);
         if outcome.status == Status::Optimal {
@@ -263,12 +292,11 @@ impl Report<'_> {
         write!(output, "]")?;
         if text::has_names(self.instance) {
             write!(output, ", \"assignment\": {{")?;
-            for (variable, &value) in (0..).zip(solution) {
-                let comma = if variable == 0 { "" } else { ", " };
-                let name = Quoted(self.instance.variable_name(variable)?);
-                let value = Quoted(self.instance.value_name(variable, value)?);
-                write!(output, "{comma}{name}: {value}")?;
-            }
+            let mut comma = "";
+            each_value(self.instance, solution, |name, value| {
+                let comma = std::mem::replace(&mut comma, ", ");
+                write!(output, "{comma}{}: {}", Quoted(name), Quoted(value))
+            })?;
             write!(output, "}}")?;
         }
         Ok(())

@@ -22,7 +22,10 @@ impl<T: Display> Display for Printable<T> {
 
 /// Whether the file has names or values of its own, in which to give a solution.
 pub fn has_names(instance: &Instance) -> bool {
-    matches!(instance.format(), Format::Cfn | Format::Xcsp)
+    matches!(
+        instance.format(),
+        Format::Cfn | Format::Xcsp | Format::Xcsp3
+    )
 }
 
 /// A solution's cost. An energy is followed by the fields that toulbar2 prints for it.
