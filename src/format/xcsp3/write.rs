@@ -305,9 +305,9 @@ fn has_fewer_conflicts(group: &Group<'_>, dearer: &[u32]) -> Result<bool> {
     if default == FORBIDDEN || dearer.is_empty() || !below(group, default).is_empty() {
         return Ok(false);
     }
-    // Where rows overlap the cheapest counts, but of conflicts the dearest would.
+    // ACE and cosoco do not take conflicts with stars.
     if table.has_wildcards() {
-        return Ok(group.costs.is_empty() && dearer.len() == costs.len());
+        return Ok(false);
     }
     let conflicts: usize = dearer
         .iter()

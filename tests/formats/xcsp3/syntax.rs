@@ -105,6 +105,16 @@ fn tables_have_stars_ranges_and_values_to_ignore() {
 }
 
 #[test]
+fn conflicts_with_stars_are_written_as_supports() {
+    let table = "<extension><list>x[]</list><conflicts>(0,*,*)(*,1,*)</conflicts></extension>";
+    let instance = read("m", file("<array id='x' size='[3]'>0 1</array>", table, ""));
+    let mut text = Vec::new();
+    instance.write_to(&mut text, Format::Xcsp3).unwrap();
+    let text = String::from_utf8(text).unwrap();
+    assert!(text.contains("<supports> (1,0,*) </supports>"), "{text}");
+}
+
+#[test]
 fn groups_fill_their_parameters() {
     let group = "<block class='a'><block><group id='g'><intension>lt(%1,%0)</intension>
         <args>x[0] x[1]</args><args>2 add(x[2],x[3])</args></group></block></block>";
