@@ -219,6 +219,15 @@ public:
     std::vector<Cost> least_costs(const View &view, uint32_t column) {
         return per_value(wstr_propagator_least_costs, view, column);
     }
+    // Those of every column, one after the other.
+    std::vector<Cost> all_least_costs(const View &view) {
+        size_t count = 0;
+        for (size_t column = 0; view.columns && column < view.arity; ++column)
+            count += view.columns[column].size;
+        std::vector<Cost> costs(count);
+        detail::call(wstr_propagator_all_least_costs, get(), &view, costs.data(), costs.size());
+        return costs;
+    }
     std::vector<Cost> least_extended_costs(const View &view, uint32_t column) {
         return per_value(wstr_propagator_least_extended_costs, view, column);
     }
@@ -243,6 +252,9 @@ public:
     }
     const Batch &extend(const View &view, uint32_t column, uint32_t value, Cost amount) {
         return batch(wstr_propagator_extend, view, column, value, amount);
+    }
+    const Batch &transfer_column(const View &view, uint32_t column, Span<Cost> amounts) {
+        return batch(wstr_propagator_transfer_column, view, column, amounts.data(), amounts.size());
     }
     const Batch &unary_project(const View &view, uint32_t column, Cost amount) {
         return batch(wstr_propagator_unary_project, view, column, amount);

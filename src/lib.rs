@@ -34,6 +34,8 @@ mod problem;
 #[cfg(feature = "formats")]
 pub mod format;
 
+mod auto;
+
 mod network;
 
 mod search;

@@ -77,6 +77,11 @@ impl<T: Copy> Trailed<T> {
         self.undo.truncate(position);
     }
 
+    /// The entries that have been set since a mark, some more than once.
+    pub fn changed_since(&self, position: usize) -> impl Iterator<Item = usize> {
+        self.undo[position..].iter().map(|entry| entry.0 as usize)
+    }
+
     /// Forgets the past, and stops recording.
     pub fn commit(&mut self) {
         self.recording = false;
@@ -150,16 +155,26 @@ impl<Mark: Copy> Checkpoints<Mark> {
     /// Drops the checkpoints newer than this one, and returns its mark.
     #[inline]
     pub fn back_to(&mut self, checkpoint: Checkpoint) -> Result<Mark> {
-        let Some(depth) = self.depth_of(checkpoint) else {
-            return fail!(
-                StaleCheckpoint,
-                "checkpoint {} is stale: this handle never gave it, or a commit or the restore of an earlier one ended it",
-                checkpoint.0
-            );
-        };
+        let depth = self.find(checkpoint)?;
         self.stack.truncate(depth + 1);
         self.changed = false;
         Ok(self.stack[depth].1)
+    }
+
+    pub fn mark_of(&self, checkpoint: Checkpoint) -> Result<&Mark> {
+        Ok(&self.stack[self.find(checkpoint)?].1)
+    }
+
+    #[inline]
+    fn find(&self, checkpoint: Checkpoint) -> Result<usize> {
+        match self.depth_of(checkpoint) {
+            Some(depth) => Ok(depth),
+            None => fail!(
+                StaleCheckpoint,
+                "checkpoint {} is stale: this handle never gave it, or a commit or the restore of an earlier one ended it",
+                checkpoint.0
+            ),
+        }
     }
 
     pub fn is_empty(&self) -> bool {

@@ -37,6 +37,12 @@ pub const WSTR_METHOD_EDAC: wstr_method = 5;
 pub const WSTR_METHOD_PFC_MRDAC: wstr_method = 6;
 /// The same, with least costs found by enumeration: the paper's baseline.
 pub const WSTR_METHOD_PFC_MRDAC_GEN: wstr_method = 7;
+/// NC*, and virtual arc consistency at the first propagation after an addition. Later ones go on
+/// moving cost while that pays. Fractions of a cost move, and bounds are still in your units:
+/// the lower bound is rounded up, and unary costs down.
+pub const WSTR_METHOD_VAC: wstr_method = 8;
+/// The same, and that first bound approaches the best that any transfers give.
+pub const WSTR_METHOD_OSAC: wstr_method = 9;
 
 /// Stands for no constraint.
 pub const WSTR_NO_CONSTRAINT: u32 = u32::MAX;
@@ -51,6 +57,8 @@ pub(super) fn method_from(method: wstr_method) -> Result<Method> {
         WSTR_METHOD_EDAC => Ok(Method::Edac),
         WSTR_METHOD_PFC_MRDAC => Ok(Method::PfcMrdac),
         WSTR_METHOD_PFC_MRDAC_GEN => Ok(Method::PfcMrdacGen),
+        WSTR_METHOD_VAC => Ok(Method::Vac),
+        WSTR_METHOD_OSAC => Ok(Method::Osac),
         _ => fail!(InvalidArgument, "there is no method {method}"),
     }
 }

@@ -36,6 +36,29 @@ pub unsafe extern "C" fn wstr_propagator_least_costs(
     }
 }
 
+/// Like wstr_propagator_least_costs for every column, one after the other, with one filtering
+/// of the rows. If there is a conflict, every cost is WSTR_FORBIDDEN.
+///
+/// Errors: see wstr_view; WSTR_INVALID_ARGUMENT if `count` is not the sum of the domain sizes.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_all_least_costs(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    costs: *mut wstr_cost,
+    count: size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let costs = array_mut(costs, count, "costs")?;
+            with_view(propagator, view, |inner, view| {
+                inner.propagator.all_least_costs(view, costs)
+            })
+        })
+    }
+}
+
 /// Writes, for each value of a column, the least extended cost of a valid, allowed tuple
 /// that holds it, or WSTR_FORBIDDEN.
 ///
@@ -192,6 +215,35 @@ pub unsafe extern "C" fn wstr_propagator_extend(
         guard(error, || {
             with_batch(propagator, view, batch, |propagator, view| {
                 propagator.extend(view, column as usize, value, amount)
+            })
+        })
+    }
+}
+
+/// Moves a signed amount for each value of a column: a positive one from the tuples that hold
+/// the value to its unary cost, and a negative one the other way. Those of removed values are
+/// ignored. The batch holds the transfers that are not 0, or a conflict. If one amount is
+/// refused, nothing moves.
+///
+/// Errors: see wstr_view; WSTR_INVALID_TRANSFER if an amount takes more than its value's least
+/// cost or unary cost, WSTR_OVERFLOW, WSTR_OUT_OF_RANGE for the column, and
+/// WSTR_INVALID_ARGUMENT if it has no unary costs or `size` is not its domain size.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_propagator_transfer_column(
+    propagator: *mut wstr_propagator,
+    view: *const wstr_view,
+    column: u32,
+    amounts: *const wstr_cost,
+    size: size_t,
+    batch: *mut *const wstr_batch,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let amounts = array(amounts, size, "amounts")?;
+            with_batch(propagator, view, batch, |propagator, view| {
+                propagator.transfer_column(view, column as usize, amounts)
             })
         })
     }

@@ -57,6 +57,8 @@ pub struct wstr_result {
     pub nodes: u64,
     /// The time taken.
     pub seconds: f64,
+    /// The lower bound before the first decision.
+    pub root_bound: wstr_cost,
 }
 
 /// Follows a search, on the thread that runs it. `result` lasts until the callback returns,
@@ -99,6 +101,7 @@ impl From<&Outcome> for wstr_result {
             },
             cost: outcome.cost.unwrap_or(WSTR_FORBIDDEN),
             lower_bound: outcome.lower_bound,
+            root_bound: outcome.root_bound,
             solution: outcome.solution.as_ref().map_or(ptr::null(), Vec::as_ptr),
             variable_count: outcome.solution.as_ref().map_or(0, Vec::len),
             nodes: outcome.nodes,

@@ -69,6 +69,7 @@ impl Engine<'_> {
                 .variables
                 .columns(scope, gap, |other| gives(other as u32));
             let column = self.structure.column_of(table as usize, variable);
+            live.work += live.tables.work_of(table as usize, false);
             let (state, work) = live.tables.open_up(table as usize)?;
             let wanted = (column..column + 1, &mut *least);
             if !state.least_costs(work, columns.shown(), (false, Measure::WithUnary), wanted)? {

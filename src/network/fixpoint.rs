@@ -5,12 +5,15 @@ use super::method::Step;
 use super::structure::Structure;
 use super::variables::Variables;
 use crate::cost::{self, Cost};
-use crate::propagator;
+use crate::{domain, propagator};
 
 /// One propagation may extend cost in this many table calls and existential
 /// checks, per table and variable. Past that it only projects, which always ends.
 /// Without a cap, cost can circle between tables and raise the bound a unit at a time.
 const EXTENSION_ROUNDS: usize = 200;
+
+/// About the nanoseconds of a call on a drowsy table.
+const DROWSY_WORK: u64 = 300;
 
 /// Table calls between two looks at the interrupt.
 const CALLS_PER_POLL: u32 = 256;
@@ -45,13 +48,27 @@ impl Engine<'_> {
         if std::mem::take(&mut live.scalars.wake_all) {
             self.wake_all();
         }
+        if self.live.policy.step != Step::Balance {
+            return self.drain(interrupt);
+        }
+        self.start_rounds();
+        self.drain(interrupt)?;
+        if self.live.scalars.is_fresh {
+            self.strengthen_root(interrupt)?;
+            self.live.scalars.is_fresh = false;
+        }
+        Ok(())
+    }
+
+    /// Runs whatever waits, until nothing does.
+    pub fn drain(&mut self, interrupt: Interrupt) -> Flow {
         let mut calls = 0u32;
         loop {
             calls = calls.wrapping_add(1);
             if calls.is_multiple_of(CALLS_PER_POLL) && interrupt() {
                 return Err(Halt::Interrupted);
             }
-            if self.live.policy.tests_unary {
+            if self.live.policy.tests_unary && self.live.policy.step != Step::Balance {
                 let tables = &self.live.tables;
                 self.live
                     .queue
@@ -97,6 +114,21 @@ impl Engine<'_> {
                 _ => propagator::Step::Cheapest,
             };
         }
+        let is_drowsy = self.structure.is_drowsy[table];
+        // A drowsy table is balanced only at the root. That wakes it for good, which costs a search more than it gains.
+        let balances = live.policy.step == Step::Balance
+            && live.tables.open[table] > 1
+            && (!is_drowsy || (live.scalars.is_fresh && live.policy.root_effort.until_vac));
+        if balances {
+            step = propagator::Step::Balance {
+                backwards: live.rounds.count % 2 == 1,
+            };
+        }
+        live.work += if is_drowsy {
+            DROWSY_WORK
+        } else {
+            live.tables.work_of(table, balances)
+        };
         live.deferred.note_call(table);
         let columns = live.variables.columns(scope, gap, |_| true);
         let (state, work) = live.tables.open_up(table)?;
@@ -104,9 +136,11 @@ impl Engine<'_> {
         live.tables.count_rows(table);
         self.apply(table)?;
         let (gap, live) = (self.gap(), &mut *self.live);
-        // With one variable left, every tuple now costs 0.
-        if live.tables.open[table] == 1 {
-            live.tables.open.set(table, 0)?;
+        // With one variable left, every tuple now costs 0, unless only shares were projected.
+        match live.tables.open[table] {
+            1 if balances => live.queue.push(table),
+            1 => live.tables.open.set(table, 0)?,
+            _ => {}
         }
         if live.policy.retests() && live.tables.tested_gap[table] != gap {
             live.tables.tested_gap.set(table, gap)?;
@@ -152,7 +186,7 @@ impl Engine<'_> {
             for transfer in transfers {
                 live.variables
                     .shift(variable, transfer.value, transfer.amount)?;
-                change.raised |= transfer.amount > 0;
+                change.raised |= transfer.amount > live.rounds.threshold;
             }
             let kept = live.tables.state(table).domain(column);
             live.variables.mask(variable, |word| kept[word])?;
@@ -170,7 +204,7 @@ impl Engine<'_> {
     /// Removes a value, or all others.
     #[inline]
     pub fn decide(&mut self, variable: usize, value: u32, is_assignment: bool) -> Flow {
-        let (own_word, bit) = crate::domain::locate(value);
+        let (own_word, bit) = domain::locate(value);
         let flip = if is_assignment { 0 } else { u64::MAX };
         self.shrink(variable, |variables| {
             variables.mask(variable, |word| {
@@ -181,7 +215,7 @@ impl Engine<'_> {
 
     /// Shrinks a domain from outside any table, and follows that up.
     #[inline]
-    fn shrink(
+    pub fn shrink(
         &mut self,
         variable: usize,
         change: impl FnOnce(&mut Variables) -> crate::error::Result<()>,
@@ -263,7 +297,7 @@ impl Engine<'_> {
                 live.queue
                     .push_if(table, (live.tables.open[table] > 0) & (table != source));
             }
-        } else if !(change.raised && policy.retests()) {
+        } else if !(change.raised && (policy.retests() || policy.step == Step::Balance)) {
             return Ok(());
         }
         let is_news = has_shrunk || policy.extends();
@@ -275,17 +309,39 @@ impl Engine<'_> {
 
     /// Queues the tables whose wake-up was put off, and that have not run since.
     fn wake_deferred(&mut self) {
+        let balances = self.live.policy.step == Step::Balance;
+        let is_round_due = balances && self.is_round_due();
         let (live, structure) = (&mut *self.live, self.structure);
         while let Some(variable) = live.deferred.variables.pop() {
-            for table in structure.tables_of[variable]
+            for table in structure.alert_tables_of[variable]
                 .iter()
                 .map(|&table| table as usize)
             {
-                let (has_news, has_rise) = live.deferred.missed(table, variable);
-                let is_due = (has_news & structure.is_drowsy[table])
-                    | (has_rise && structure.may_reach(table, &live.scalars));
+                let is_due = live.deferred.missed(table, variable).1
+                    && if balances {
+                        is_round_due
+                    } else {
+                        structure.may_reach(table, &live.scalars)
+                    };
                 live.queue
                     .push_if(table, (live.tables.open[table] > 0) & is_due);
+            }
+            let (domain, unary) = (
+                live.variables.domain(variable),
+                live.variables.unary(variable),
+            );
+            for &(table, column) in &structure.drowsy_tables_of[variable] {
+                let (table, column) = (table as usize, column as usize);
+                let (has_news, has_rise) = live.deferred.missed(table, variable);
+                let is_intact = |values: &[u32]| {
+                    domain::contains(domain, values[column]) && unary[values[column] as usize] == 0
+                };
+                if live.tables.open[table] > 0
+                    && (has_news || (has_rise && !balances))
+                    && !live.tables.state(table).watched().is_some_and(is_intact)
+                {
+                    live.queue.push(table);
+                }
             }
         }
         if std::mem::take(&mut live.deferred.gap_fell) {
@@ -293,7 +349,10 @@ impl Engine<'_> {
             for (table, (&open, &tested_gap)) in
                 tables.open.iter().zip(&*tables.tested_gap).enumerate()
             {
-                if (open > 0) & (gap < tested_gap) && structure.may_reach(table, &live.scalars) {
+                if (open > 0) & (gap < tested_gap)
+                    && structure.may_reach(table, &live.scalars)
+                    && !(structure.is_drowsy[table] && tables.state(table).watched().is_some())
+                {
                     live.queue.push(table);
                 }
             }

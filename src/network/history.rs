@@ -51,6 +51,18 @@ impl Network {
         Ok(())
     }
 
+    /// The variables and the constraints that may have changed since a checkpoint, some more than once.
+    pub(crate) fn changed_since(
+        &self,
+        checkpoint: Checkpoint,
+    ) -> Result<(impl Iterator<Item = usize>, impl Iterator<Item = usize>)> {
+        let mark = self.checkpoints.mark_of(checkpoint)?;
+        Ok((
+            self.live.variables.shrunk_since(mark.variables),
+            self.live.tables.called_since(mark.tables),
+        ))
+    }
+
     /// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
     pub fn commit(&mut self) {
         self.checkpoints.clear();

@@ -2,11 +2,13 @@
 
 use super::counts::Counts;
 use super::deferred::Deferred;
-use super::method::{Method, Policy};
+use super::diffusion::Rounds;
+use super::method::Policy;
 use super::queue::Queue;
+use super::scale;
 use super::tables::Tables;
 use super::variables::Variables;
-use crate::cost::Cost;
+use crate::cost::{self, Cost};
 use crate::error::Error;
 use crate::problem::Problem;
 
@@ -31,6 +33,9 @@ pub(crate) type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
 /// All that propagation changes.
 pub(super) struct Live {
     pub policy: Policy,
+    /// Costs are kept in units this many times smaller than the user's.
+    pub scale: Cost,
+    pub allows_matrix: bool,
     pub scalars: Scalars,
     pub variables: Variables,
     pub tables: Tables,
@@ -41,6 +46,9 @@ pub(super) struct Live {
     /// The variables to check for an existential support.
     pub existential: Queue,
     pub extensions_left: usize,
+    pub rounds: Rounds,
+    /// About the nanoseconds spent so far. It follows the calls and their rows, so it is the same on every run and kernel.
+    pub work: u64,
     pub scratch: Scratch,
 }
 
@@ -48,7 +56,9 @@ pub(super) struct Live {
 #[derive(Clone, Copy)]
 pub(super) struct Scalars {
     pub c0: Cost,
-    /// The bound of the methods that move no cost.
+    /// `k`, in scaled units as `c0` is.
+    pub ceiling: Cost,
+    /// In the user's units: a bound known in some other way, as by the methods that move no cost, and `k`.
     pub counted: Cost,
     pub upper: Cost,
     /// At least every unary cost.
@@ -60,6 +70,8 @@ pub(super) struct Scalars {
     pub must_sweep: bool,
     /// Whether the queue has been lost, or tables added.
     pub wake_all: bool,
+    /// Whether no propagation has ended since the last addition.
+    pub is_fresh: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -83,11 +95,14 @@ pub(super) struct Scratch {
 
 impl Live {
     /// A state with no variable and no table yet.
-    pub fn new(problem: &Problem, method: Method) -> Self {
+    pub fn new(problem: &Problem, policy: Policy, scale: Cost, shows_unary: bool) -> Self {
         Self {
-            policy: Policy::new(method, problem),
+            policy,
+            scale,
+            allows_matrix: false,
             scalars: Scalars {
-                c0: problem.constant(),
+                c0: cost::scaled(problem.constant(), scale),
+                ceiling: scale::ceiling(problem.upper_bound(), scale),
                 counted: 0,
                 dearest_unary: 0,
                 upper: problem.upper_bound(),
@@ -95,23 +110,32 @@ impl Live {
                 culprit: None,
                 must_sweep: true,
                 wake_all: true,
+                is_fresh: true,
             },
-            variables: Variables::new(),
+            variables: Variables::new(shows_unary.then_some(scale)),
             tables: Tables::new(),
             counts: Counts::new(),
             queue: Queue::default(),
             deferred: Deferred::default(),
             existential: Queue::default(),
             extensions_left: 0,
+            rounds: Rounds::default(),
+            work: 0,
             scratch: Scratch::default(),
         }
+    }
+
+    /// In the user's units.
+    #[inline]
+    pub fn lower_bound(&self) -> Cost {
+        scale::unscaled(self.scalars.c0, self.scale).max(self.scalars.counted)
     }
 }
 
 impl Scalars {
     #[inline]
     pub fn gap(&self) -> Cost {
-        self.upper - self.c0
+        self.ceiling.saturating_sub(self.c0)
     }
 
     #[inline]

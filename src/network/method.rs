@@ -3,11 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
+use crate::auto;
 use crate::error::{Error, Result, fail};
-use crate::problem::{Constraint, Problem, Variable};
-
-/// A problem is dense if a variable shares tables with one in this many of the others.
-const DENSE_SHARE: u64 = 10;
+use crate::problem::Problem;
 
 /// The consistency or bound that a network maintains.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -30,6 +28,10 @@ pub enum Method {
     PfcMrdac,
     /// Like `PfcMrdac`, with least costs found by enumerating the valid tuples.
     PfcMrdacGen,
+    /// NC*, and virtual arc consistency at the root, by diffusion of fractions of a cost. Search goes on diffusing while that pays.
+    Vac,
+    /// Like `Vac`, and the root's bound approaches the best that any transfers give.
+    Osac,
 }
 
 impl Method {
@@ -43,6 +45,8 @@ impl Method {
         Self::Edac,
         Self::PfcMrdac,
         Self::PfcMrdacGen,
+        Self::Vac,
+        Self::Osac,
     ];
 
     /// The name that `parse` and the tool accept.
@@ -56,6 +60,8 @@ impl Method {
             Self::Edac => "edac",
             Self::PfcMrdac => "pfc-mrdac",
             Self::PfcMrdacGen => "pfc-mrdac-gen",
+            Self::Vac => "vac",
+            Self::Osac => "osac",
         }
     }
 }
@@ -88,6 +94,8 @@ pub(super) enum Step {
     Cheapest,
     /// Gives full supports in the order of the variables.
     Directional,
+    /// Moves its cheapest extended cost to `c0`, and shares the rest among its variables.
+    Balance,
     /// Only notes its least costs, found by WSTR.
     Count,
     /// Only notes its least costs, found by enumeration.
@@ -103,23 +111,57 @@ pub(super) struct Policy {
     pub is_existential: bool,
     /// Whether to spend no call merely to test extended costs again.
     pub is_thrifty: bool,
+    pub root_effort: Effort,
+}
+
+/// What a method that balances spends on its first propagation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Effort {
+    pub smooths: bool,
+    /// Whether to go on up to VAC, or only while the bound rises.
+    pub until_vac: bool,
+    /// About the most nanoseconds that balancing may take.
+    pub work: u64,
+}
+
+impl Effort {
+    pub fn while_it_gains(work: u64) -> Self {
+        Self {
+            smooths: false,
+            until_vac: false,
+            work,
+        }
+    }
 }
 
 impl Policy {
     pub fn new(method: Method, problem: &Problem) -> Self {
         let step = match method {
-            Method::Auto => automatic_step(problem),
+            Method::Auto if auto::raises_bound(problem) => Step::Cheapest,
             Method::Nc => Step::Late,
-            Method::Ac | Method::Gacw => Step::Supports,
+            Method::Auto | Method::Ac | Method::Gacw => Step::Supports,
             Method::Fdac | Method::Edac => Step::Directional,
+            Method::Vac | Method::Osac => Step::Balance,
             Method::PfcMrdac => Step::Count,
             Method::PfcMrdacGen => Step::Enumerate,
         };
         Self {
             step,
-            tests_unary: matches!(method, Method::Auto | Method::Gacw),
+            tests_unary: matches!(
+                method,
+                Method::Auto | Method::Gacw | Method::Vac | Method::Osac
+            ),
             is_existential: method == Method::Edac,
-            is_thrifty: method == Method::Auto,
+            is_thrifty: method != Method::Gacw,
+            root_effort: Effort {
+                smooths: method == Method::Osac,
+                until_vac: true,
+                work: if method == Method::Osac {
+                    200_000_000
+                } else {
+                    1_000_000_000
+                },
+            },
         }
     }
 
@@ -137,36 +179,5 @@ impl Policy {
     #[inline]
     pub fn extends(self) -> bool {
         matches!(self.step, Step::Cheapest | Step::Directional)
-    }
-}
-
-/// Whether a variable shares tables with a good part of the others, on average.
-pub(crate) fn is_dense(problem: &Problem) -> bool {
-    let is_open = |&&variable: &&Variable| problem.domain_sizes()[variable as usize] > 1;
-    let arities = problem
-        .constraints()
-        .iter()
-        .map(|constraint| constraint.scope().iter().filter(is_open).count() as u64);
-    let pairs = arities.fold(0u64, |pairs, arity| {
-        pairs.saturating_add(arity * arity.saturating_sub(1))
-    });
-    let open = problem
-        .domain_sizes()
-        .iter()
-        .filter(|&&size| size > 1)
-        .count() as u64;
-    pairs >= open * open / DENSE_SHARE
-}
-
-/// Moving each table's cheapest extended cost to `c0` adds up what distant parts of a sparse
-/// problem must pay, and what a default keeps off the unary costs. Elsewhere it saves about as much as it takes.
-fn automatic_step(problem: &Problem) -> Step {
-    let has_costly_default = |constraint: &Constraint| {
-        constraint.table().has_unlisted() && constraint.table().default_cost() > 0
-    };
-    if !is_dense(problem) || problem.constraints().iter().any(has_costly_default) {
-        Step::Cheapest
-    } else {
-        Step::Supports
     }
 }

@@ -2,6 +2,7 @@
 
 mod counts;
 mod deferred;
+mod diffusion;
 mod existential;
 mod fixpoint;
 mod history;
@@ -9,6 +10,8 @@ mod live;
 mod method;
 mod mrdac;
 mod queue;
+mod scale;
+mod smoothing;
 mod structure;
 mod tables;
 #[cfg(test)]
@@ -21,15 +24,15 @@ use crate::cost::{self, Cost, Sum};
 use crate::error::{Error, Result, check_index};
 use crate::memory;
 use crate::problem::{Problem, Variable};
-use crate::propagator::Kernel;
+use crate::propagator::{Kernel, MAX_MATRIX_GAP, Setup, State};
 use crate::table::{Table, Value};
 use crate::trail::Checkpoints;
 use fixpoint::Engine;
 use live::{Flow, Health, Live, Scalars};
 pub(crate) use live::{Halt, Interrupt};
+pub(crate) use method::Effort;
 pub use method::Method;
-use method::Policy;
-pub(crate) use method::is_dense;
+use method::{Policy, Step};
 use structure::Structure;
 
 /// A problem under search, for hosts that have no soft machinery of their own.
@@ -71,9 +74,49 @@ impl Network {
 
     /// A network over a copy of a problem, not yet propagated. The tables are shared.
     pub fn from_problem(problem: &Problem, method: Method, kernel: Kernel) -> Result<Self> {
+        Self::build(problem, (method, None), kernel, true)
+    }
+
+    /// Like `from_problem`, for the search, which adds nothing. `unary_costs`
+    /// is then left in scaled units, and binary tables may be matrices.
+    /// An `effort` replaces the method's own.
+    pub(crate) fn for_search(
+        problem: &Problem,
+        method: Method,
+        effort: Option<Effort>,
+        kernel: Kernel,
+    ) -> Result<Self> {
+        Self::build(problem, (method, effort), kernel, false)
+    }
+
+    fn build(
+        problem: &Problem,
+        (method, effort): (Method, Option<Effort>),
+        kernel: Kernel,
+        shows_unary: bool,
+    ) -> Result<Self> {
+        let (structure, mut policy) = (
+            Structure::new(problem.try_clone()?)?,
+            Policy::new(method, problem),
+        );
+        policy.root_effort = effort.unwrap_or(policy.root_effort);
+        let scale = if policy.step == Step::Balance {
+            structure.magnitude.scale(problem, None)
+        } else {
+            1
+        };
+        let mut live = Live::new(problem, policy, scale, shows_unary);
+        let ceiling = scale::ceiling(cost::add(structure.magnitude.largest(problem), 1), scale);
+        let has_matrix = problem
+            .constraints()
+            .iter()
+            .any(|each| each.table().suits_matrix());
+        if !shows_unary && has_matrix && !policy.retests() && ceiling <= MAX_MATRIX_GAP {
+            (live.allows_matrix, live.scalars.ceiling) = (true, ceiling.min(live.scalars.ceiling));
+        }
         let mut network = Self {
-            structure: memory::shared(Structure::new(problem.try_clone()?)?)?,
-            live: Live::new(problem, method),
+            structure: memory::shared(structure)?,
+            live,
             checkpoints: Checkpoints::new(),
             method,
             kernel,
@@ -102,10 +145,7 @@ impl Network {
 
     /// Adds to the cost of every assignment. This [commits](Self::commit).
     pub fn add_constant(&mut self, cost: Cost) -> Result<()> {
-        self.add(|problem| problem.add_constant(cost))?;
-        let scalars = &mut self.live.scalars;
-        scalars.c0 = cost::add(scalars.c0, cost);
-        Ok(())
+        self.add(|problem| problem.add_constant(cost))
     }
 
     fn add<T>(&mut self, addition: impl FnOnce(&mut Problem) -> Result<T>) -> Result<T> {
@@ -115,28 +155,67 @@ impl Network {
         }
         let structure =
             Arc::get_mut(&mut self.structure).expect("the structure has just been made unique");
+        let constant = structure.problem.constant();
         let added = addition(&mut structure.problem)?;
+        let rise = structure.problem.constant() - constant;
         let indexed = structure.catch_up();
         self.commit();
-        (self.is_policy_stale, self.live.scalars.wake_all) = (true, true);
-        let built = indexed.and_then(|()| self.catch_up());
+        let scalars = &mut self.live.scalars;
+        scalars.c0 = cost::add(scalars.c0, cost::scaled(rise, self.live.scale));
+        (self.is_policy_stale, scalars.wake_all, scalars.is_fresh) = (true, true, true);
+        let built = indexed
+            .and_then(|()| self.catch_up())
+            .and_then(|()| self.rescale());
         if built.is_err() {
             (self.is_torn, self.live.scalars.health) = (true, Health::Starved);
         }
         built.map(|()| added)
     }
 
+    /// Starts again from the original costs and the present domains, if additions call for another unit.
+    fn rescale(&mut self) -> Result<()> {
+        let (problem, old) = (&self.structure.problem, &self.live);
+        let scale = self.structure.magnitude.scale(problem, Some(old.scale));
+        if old.policy.step != Step::Balance || scale == old.scale {
+            return Ok(());
+        }
+        let fresh = Live::new(problem, old.policy, scale, true);
+        let old = std::mem::replace(&mut self.live, fresh);
+        self.catch_up()?;
+        self.tighten(old.scalars.upper)?;
+        for variable in 0..old.variables.count() {
+            self.decide(|engine| {
+                engine.shrink(variable, |all| {
+                    all.mask(variable, |word| old.variables.domain(variable)[word])
+                })
+            })?;
+        }
+        if old.scalars.health != Health::Sound {
+            self.live.scalars.health = old.scalars.health;
+        }
+        self.live.scalars.counted = old.lower_bound().min(old.scalars.upper - 1).max(0);
+        Ok(())
+    }
+
     /// Builds the state of the variables and tables that have none yet.
     fn catch_up(&mut self) -> Result<()> {
         let (problem, live) = (&self.structure.problem, &mut self.live);
+        let setup = Setup {
+            kernel: self.kernel,
+            scale: live.scale,
+            allows_matrix: live.allows_matrix,
+            // The unit tests price tuples too, to hold each fixpoint to its definition.
+            prices_tuples: (live.policy.step == Step::Balance && live.policy.root_effort.until_vac)
+                || cfg!(test),
+        };
         for &size in &problem.domain_sizes()[live.variables.count()..] {
             live.variables.add(size)?;
         }
         for constraint in &problem.constraints()[live.tables.count()..] {
             let is_open = |&&variable: &&Variable| live.variables.sizes()[variable as usize] > 1;
             let open = constraint.scope().iter().filter(is_open).count();
-            live.tables
-                .add(constraint.table(), self.kernel, open as u32)?;
+            let state = State::new(constraint.table(), setup)?;
+            live.tables.add(state, open as u32)?;
             if !live.policy.moves_cost() {
                 live.counts.add(constraint.table())?;
             }
@@ -185,6 +264,9 @@ impl Network {
         if upper_bound < scalars.upper {
             self.checkpoints.touch();
             (scalars.upper, scalars.must_sweep) = (upper_bound, true);
+            scalars.ceiling = scalars
+                .ceiling
+                .min(scale::ceiling(upper_bound, self.live.scale));
         }
         Ok(())
     }
@@ -255,7 +337,7 @@ impl Network {
     /// A cost that no solution within the decisions is below. Once every
     /// variable has one value and that is propagated, the cost of that solution.
     pub fn lower_bound(&self) -> Cost {
-        self.live.scalars.c0.max(self.live.scalars.counted)
+        self.live.lower_bound()
     }
 
     /// The cost that a solution must stay below.
@@ -275,8 +357,12 @@ impl Network {
     }
 
     /// A variable's unary costs, one per value. Those of removed values mean nothing.
+    /// Under a method that moves fractions they are rounded down.
     pub fn unary_costs(&self, variable: Variable) -> Result<&[Cost]> {
-        Ok(self.live.variables.unary(self.check_variable(variable)?))
+        Ok(self
+            .live
+            .variables
+            .shown_unary(self.check_variable(variable)?))
     }
 
     /// The values of a variable, each with what it adds to the bound, just after a propagation.
@@ -300,6 +386,40 @@ impl Network {
     #[inline]
     pub(crate) fn constraints_on(&self, variable: usize) -> &[u32] {
         &self.structure.tables_of[variable]
+    }
+
+    /// Those of them that are not drowsy.
+    pub(crate) fn alert_constraints_on(&self, variable: usize) -> &[u32] {
+        &self.structure.alert_tables_of[variable]
+    }
+
+    pub(crate) fn is_drowsy(&self, constraint: usize) -> bool {
+        self.structure.is_drowsy[constraint]
+    }
+
+    /// `k - c0`, in the units of `priced_values`.
+    pub(crate) fn scaled_gap(&self) -> Cost {
+        self.live.scalars.gap()
+    }
+
+    /// About the nanoseconds that propagation has taken.
+    pub(crate) fn work(&self) -> u64 {
+        self.live.work
+    }
+
+    /// The same for balancing every table once, from here.
+    pub(crate) fn sweep_work(&self) -> u64 {
+        let tables =
+            (0..self.live.tables.count()).filter(|&table| !self.structure.is_drowsy[table]);
+        tables
+            .map(|table| self.live.tables.work_of(table, true))
+            .sum()
+    }
+
+    /// Has the next propagation spend this on its bound, if the method balances.
+    pub(crate) fn set_root_effort(&mut self, effort: Effort) {
+        self.checkpoints.touch();
+        (self.live.policy.root_effort, self.live.scalars.is_fresh) = (effort, true);
     }
 
     /// Counts, per value of a variable that is not fixed, a constraint's rows of cost 0. Returns whether it could.

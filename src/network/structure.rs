@@ -1,5 +1,6 @@
 //! What does not change during search, and so is shared by a network and its clones.
 
+use super::scale::Magnitude;
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
@@ -14,10 +15,13 @@ pub(super) struct Structure {
     pub is_drowsy: Vec<bool>,
     /// Per variable: its constraints that are not drowsy.
     pub alert_tables_of: Vec<Vec<u32>>,
+    /// Per variable: the others, each with its column there.
+    pub drowsy_tables_of: Vec<Vec<(u32, u32)>>,
     /// Per constraint: its columns, by increasing variable.
     pub orders: Vec<Vec<u32>>,
     /// Per constraint: its dearest finite cost, and its arity.
     pub extents: Vec<(Cost, i64)>,
+    pub magnitude: Magnitude,
 }
 
 impl Structure {
@@ -27,8 +31,10 @@ impl Structure {
             tables_of: Vec::new(),
             is_drowsy: Vec::new(),
             alert_tables_of: Vec::new(),
+            drowsy_tables_of: Vec::new(),
             orders: Vec::new(),
             extents: Vec::new(),
+            magnitude: Magnitude::default(),
         };
         structure.catch_up()?;
         Ok(structure)
@@ -38,6 +44,7 @@ impl Structure {
     pub fn catch_up(&mut self) -> Result<()> {
         while self.tables_of.len() < self.problem.domain_sizes().len() {
             self.alert_tables_of.try_push(Vec::new())?;
+            self.drowsy_tables_of.try_push(Vec::new())?;
             self.tables_of.try_push(Vec::new())?;
         }
         for (table, constraint) in self
@@ -54,11 +61,15 @@ impl Structure {
             self.extents
                 .try_push((constraint.table().dearest(), scope.len() as i64))?;
             let rows = constraint.table();
+            self.magnitude.note(rows, self.problem.upper_bound());
             let is_drowsy = scope.len() > 2 && rows.has_unlisted() && rows.default_cost() == 0;
             self.is_drowsy.try_push(is_drowsy)?;
-            for &variable in scope {
-                if !is_drowsy {
-                    self.alert_tables_of[variable as usize].try_push(table as u32)?;
+            for (&variable, column) in scope.iter().zip(0..) {
+                match is_drowsy {
+                    true => {
+                        self.drowsy_tables_of[variable as usize].try_push((table as u32, column))?
+                    }
+                    false => self.alert_tables_of[variable as usize].try_push(table as u32)?,
                 }
                 self.tables_of[variable as usize].try_push(table as u32)?;
             }
@@ -68,7 +79,7 @@ impl Structure {
 
     #[inline]
     pub fn has_drowsy(&self, variable: usize) -> bool {
-        self.alert_tables_of[variable].len() < self.tables_of[variable].len()
+        !self.drowsy_tables_of[variable].is_empty()
     }
 
     /// The column of a variable that is in a table's scope.

@@ -6,8 +6,7 @@ use std::iter::repeat_n;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::{self, Kernel, State, Workspace};
-use crate::table::Table;
+use crate::propagator::{self, State, Workspace};
 use crate::trail::Trailed;
 
 pub(super) struct Tables {
@@ -21,6 +20,7 @@ pub(super) struct Tables {
     pub tested_gap: Trailed<Cost>,
     /// Per table: its live rows as of its last revision, side by side since they are read so often.
     live_rows: Vec<u32>,
+    largest_sizes: Vec<u32>,
     undo: Vec<(u32, propagator::Mark)>,
     /// Per table: the epoch in which it was last marked. Epoch 0 is for no checkpoint.
     marked_in: Vec<u64>,
@@ -38,18 +38,18 @@ impl Tables {
             open: Trailed::new(Vec::new()),
             tested_gap: Trailed::new(Vec::new()),
             live_rows: Vec::new(),
+            largest_sizes: Vec::new(),
             undo: Vec::new(),
             marked_in: Vec::new(),
             epoch: 0,
         }
     }
 
-    pub fn add(&mut self, table: &Table, kernel: Kernel, open: u32) -> Result<()> {
+    pub fn add(&mut self, state: State, open: u32) -> Result<()> {
         self.open.append(repeat_n(open, 1))?;
         self.tested_gap.append(repeat_n(FORBIDDEN, 1))?;
         self.marked_in.try_push(0)?;
-        // The unit tests price tuples, to hold each fixpoint to its definition.
-        let state = State::new(table, kernel, 1, cfg!(test))?;
+        self.largest_sizes.try_push(state.table().largest_size())?;
         self.live_rows.try_push(state.live_rows() as u32)?;
         self.states.try_push(state)
     }
@@ -106,6 +106,24 @@ impl Tables {
         self.tested_gap.rewind(tested_gap);
     }
 
+    pub fn called_since(&self, [undo, ..]: Mark) -> impl Iterator<Item = usize> {
+        self.undo[undo..].iter().map(|entry| entry.0 as usize)
+    }
+
+    /// About the nanoseconds that a call on a table will take.
+    #[inline]
+    pub fn work_of(&self, table: usize, balances: bool) -> u64 {
+        let (open, rows) = (
+            u64::from(self.open[table]),
+            u64::from(self.live_rows[table]),
+        );
+        let values = rows.min(self.largest_sizes[table].into());
+        match balances {
+            true => 500 + open * (200 + 12 * values + 2 * rows),
+            false => 450 + open * (50 + 4 * values + rows / 8),
+        }
+    }
+
     pub fn commit(&mut self) {
         if std::mem::take(&mut self.epoch) > 0 {
             self.undo.clear();
@@ -122,6 +140,7 @@ impl Tables {
             open: self.open.try_clone()?,
             tested_gap: self.tested_gap.try_clone()?,
             live_rows: memory::copied(&self.live_rows)?,
+            largest_sizes: memory::copied(&self.largest_sizes)?,
             marked_in: memory::filled(0, self.count())?,
             ..Self::new()
         })

@@ -24,13 +24,16 @@ pub(super) struct Variables {
     places: Vec<Place>,
     words: Trailed<u64>,
     unary: Trailed<Cost>,
+    /// If costs are scaled and a host may read them: the power of two, and `unary` in the user's units, rounded down.
+    shift: Option<u32>,
+    unscaled: Trailed<Cost>,
     /// Per variable: the values left.
     sizes: Trailed<u32>,
     /// Per variable: at least the unary cost of each value left.
     dearest: Trailed<Cost>,
 }
 
-pub(super) type Mark = [usize; 4];
+pub(super) type Mark = [usize; 5];
 
 /// Some variables, as the columns of a table. Only those that `shares_costs` accepts show their unary costs.
 pub(super) struct Columns<'a, F> {
@@ -81,8 +84,10 @@ impl<F: Fn(usize) -> bool> View for Columns<'_, F> {
 }
 
 impl Variables {
-    pub fn new() -> Self {
+    pub fn new(shown_scale: Option<Cost>) -> Self {
         Self {
+            shift: shown_scale.filter(|&scale| scale > 1).map(Cost::ilog2),
+            unscaled: Trailed::new(Vec::new()),
             places: Vec::new(),
             words: Trailed::new(Vec::new()),
             unary: Trailed::new(Vec::new()),
@@ -99,6 +104,9 @@ impl Variables {
         };
         self.words.append(domain::full(size))?;
         self.unary.append(repeat_n(0, size as usize))?;
+        if self.shift.is_some() {
+            self.unscaled.append(repeat_n(0, size as usize))?;
+        }
         self.sizes.append(repeat_n(size, 1))?;
         self.dearest.append(repeat_n(0, 1))?;
         self.places.try_push(place)
@@ -138,6 +146,14 @@ impl Variables {
     #[inline]
     pub fn unary(&self, variable: usize) -> &[Cost] {
         &self.unary[self.cells(variable)]
+    }
+
+    /// The unary costs in the user's units.
+    pub fn shown_unary(&self, variable: usize) -> &[Cost] {
+        match self.shift {
+            Some(_) => &self.unscaled[self.cells(variable)],
+            None => self.unary(variable),
+        }
     }
 
     #[inline]
@@ -205,7 +221,11 @@ impl Variables {
     #[inline]
     pub fn shift(&mut self, variable: usize, value: Value, amount: Cost) -> Result<()> {
         let cell = (self.places[variable].first_value + value) as usize;
-        self.unary.set(cell, cost::add(self.unary[cell], amount))
+        let cost = cost::add(self.unary[cell], amount);
+        if let Some(shift) = self.shift {
+            self.unscaled.update(cell, cost >> shift)?;
+        }
+        self.unary.set(cell, cost)
     }
 
     /// The least and the largest unary cost of the values left.
@@ -251,14 +271,20 @@ impl Variables {
             self.unary.mark(),
             self.sizes.mark(),
             self.dearest.mark(),
+            self.unscaled.mark(),
         ]
     }
 
-    pub fn rewind(&mut self, [words, unary, sizes, dearest]: Mark) {
+    pub fn rewind(&mut self, [words, unary, sizes, dearest, unscaled]: Mark) {
+        self.unscaled.rewind(unscaled);
         self.words.rewind(words);
         self.unary.rewind(unary);
         self.sizes.rewind(sizes);
         self.dearest.rewind(dearest);
+    }
+
+    pub fn shrunk_since(&self, [_, _, sizes, ..]: Mark) -> impl Iterator<Item = usize> {
+        self.sizes.changed_since(sizes)
     }
 
     pub fn commit(&mut self) {
@@ -266,6 +292,7 @@ impl Variables {
         self.unary.commit();
         self.sizes.commit();
         self.dearest.commit();
+        self.unscaled.commit();
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -275,6 +302,8 @@ impl Variables {
             unary: self.unary.try_clone()?,
             sizes: self.sizes.try_clone()?,
             dearest: self.dearest.try_clone()?,
+            shift: self.shift,
+            unscaled: self.unscaled.try_clone()?,
         })
     }
 }

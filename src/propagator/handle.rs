@@ -1,7 +1,7 @@
 //! The propagator as hosts hold it: a state, the checks on what they show, and its checkpoints.
 
 use super::batch::{Batch, Removal};
-use super::rows::Kernel;
+use super::rows::{Kernel, Setup};
 use super::state::{self, State, Workspace};
 use super::steps::Step;
 use super::steps::single::Filtered;
@@ -89,7 +89,13 @@ pub struct Counters {
 impl Propagator {
     /// A propagator with full domains and no cost moved. It shares the table's rows.
     pub fn new(table: &Table, kernel: Kernel) -> Result<Self> {
-        let state = State::new(table, kernel, 1, true)?;
+        let setup = Setup {
+            kernel,
+            scale: 1,
+            allows_matrix: false,
+            prices_tuples: true,
+        };
+        let state = State::new(table, setup)?;
         let shown_domains = state.domains.try_clone()?;
         let may_wait = table.has_unlisted() && state.live_rows() > FEW_ROWS;
         let costs = memory::filled(0, if may_wait { table.value_count() + 1 } else { 0 })?;

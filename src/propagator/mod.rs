@@ -26,7 +26,7 @@ pub use rows::Kernel;
 pub use view::View;
 
 // The network checks its own state, so it calls the same code without the handle around it.
-pub(crate) use rows::Measure;
+pub(crate) use rows::{MAX_MATRIX_GAP, Measure, Setup};
 pub(crate) use state::{Mark, State, Workspace};
 pub(crate) use steps::Step;
 pub(crate) use survey::Glance;

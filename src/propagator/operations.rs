@@ -3,6 +3,7 @@
 //! The questions leave no trace, so a host may ask them under a view that it only contemplates.
 
 use std::iter::once;
+use std::ops::Range;
 
 use super::batch::Batch;
 use super::handle::Propagator;
@@ -26,6 +27,16 @@ impl Propagator {
         costs: &mut [Cost],
     ) -> Result<()> {
         self.write_least(view, column, Measure::Plain, costs)
+    }
+
+    /// Like [`least_costs`](Self::least_costs) for every column, one after the other, with one filtering of the rows.
+    pub fn all_least_costs(&mut self, view: &impl View, costs: &mut [Cost]) -> Result<()> {
+        check_length(
+            costs.len(),
+            self.table().value_count(),
+            "the array of least costs",
+        )?;
+        self.ask_least(view, 0..self.table().arity(), Measure::Plain, costs)
     }
 
     /// Writes each value's least extended cost, the lower bound included: [`FORBIDDEN`] if it reaches the upper bound.
@@ -94,16 +105,7 @@ impl Propagator {
     ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         cost::add_exactly(unary, amount, "the unary cost")?;
-        let least = self.ask_filtered(view, |call| single::least_cost(call, column, value))?;
-        if let Some(least) = least.filter(|&least| least < amount) {
-            return fail!(
-                InvalidTransfer,
-                "projecting {amount} onto value {value} of column {column} would make a tuple of cost {least} negative"
-            );
-        }
-        self.batch_of(view, false, |call| {
-            single::transfer(call, column, once((value, amount)))
-        })
+        self.move_amounts(view, column, once((value, amount)))
     }
 
     /// Moves `amount` from a value's unary cost to the tuples that hold it. Refused if it has less.
@@ -116,8 +118,59 @@ impl Propagator {
     ) -> Result<&Batch> {
         let unary = self.check_transfer(view, column, value, amount)?;
         check_can_give(unary, column, value, amount)?;
-        self.batch_of(view, true, |call| {
-            single::transfer(call, column, once((value, -amount)))
+        self.move_amounts(view, column, once((value, -amount)))
+    }
+
+    /// Moves a signed amount for each value of a column: [projects](Self::project) it if positive, and
+    /// [extends](Self::extend) it if negative. Those of removed values are ignored. If one is refused, nothing moves.
+    pub fn transfer_column(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        amounts: &[Cost],
+    ) -> Result<&Batch> {
+        self.check_giver(view, column, 0)?;
+        check_length(
+            amounts.len(),
+            self.table().domain_sizes()[column] as usize,
+            "the array of amounts",
+        )?;
+        let values = domain::values(view.domain(column));
+        let amounts = values.map(|value| (value, amounts[value as usize]));
+        for (value, amount) in amounts.clone() {
+            let unary = unary_cost(view, column, value).unwrap_or(0);
+            match amount {
+                0.. => _ = cost::add_exactly(unary, amount, "the unary cost")?,
+                _ if amount < -unary => {
+                    return cannot_give(unary, column, value, amount.unsigned_abs());
+                }
+                _ => {}
+            }
+        }
+        self.move_amounts(view, column, amounts)
+    }
+
+    /// Refuses a projection above its value's least cost, and otherwise moves all the amounts.
+    fn move_amounts(
+        &mut self,
+        view: &impl View,
+        column: usize,
+        amounts: impl Iterator<Item = (Value, Cost)> + Clone,
+    ) -> Result<&Batch> {
+        if amounts.clone().any(|(_, amount)| amount > 0) {
+            let excess = self.ask_filtered(view, |call| {
+                single::first_excess(call, column, amounts.clone())
+            })?;
+            if let Some((value, amount, least)) = excess.flatten() {
+                return fail!(
+                    InvalidTransfer,
+                    "projecting {amount} onto value {value} of column {column} would make a tuple of cost {least} negative"
+                );
+            }
+        }
+        let extends = amounts.clone().any(|(_, amount)| amount < 0);
+        self.batch_of(view, extends, |call| {
+            single::transfer(call, column, amounts.clone())
         })
     }
 
@@ -157,10 +210,20 @@ impl Propagator {
         self.check_value(column, 0)?;
         let size = self.table().domain_sizes()[column] as usize;
         check_length(costs.len(), size, "the array of least costs")?;
+        self.ask_least(view, column..column + 1, measure, costs)
+    }
+
+    fn ask_least(
+        &mut self,
+        view: &impl View,
+        columns: Range<usize>,
+        measure: Measure,
+        costs: &mut [Cost],
+    ) -> Result<()> {
         self.ask(view, |state, work, glances| {
             let shown = (view, |column: usize| glances[column]);
             state
-                .least_costs(work, shown, (true, measure), (column..column + 1, costs))
+                .least_costs(work, shown, (true, measure), (columns, costs))
                 .map(drop)
         })
     }
@@ -227,11 +290,15 @@ fn unary_cost(view: &impl View, column: usize, value: Value) -> Option<Cost> {
 }
 
 fn check_can_give(unary: Cost, column: usize, value: Value, amount: Cost) -> Result<()> {
-    if unary < amount {
-        return fail!(
-            InvalidTransfer,
-            "value {value} of column {column} cannot give {amount}: its unary cost is {unary}"
-        );
+    match unary < amount {
+        true => cannot_give(unary, column, value, amount.unsigned_abs()),
+        false => Ok(()),
     }
-    Ok(())
+}
+
+fn cannot_give<T>(unary: Cost, column: usize, value: Value, amount: u64) -> Result<T> {
+    fail!(
+        InvalidTransfer,
+        "value {value} of column {column} cannot give {amount}: its unary cost is {unary}"
+    )
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::batch::Batch;
 use super::deltas::Deltas;
-use super::rows::{self, Kernel, Least, Measure, Rows, Task, Tuples, Visitor};
+use super::rows::{self, Least, Measure, Rows, Setup, Task, Tuples, Visitor};
 use super::steps::single::{self, Filtered};
 use super::steps::{Call, Step, wstr};
 use super::survey::{self, Glance, Survey};
@@ -73,19 +73,15 @@ impl Visitor for Revision<'_> {
 }
 
 impl State {
-    /// Every cost is multiplied by `scale`. `prices_tuples` tells whether `price` will be called.
-    pub(crate) fn new(
-        table: &Table,
-        kernel: Kernel,
-        scale: Cost,
-        prices_tuples: bool,
-    ) -> Result<Self> {
+    pub(crate) fn new(table: &Table, setup: Setup) -> Result<Self> {
         let sizes = table.domain_sizes().iter();
         let domains = memory::collect(sizes.flat_map(|&size| domain::full(size)))?;
-        let deltas = prices_tuples.then(|| memory::boxed(Deltas::new(table, scale)?));
+        let deltas = setup
+            .prices_tuples
+            .then(|| memory::boxed(Deltas::new(table, setup.scale)?));
         Ok(Self {
             table: table.clone(),
-            tuples: Tuples::new(table, &domains, kernel, scale)?,
+            tuples: Tuples::new(table, &domains, setup)?,
             domains: Trailed::new(domains),
             deltas: deltas.transpose()?,
             flags: Flags::default(),
@@ -132,7 +128,7 @@ impl State {
                 Ok(())
             })
         })?;
-        Ok(result)
+        Ok(result.filter(|_| !self.flags.has_failed))
     }
 
     /// Writes the least costs of some columns, one column after the other.
@@ -242,6 +238,13 @@ impl State {
         }
     }
 
+    /// A value per column, if a call has nothing to do as long as these stay,
+    /// with no unary cost, and every unary cost is below the gap.
+    #[inline]
+    pub(crate) fn watched(&self) -> Option<&[Value]> {
+        self.tuples.watched()
+    }
+
     /// Whether the last call left the rows unread.
     #[inline]
     pub(super) fn is_asleep(&self) -> bool {
@@ -269,8 +272,21 @@ impl State {
         original: Cost,
         value_at: impl Fn(usize) -> Value,
     ) -> Option<Sum> {
-        let deltas = self.deltas.as_ref().expect("this state prices tuples");
-        deltas.price(&self.table, original, value_at)
+        self.deltas().price(&self.table, original, value_at)
+    }
+
+    /// The net cost that has been projected onto a value.
+    pub(crate) fn projected(&self, column: usize, value: Value) -> Sum {
+        self.deltas().moved[(self.table.shapes()[column].first_value + value) as usize]
+    }
+
+    /// The cost that has gone straight to `c0`.
+    pub(crate) fn levied(&self) -> Sum {
+        self.deltas().moved[self.table.value_count()]
+    }
+
+    fn deltas(&self) -> &Deltas {
+        self.deltas.as_ref().expect("this state prices tuples")
     }
 
     /// The mark may be rewound to once. To go back again, mark again.
@@ -329,7 +345,7 @@ fn take_step(
 ) -> Result<Option<bool>> {
     tuples.open(
         context,
-        (step.extends(), true),
+        (step.extends(), step.may_sleep()),
         outputs.2,
         Revision(step, outputs),
     )

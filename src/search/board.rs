@@ -6,8 +6,10 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::options::{Observer, Outcome, SolveOptions, Status};
-use crate::cost::Cost;
+use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, fail};
+use crate::memory;
+use crate::network::{Halt, Network};
 use crate::problem::Problem;
 use crate::table::Value;
 
@@ -21,7 +23,9 @@ pub(super) struct Board<'a> {
     upper: AtomicI64,
     /// No solution below `upper` costs less than this.
     lower: AtomicI64,
+    root_bound: AtomicI64,
     nodes: AtomicU64,
+    best: Mutex<Option<Vec<Value>>>,
     is_stopped: AtomicBool,
     /// The better solutions that the reporter has yet to take.
     unreported: Mutex<VecDeque<(Cost, Vec<Value>)>>,
@@ -41,7 +45,9 @@ impl<'a> Board<'a> {
             start: Instant::now(),
             upper: original.upper_bound().min(options.upper_bound).into(),
             lower: original.constant().into(),
+            root_bound: original.constant().into(),
             nodes: 0.into(),
+            best: Mutex::default(),
             is_stopped: false.into(),
             unreported: Mutex::default(),
             has_unreported: false.into(),
@@ -59,6 +65,31 @@ impl<'a> Board<'a> {
 
     pub fn raise_lower(&self, lower: Cost) {
         self.lower.fetch_max(lower, Relaxed);
+    }
+
+    pub fn root_bound(&self) -> Cost {
+        self.root_bound.load(Relaxed).min(self.lower())
+    }
+
+    /// Propagates a network in which no decision has been made, and takes in its bound. Returns whether search is still called for.
+    pub fn propagate_root(&self, network: &mut Network, reporter: &mut Reporter) -> Result<bool> {
+        network.tighten(self.upper())?;
+        let bound = match network.propagate_until(&mut || reporter.poll()) {
+            // Cost that has reached `c0` is there to stay, whatever was still to do.
+            Ok(()) | Err(Halt::Interrupted) => network.lower_bound(),
+            Err(Halt::Conflict) => FORBIDDEN,
+            Err(Halt::Failed(error)) => return Err(error),
+        };
+        if self.nodes() == 0 {
+            self.root_bound.fetch_max(bound, Relaxed);
+        }
+        self.raise_lower(bound);
+        Ok(!self.is_over())
+    }
+
+    /// A copy of the best solution.
+    pub fn best(&self) -> Result<Option<Vec<Value>>> {
+        lock(&self.best).as_deref().map(memory::copied).transpose()
     }
 
     pub fn has_solution(&self) -> bool {
@@ -115,6 +146,7 @@ impl<'a> Board<'a> {
         let mut unreported = lock(&self.unreported);
         if cost < self.upper() {
             unreported.try_reserve(1)?;
+            *lock(&self.best) = Some(memory::copied(&solution)?);
             unreported.push_back((cost, solution));
             self.upper.store(cost, Relaxed);
             self.has_unreported.store(true, Relaxed);
@@ -137,6 +169,7 @@ impl<'a> Reporter<'a> {
             status: Status::Unknown,
             cost: None,
             lower_bound: 0,
+            root_bound: 0,
             solution: None,
             nodes: 0,
             seconds: 0.0,
@@ -192,6 +225,7 @@ impl<'a> Reporter<'a> {
     fn refresh(&mut self) -> Duration {
         let elapsed = self.board.start.elapsed();
         self.outcome.lower_bound = self.board.lower();
+        self.outcome.root_bound = self.board.root_bound();
         self.outcome.nodes = self.board.nodes();
         self.outcome.seconds = elapsed.as_secs_f64();
         elapsed

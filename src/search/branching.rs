@@ -1,9 +1,15 @@
 //! Which decision to try next.
 
+use super::tournament::{ABSENT, Tournament};
+use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory;
-use crate::network::{Method, Network, is_dense};
+use crate::network::Network;
 use crate::table::Value;
+use crate::trail::Checkpoint;
+
+/// In a problem with fewer variables and constraints than this, most change at every node, so changes are not followed.
+const SMALL_PROBLEM: usize = 150;
 
 /// How the next variable is chosen.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -15,15 +21,38 @@ pub(super) enum Heuristic {
     Dense,
     /// Like `Dense`, with each table weighed by its conflicts.
     Sparse,
+    /// Like `Classic`, but a value counts for less the more of the gap its unary cost takes. After
+    /// diffusion those costs tell which variables are all but decided.
+    Discounted,
 }
 
-impl Heuristic {
-    fn of(network: &Network) -> Self {
-        match network.method() {
-            Method::Auto if is_dense(network.problem()) => Self::Dense,
-            Method::Auto => Self::Sparse,
-            _ => Self::Classic,
+/// Some of the numbers below a limit.
+#[derive(Default)]
+struct Changed {
+    numbers: Vec<u32>,
+    is_in: Vec<bool>,
+}
+
+impl Changed {
+    fn new(limit: usize) -> Result<Self> {
+        Ok(Self {
+            numbers: memory::with_capacity(limit)?,
+            is_in: memory::filled(false, limit)?,
+        })
+    }
+
+    #[inline]
+    fn insert(&mut self, number: usize) {
+        if !std::mem::replace(&mut self.is_in[number], true) {
+            self.numbers.push(number as u32);
         }
+    }
+
+    #[inline]
+    fn pop(&mut self) -> Option<usize> {
+        let number = self.numbers.pop()? as usize;
+        self.is_in[number] = false;
+        Some(number)
     }
 }
 
@@ -31,8 +60,14 @@ pub(super) struct Branching {
     pub heuristic: Heuristic,
     /// Per constraint: one more than the conflicts that it has found.
     weights: Vec<f64>,
-    /// Per constraint: its pull on its variables, for one choice.
+    /// Per constraint: its pull on its variables. A variable's score is the pull on it per value.
     pulls: Vec<f64>,
+    scores: Tournament,
+    /// What has changed since those were true, unless everything may have.
+    variables: Changed,
+    constraints: Changed,
+    has_all_changed: bool,
+    follows_changes: bool,
     last_conflict: Option<usize>,
     /// Per value of one variable: its rows in one table, and the product of such counts.
     rows: Vec<u32>,
@@ -40,8 +75,9 @@ pub(super) struct Branching {
 }
 
 impl Branching {
-    pub fn new(network: &Network) -> Result<Self> {
-        let (heuristic, problem) = (Heuristic::of(network), network.problem());
+    pub fn new(network: &Network, heuristic: Heuristic) -> Result<Self> {
+        let problem = network.problem();
+        let (variables, constraints) = (problem.domain_sizes().len(), problem.constraints().len());
         let largest = problem
             .domain_sizes()
             .iter()
@@ -50,8 +86,13 @@ impl Branching {
         let values = largest.map_or(0, |&size| size as usize);
         Ok(Self {
             heuristic,
-            weights: memory::filled(1.0, problem.constraints().len())?,
-            pulls: memory::filled(0.0, problem.constraints().len())?,
+            weights: memory::filled(1.0, constraints)?,
+            pulls: memory::filled(0.0, constraints)?,
+            scores: Tournament::new(variables)?,
+            variables: Changed::new(variables)?,
+            constraints: Changed::new(constraints)?,
+            has_all_changed: true,
+            follows_changes: variables + constraints >= SMALL_PROBLEM,
             last_conflict: None,
             rows: memory::filled(0, values)?,
             promise: memory::filled(0.0, values)?,
@@ -70,10 +111,26 @@ impl Branching {
             .filter(|_| self.heuristic != Heuristic::Dense)
         {
             self.weights[constraint] += 1.0;
+            self.constraints.insert(constraint);
         }
-        if self.heuristic == Heuristic::Classic {
+        if matches!(self.heuristic, Heuristic::Classic | Heuristic::Discounted) {
             self.last_conflict = assigned.or(self.last_conflict);
         }
+    }
+
+    /// Notes what has changed in the network since a checkpoint. This must come before each choice and each restore.
+    #[inline]
+    pub fn note_changes(&mut self, network: &Network, since: Checkpoint) -> Result<()> {
+        if self.follows_changes {
+            let (variables, constraints) = network.changed_since(since)?;
+            variables.for_each(|variable| self.variables.insert(variable));
+            constraints.for_each(|constraint| self.constraints.insert(constraint));
+        }
+        Ok(())
+    }
+
+    pub fn note_all_changed(&mut self) {
+        self.has_all_changed = true;
     }
 
     /// The next decision, or `None` if every variable is fixed.
@@ -89,35 +146,55 @@ impl Branching {
 
     /// The variable with the most pull per value, the first among equals.
     fn most_constrained(&mut self, network: &Network) -> Option<usize> {
-        for (constraint, (pull, &weight)) in self.pulls.iter_mut().zip(&self.weights).enumerate() {
-            *pull = match network.open_variables(constraint) {
-                0 | 1 => 0.0,
-                _ if self.heuristic == Heuristic::Classic => weight,
-                open => {
-                    weight
-                        / f64::from(
-                            open as f32
-                                * (network.live_rows(constraint) as f32 + 1.0).sqrt().sqrt(),
-                        )
-                }
-            };
+        if std::mem::take(&mut self.has_all_changed) || !self.follows_changes {
+            for constraint in 0..self.pulls.len() {
+                self.pulls[constraint] = self.pull(network, constraint);
+            }
+            let variables = 0..network.domain_sizes().len();
+            self.scores.set_all(
+                variables.map(|variable| score(network, (&self.pulls, self.heuristic), variable)),
+            );
+            return self.scores.winner();
         }
-        let (mut best, mut best_pull, mut best_size) = (None, -1.0, 1.0);
-        for (variable, &size) in network
-            .domain_sizes()
-            .iter()
-            .enumerate()
-            .filter(|&(_, &size)| size > 1)
-        {
-            let constraints = network.constraints_on(variable).iter();
-            let pull: f64 = constraints
-                .map(|&constraint| self.pulls[constraint as usize])
-                .sum();
-            if pull * best_size > best_pull * f64::from(size) {
-                (best, best_pull, best_size) = (Some(variable), pull, size.into());
+        for &variable in &self.variables.numbers {
+            let constraints = network.constraints_on(variable as usize).iter();
+            constraints.for_each(|&constraint| self.constraints.insert(constraint as usize));
+        }
+        while let Some(constraint) = self.constraints.pop() {
+            let pull = self.pull(network, constraint);
+            if std::mem::replace(&mut self.pulls[constraint], pull) != pull
+                || self.heuristic == Heuristic::Discounted
+            {
+                let scope = network.problem().constraints()[constraint].scope().iter();
+                scope.for_each(|&variable| self.variables.insert(variable as usize));
             }
         }
-        best
+        while let Some(variable) = self.variables.pop() {
+            self.scores.set(
+                variable,
+                score(network, (&self.pulls, self.heuristic), variable),
+            );
+        }
+        self.scores.winner()
+    }
+
+    #[inline]
+    fn pull(&self, network: &Network, constraint: usize) -> f64 {
+        let weight = self.weights[constraint];
+        let pull = match (network.open_variables(constraint), self.heuristic) {
+            (0 | 1, _) => return 0.0,
+            (_, Heuristic::Classic | Heuristic::Discounted) => return weight,
+            (open, _) => {
+                let rows = network.live_rows(constraint) as f32;
+                1.0 / f64::from(open as f32 * (rows + 1.0).sqrt().sqrt())
+            }
+        };
+        // A drowsy table has few live rows, but is far from decided. It counts only by its conflicts.
+        pull * if network.is_drowsy(constraint) {
+            weight - 0.99
+        } else {
+            weight
+        }
     }
 
     /// The cheapest value. Among equals, the one whose rows of cost 0 combine in the most ways.
@@ -152,4 +229,22 @@ impl Branching {
             cheapest().min_by(|&left, &right| self.promise[right].total_cmp(&self.promise[left]));
         best.map(|value| value as Value)
     }
+}
+
+#[inline]
+fn score(network: &Network, (pulls, heuristic): (&[f64], Heuristic), variable: usize) -> f64 {
+    let size = match (network.domain_sizes()[variable], heuristic) {
+        (..=1, _) => return ABSENT,
+        (_, Heuristic::Discounted) => {
+            let gap = network.scaled_gap() as f64;
+            let discounted = |(_, cost)| (1.0 - cost as Cost as f64 / gap).powi(8);
+            network.priced_values(variable).map(discounted).sum::<f64>()
+        }
+        (size, _) => f64::from(size),
+    };
+    let constraints = network.constraints_on(variable).iter();
+    constraints
+        .map(|&constraint| pulls[constraint as usize])
+        .sum::<f64>()
+        / size
 }

@@ -3,11 +3,14 @@
 mod automatic;
 mod board;
 mod branching;
+mod ladder;
+mod neighbourhood;
 mod options;
 mod pool;
-mod probing;
+mod portfolio;
 mod simplify;
 mod team;
+mod tournament;
 mod worker;
 
 use crate::cost::{self, FORBIDDEN};
@@ -16,8 +19,10 @@ use crate::limits::{self, MAX_THREADS};
 use crate::network::{Method, Network};
 use crate::problem::Problem;
 use board::{Board, Reporter};
+use branching::Heuristic;
 pub use options::{Cancel, Observer, Outcome, SolveOptions, Status};
 use team::Team;
+use worker::Limit;
 
 /// Finds a cheapest solution, or as much as the limits allow.
 ///
@@ -49,12 +54,12 @@ pub fn solve_with(
     if options.method == Method::Auto {
         automatic::solve(problem, &board, &mut reporter)?;
     } else {
-        let network = Network::from_problem(problem, options.method, options.kernel)?;
-        Team::new(network, options.threads, &board, &Ok)?.round(
-            FORBIDDEN,
-            u64::MAX,
-            &mut || reporter.report(),
-        )?;
+        let mut network = Network::for_search(problem, options.method, None, options.kernel)?;
+        if board.propagate_root(&mut network, &mut reporter)? {
+            let mut team = Team::new(network, Heuristic::Classic, &board, &Ok)?;
+            let pool = team.whole_tree(board.lower())?;
+            team.resume(&pool, FORBIDDEN, Limit::NONE, &mut || reporter.report())?;
+        }
     }
     Ok(reporter.finish())
 }

@@ -13,7 +13,7 @@ use crate::table::Value;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SolveOptions {
-    /// What to maintain at each node. `Auto` also simplifies the problem, probes bounds and restarts.
+    /// What to maintain at each node. `Auto` also simplifies the problem, tries several strengths, and searches around its best solution.
     pub method: Method,
     /// The kernel of the tables.
     pub kernel: Kernel,
@@ -91,6 +91,8 @@ pub struct Outcome {
     pub cost: Option<Cost>,
     /// No solution costs less. The cost if optimal, and the upper bound if infeasible.
     pub lower_bound: Cost,
+    /// The lower bound before the first decision.
+    pub root_bound: Cost,
     /// The best solution found: a value per variable.
     pub solution: Option<Vec<Value>>,
     /// The decisions tried, refutations included.

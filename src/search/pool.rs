@@ -43,13 +43,10 @@ struct Work {
 }
 
 impl Pool {
-    /// A pool that holds the whole tree.
-    pub fn new(workers: usize, lower: Cost) -> Result<Self> {
+    /// A pool that holds one job.
+    pub fn new(workers: usize, job: Job) -> Result<Self> {
         let work = Work {
-            jobs: memory::collect([Job {
-                path: Vec::new(),
-                lower,
-            }])?,
+            jobs: memory::collect([job])?,
             busy: memory::filled(None, workers)?,
             idle: 0,
         };

@@ -2,15 +2,16 @@
 
 use std::thread;
 
-use super::board::Board;
+use super::board::{Board, Reporter};
 use super::branching::Heuristic;
-use super::pool::Pool;
-use super::worker::{Lift, Round, Worker};
+use super::pool::{Job, Pool};
+use super::worker::{Lift, Limit, Round, Worker};
 use crate::cost::Cost;
 use crate::error::{Error, Result};
 use crate::memory::{self, Grow};
-use crate::network::Network;
+use crate::network::{Effort, Network};
 use crate::panic;
+use crate::problem::Problem;
 
 /// Workers keep their trees on the heap, so a small stack does.
 const STACK_BYTES: usize = 1 << 20;
@@ -18,8 +19,7 @@ const STACK_BYTES: usize = 1 << 20;
 pub(super) struct Team<'a> {
     pub board: &'a Board<'a>,
     pub lift: Lift<'a>,
-    /// How many workers there are to be. The others are made for the first round.
-    size: usize,
+    /// One per thread. All but the first are made when they are first needed.
     workers: Vec<Worker>,
 }
 
@@ -33,17 +33,17 @@ impl Drop for StopUnlessDone<'_> {
 }
 
 impl<'a> Team<'a> {
+    /// The network is propagated.
     pub fn new(
         network: Network,
-        size: usize,
+        heuristic: Heuristic,
         board: &'a Board<'a>,
         lift: Lift<'a>,
     ) -> Result<Self> {
-        let workers = memory::collect([Worker::new(network)?])?;
+        let workers = memory::collect([Worker::new(network, heuristic)?])?;
         Ok(Self {
             board,
             lift,
-            size,
             workers,
         })
     }
@@ -52,61 +52,107 @@ impl<'a> Team<'a> {
         self.workers[0].branching.heuristic
     }
 
-    /// The network, with no decision made.
+    pub fn problem(&self) -> &Problem {
+        self.workers[0].network().problem()
+    }
+
+    /// The network, with no decision made. The search that was paused is lost.
     pub fn root(&mut self) -> Result<&Network> {
         self.workers[0].root()
     }
 
-    /// Searches the whole tree for solutions below `ceiling`, for at most `nodes` nodes,
-    /// and raises the lower bound by what that proves. `report` is called now and then, on this thread.
-    pub fn round(&mut self, ceiling: Cost, nodes: u64, report: &mut dyn FnMut()) -> Result<()> {
-        if self.board.is_over() {
-            return Ok(());
-        }
-        while self.workers.len() < self.size {
+    /// A worker to copy. The search that was paused is lost.
+    pub fn model(&mut self) -> &mut Worker {
+        &mut self.workers[0]
+    }
+
+    /// A pool for a search from the root, of which no solution is below `lower`. The search that was paused is lost.
+    pub fn whole_tree(&mut self, lower: Cost) -> Result<Pool> {
+        while self.workers.len() < self.board.options.threads {
             let worker = self.workers[0].try_clone()?;
             self.workers.try_push(worker)?;
         }
-        let round = &Round {
-            board: self.board,
-            lift: self.lift,
-            pool: Pool::new(self.workers.len(), self.board.lower())?,
-            ceiling,
-            last_node: self.board.nodes().saturating_add(nodes),
-        };
-        let run = |worker: &mut Worker, number: usize, report: &mut dyn FnMut()| {
-            let mut guard = StopUnlessDone(Some(round.board));
-            worker.run(number, round, report)?;
-            guard.0 = None;
-            Ok(())
-        };
-        let (first, others) = self.workers.split_at_mut(1);
-        if others.is_empty() {
-            run(&mut first[0], 0, report)?;
-        } else {
-            memory::headroom(STACK_BYTES)?;
-            thread::scope(|scope| {
-                let mut threads = memory::with_capacity(others.len())?;
-                for (worker, number) in others.iter_mut().zip(1..) {
-                    let work = move || panic::contain(|| run(worker, number, &mut || {}));
-                    // A thread that cannot be had is only one worker fewer.
-                    threads.extend(
-                        thread::Builder::new()
-                            .stack_size(STACK_BYTES)
-                            .spawn_scoped(scope, work)
-                            .ok(),
-                    );
-                }
-                let own = run(&mut first[0], 0, report);
-                let joined = threads
-                    .into_iter()
-                    .map(|thread| thread.join().unwrap_or(Ok(())));
-                joined.fold(own, |first: std::result::Result<(), Error>, next| {
-                    first.and(next)
-                })
-            })?;
-        }
-        round.publish_lower();
-        Ok(())
+        self.workers.iter_mut().for_each(Worker::abandon);
+        Pool::new(
+            self.workers.len(),
+            Job {
+                path: Vec::new(),
+                lower,
+            },
+        )
     }
+
+    /// Propagates the best solution's cost at the root, with some more effort
+    /// if the method balances. Returns the work. The search that was paused is lost.
+    pub fn improve_root(&mut self, effort: Effort, reporter: &mut Reporter) -> Result<u64> {
+        self.workers.truncate(1);
+        self.workers[0].change_root(|network| {
+            network.set_root_effort(effort);
+            self.board.propagate_root(network, reporter).map(drop)
+        })
+    }
+
+    /// Searches what is left in the last pool for solutions below `ceiling`, up to a limit, and raises the
+    /// lower bound by what that proves. Returns what it spent. `report` is called now and then, on this thread.
+    pub fn resume(
+        &mut self,
+        pool: &Pool,
+        ceiling: Cost,
+        limit: Limit,
+        report: &mut dyn FnMut(),
+    ) -> Result<Limit> {
+        let round = &Round::new((self.board, self.lift), pool, ceiling, limit, true);
+        in_parallel(
+            self.board,
+            &mut self.workers,
+            report,
+            |worker, number, report| worker.run(number, round, report),
+        )?;
+        round.publish_lower();
+        Ok(round.spent())
+    }
+}
+
+/// Runs `work` for each of `members` with its number, the first on this thread and with `report`.
+pub(super) fn in_parallel<T: Send>(
+    board: &Board,
+    members: &mut [T],
+    report: &mut dyn FnMut(),
+    work: impl Fn(&mut T, usize, &mut dyn FnMut()) -> Result<()> + Sync,
+) -> Result<()> {
+    let run = &|member: &mut T, number: usize, report: &mut dyn FnMut()| {
+        let mut guard = StopUnlessDone(Some(board));
+        work(member, number, report)?;
+        guard.0 = None;
+        Ok(())
+    };
+    let (first, others) = members.split_at_mut(1);
+    if others.is_empty() {
+        return run(&mut first[0], 0, report);
+    }
+    memory::headroom(STACK_BYTES)?;
+    let mut has_run = memory::filled(false, others.len())?;
+    thread::scope(|scope| {
+        let mut threads = memory::with_capacity(others.len())?;
+        for ((member, number), has_run) in others.iter_mut().zip(1..).zip(&mut has_run) {
+            let work = move || panic::contain(|| run(member, number, &mut || {}));
+            let thread = thread::Builder::new()
+                .stack_size(STACK_BYTES)
+                .spawn_scoped(scope, work);
+            *has_run = thread.is_ok();
+            threads.extend(thread.ok());
+        }
+        let own = run(&mut first[0], 0, report);
+        let joined = threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap_or(Ok(())));
+        joined.fold(own, |first: std::result::Result<(), Error>, next| {
+            first.and(next)
+        })
+    })?;
+    // One that could have no thread may hold a paused job, so it takes its turn on this one.
+    for ((member, number), _) in others.iter_mut().zip(1..).zip(has_run).filter(|it| !it.1) {
+        run(member, number, report)?;
+    }
+    Ok(())
 }

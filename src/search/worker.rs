@@ -1,7 +1,9 @@
 //! Depth-first branch and bound on one thread, on an explicit stack.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use super::board::Board;
-use super::branching::Branching;
+use super::branching::{Branching, Heuristic};
 use super::pool::{Job, Literal, Pool};
 use crate::cost::Cost;
 use crate::error::Result;
@@ -12,38 +14,84 @@ use crate::trail::Checkpoint;
 
 /// Nodes between two looks at the clock and the other workers.
 const NODES_PER_POLL: u64 = 32;
+/// The work of a node, besides its propagation.
+const NODE_WORK: u64 = 1000;
 
 /// Turns a solution of the problem searched into one of the original problem.
 pub(super) type Lift<'a> = &'a (dyn Fn(Vec<Value>) -> Result<Vec<Value>> + Sync);
 
-/// One pass over the tree.
-pub(super) struct Round<'a> {
-    pub board: &'a Board<'a>,
-    pub lift: Lift<'a>,
-    pub pool: Pool,
-    /// Only solutions below this are looked for.
-    pub ceiling: Cost,
-    /// The pass ends when the search as a whole has made this many nodes.
-    pub last_node: u64,
+/// An amount of search, in the network's units of work and in nodes.
+#[derive(Clone, Copy)]
+pub(super) struct Limit {
+    pub work: u64,
+    pub nodes: u64,
 }
 
-impl Round<'_> {
+impl Limit {
+    pub const NONE: Self = Self {
+        work: u64::MAX,
+        nodes: u64::MAX,
+    };
+}
+
+/// One stretch of a pass over a tree. At its limit the workers pause, and a later one may go on from there.
+pub(super) struct Round<'a> {
+    board: &'a Board<'a>,
+    lift: Lift<'a>,
+    pool: &'a Pool,
+    /// Only solutions below this are looked for.
+    ceiling: Cost,
+    limit: Limit,
+    /// Whether the pool began with the whole tree, so that its bound is the problem's.
+    is_whole: bool,
+    work: AtomicU64,
+    nodes: AtomicU64,
+}
+
+impl<'a> Round<'a> {
+    pub fn new(
+        (board, lift): (&'a Board<'a>, Lift<'a>),
+        pool: &'a Pool,
+        ceiling: Cost,
+        limit: Limit,
+        is_whole: bool,
+    ) -> Self {
+        Self {
+            board,
+            lift,
+            pool,
+            ceiling,
+            limit,
+            is_whole,
+            work: 0.into(),
+            nodes: 0.into(),
+        }
+    }
+
     #[inline]
     fn upper(&self) -> Cost {
         self.ceiling.min(self.board.upper())
     }
 
+    pub fn spent(&self) -> Limit {
+        Limit {
+            work: self.work.load(Relaxed),
+            nodes: self.nodes.load(Relaxed),
+        }
+    }
+
     fn is_over(&self) -> bool {
-        self.board.nodes() >= self.last_node
-            || self.board.lower() >= self.upper()
-            || self.board.must_stop()
+        let spent = self.spent();
+        spent.work >= self.limit.work || spent.nodes >= self.limit.nodes || self.board.is_over()
     }
 
     /// Raises the search's lower bound to what this pass has proved so far.
     pub fn publish_lower(&self) {
-        // Read in this order, the upper bound is no higher than any that closed a subtree.
-        let lower = self.pool.lower();
-        self.board.raise_lower(lower.min(self.upper()));
+        if self.is_whole {
+            // Read in this order, the upper bound is no higher than any that closed a subtree.
+            let lower = self.pool.lower();
+            self.board.raise_lower(lower.min(self.upper()));
+        }
     }
 }
 
@@ -60,82 +108,136 @@ struct Choice {
 pub(super) struct Worker {
     network: Network,
     root: Checkpoint,
+    /// The checkpoint last taken or restored. The branching knows of all changes before it.
+    anchor: Checkpoint,
     pub branching: Branching,
     /// The decisions from the root to the current node.
     path: Vec<Literal>,
     choices: Vec<Choice>,
     /// The choices at the bottom of the stack whose refutations other workers have taken.
     given: usize,
-    /// Nodes that the board has not been told of, and how many may gather.
+    /// Whether it is in the middle of a job, with the last decision of its path yet to be propagated.
+    is_paused: bool,
+    /// Nodes that the round has not been told of, and how many may gather.
     nodes: u64,
     allowance: u64,
+    /// The network's work, as far as the round has been told.
+    work: u64,
 }
 
 impl Worker {
-    pub fn new(mut network: Network) -> Result<Self> {
+    /// The network is propagated.
+    pub fn new(mut network: Network, heuristic: Heuristic) -> Result<Self> {
+        let root = network.checkpoint()?;
         Ok(Self {
-            root: network.checkpoint()?,
-            branching: Branching::new(&network)?,
+            root,
+            anchor: root,
+            branching: Branching::new(&network, heuristic)?,
+            work: network.work(),
             network,
             path: Vec::new(),
             choices: Vec::new(),
             given: 0,
+            is_paused: false,
             nodes: 0,
             allowance: 0,
         })
     }
 
-    /// The network, with no decision made.
+    pub fn network(&self) -> &Network {
+        &self.network
+    }
+
+    /// Forgets the job that it has paused in.
+    pub fn abandon(&mut self) {
+        self.is_paused = false;
+    }
+
+    /// The network, with no decision made. This abandons any job.
     pub fn root(&mut self) -> Result<&Network> {
-        self.network.restore(self.root)?;
+        self.abandon();
+        self.restore(self.root)?;
         Ok(&self.network)
     }
 
-    /// Another worker at the root, which starts with what this one has learnt.
+    /// Changes the root for good, and returns the work that this took.
+    pub fn change_root(&mut self, change: impl FnOnce(&mut Network) -> Result<()>) -> Result<u64> {
+        self.root()?;
+        self.network.commit();
+        change(&mut self.network)?;
+        self.root = self.network.checkpoint()?;
+        self.anchor = self.root;
+        self.branching.note_all_changed();
+        Ok(self.network.work() - std::mem::replace(&mut self.work, self.network.work()))
+    }
+
+    /// Another worker at the root, which starts with what this one has learnt. This abandons any job.
     pub fn try_clone(&mut self) -> Result<Self> {
-        let mut clone = Self::new(self.root()?.try_clone()?)?;
+        let mut clone = Self::new(self.root()?.try_clone()?, self.branching.heuristic)?;
         clone.branching.learn_from(&self.branching);
         Ok(clone)
     }
 
+    fn restore(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.branching.note_changes(&self.network, checkpoint)?;
+        self.anchor = checkpoint;
+        self.network.restore(checkpoint)
+    }
+
     /// Searches jobs until the round is done or over. `report` is called now and then.
     pub fn run(&mut self, number: usize, round: &Round, report: &mut dyn FnMut()) -> Result<()> {
-        let mut is_over = || {
-            report();
-            round.is_over()
-        };
-        while let Some(job) = round.pool.take(number, &mut is_over) {
-            let flow = self.search(number, job, round, &mut is_over);
-            round.board.add_nodes(std::mem::take(&mut self.nodes));
+        loop {
+            if !std::mem::replace(&mut self.is_paused, false) {
+                let is_over = || {
+                    report();
+                    round.is_over()
+                };
+                match round.pool.take(number, is_over) {
+                    Some(job) => self.begin(job)?,
+                    None => return Ok(()),
+                }
+            }
+            self.allowance = 0;
+            let flow = self.search(number, round, report);
+            self.account(round);
             match flow {
                 Err(Halt::Failed(error)) => return Err(error),
-                Err(Halt::Interrupted) => break,
+                Err(Halt::Interrupted) => {
+                    self.is_paused = true;
+                    return Ok(());
+                }
                 _ => {}
             }
         }
-        Ok(())
+    }
+
+    fn begin(&mut self, job: Job) -> Result<()> {
+        self.restore(self.root)?;
+        self.choices.clear();
+        (self.path, self.given) = (job.path, 0);
+        (0..self.path.len()).try_for_each(|index| self.post(self.path[index]))
     }
 
     fn search(
         &mut self,
         number: usize,
-        job: Job,
         round: &Round,
-        is_over: &mut dyn FnMut() -> bool,
+        report: &mut dyn FnMut(),
     ) -> std::result::Result<(), Halt> {
-        self.network.restore(self.root)?;
-        self.choices.clear();
-        (self.path, self.given, self.allowance) = (job.path, 0, 0);
-        for index in 0..self.path.len() {
-            self.post(self.path[index])?;
-        }
-        let mut assigned = None;
+        let mut must_stop = || {
+            report();
+            round.board.is_over()
+        };
         loop {
             self.network.tighten(round.upper())?;
-            let next = match self.network.propagate_until(is_over) {
+            let next = match self.network.propagate_until(&mut must_stop) {
                 Ok(()) => self.descend(round)?,
                 Err(Halt::Conflict) => {
-                    self.branching.note_conflict(&self.network, assigned);
+                    let assigned = self.path.last().filter(|literal| literal.is_assignment);
+                    self.branching.note_conflict(
+                        &self.network,
+                        assigned.map(|literal| literal.variable as usize),
+                    );
                     None
                 }
                 Err(halt) => return Err(halt),
@@ -144,19 +246,24 @@ impl Worker {
                 Some(literal) => literal,
                 None => self.backtrack(round.upper())?.ok_or(Halt::Conflict)?,
             };
-            if self.nodes >= self.allowance {
-                self.poll(number, round, is_over)?;
-            }
-            self.nodes += 1;
+            let is_over = self.nodes >= self.allowance && {
+                self.poll(number, round)?;
+                must_stop() || round.is_over()
+            };
+            // A search that must stop makes no more nodes. One that only pauses keeps its place.
+            self.nodes += u64::from(!is_over || !round.board.must_stop());
             self.path.try_push(literal)?;
             self.post(literal)?;
-            assigned = literal.is_assignment.then_some(literal.variable as usize);
+            if is_over {
+                return Err(Halt::Interrupted);
+            }
         }
     }
 
     /// Opens a choice and returns its assignment, or else hands in the solution that the network is at.
     fn descend(&mut self, round: &Round) -> Result<Option<Literal>> {
         let lower = self.network.lower_bound();
+        self.branching.note_changes(&self.network, self.anchor)?;
         let Some((variable, value)) = self.branching.choose(&self.network) else {
             let variables = 0..self.network.domain_sizes().len();
             let values = variables
@@ -168,8 +275,9 @@ impl Worker {
             self.allowance = 0;
             return Ok(None);
         };
+        self.anchor = self.network.checkpoint()?;
         self.choices.try_push(Choice {
-            checkpoint: self.network.checkpoint()?,
+            checkpoint: self.anchor,
             lower,
             depth: self.path.len(),
         })?;
@@ -184,7 +292,7 @@ impl Worker {
     fn backtrack(&mut self, upper: Cost) -> Result<Option<Literal>> {
         while self.choices.len() > self.given {
             if let Some(choice) = self.choices.pop().filter(|choice| choice.lower < upper) {
-                self.network.restore(choice.checkpoint)?;
+                self.restore(choice.checkpoint)?;
                 let refutation = self.refutation(choice);
                 self.path.truncate(choice.depth);
                 return Ok(Some(refutation));
@@ -207,14 +315,20 @@ impl Worker {
         }
     }
 
-    /// Shares work and bounds, and ends the search if the round is over.
-    fn poll(
-        &mut self,
-        number: usize,
-        round: &Round,
-        is_over: &mut dyn FnMut() -> bool,
-    ) -> std::result::Result<(), Halt> {
-        round.board.add_nodes(std::mem::take(&mut self.nodes));
+    /// Tells the round and the board what has been spent.
+    fn account(&mut self, round: &Round) {
+        let (nodes, work) = (std::mem::take(&mut self.nodes), self.network.work());
+        round.board.add_nodes(nodes);
+        round.nodes.fetch_add(nodes, Relaxed);
+        round.work.fetch_add(
+            work - std::mem::replace(&mut self.work, work) + nodes * NODE_WORK,
+            Relaxed,
+        );
+    }
+
+    /// Shares jobs and bounds.
+    fn poll(&mut self, number: usize, round: &Round) -> Result<()> {
+        self.account(round);
         // The newest choice has no place in the path yet.
         if let Some(&choice) = self
             .choices
@@ -236,13 +350,20 @@ impl Worker {
             .pool
             .raise(number, oldest.unwrap_or(self.network.lower_bound()));
         round.publish_lower();
-        if is_over() {
-            return Err(Halt::Interrupted);
-        }
-        let last_node = round
-            .last_node
-            .min(round.board.options.node_limit.unwrap_or(u64::MAX));
-        self.allowance = NODES_PER_POLL.min(last_node.saturating_sub(round.board.nodes()));
+        let nodes_left = round
+            .board
+            .options
+            .node_limit
+            .unwrap_or(u64::MAX)
+            .saturating_sub(round.board.nodes());
+        let spent = round.spent();
+        // Dear nodes are counted sooner.
+        let affordable =
+            round.limit.work.saturating_sub(spent.work) / (spent.work / (spent.nodes + 1) + 1);
+        self.allowance = NODES_PER_POLL
+            .min(nodes_left)
+            .min(affordable)
+            .min(round.limit.nodes.saturating_sub(spent.nodes));
         Ok(())
     }
 }

@@ -298,6 +298,7 @@ impl Data {
             wildcards: None,
             cells: Default::default(),
             lines: Default::default(),
+            matrix: Default::default(),
             by_value: Default::default(),
             shapes,
             default,

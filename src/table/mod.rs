@@ -5,6 +5,7 @@ mod by_value;
 mod columns;
 mod index;
 mod lines;
+mod matrix;
 mod wildcards;
 
 use std::fmt;
@@ -42,6 +43,7 @@ struct Data {
     /// Indexes that are built for the first propagator that needs them.
     cells: OnceLock<Vec<u32>>,
     lines: OnceLock<Lines>,
+    matrix: OnceLock<Vec<Cost>>,
     by_value: OnceLock<ByValue>,
     costs: Vec<Cost>,
     default: Cost,

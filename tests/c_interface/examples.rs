@@ -12,6 +12,16 @@ fn the_minimal_host_removes_a_value_and_receives_a_cost() {
     assert_eq!(program.run(&[]), expected);
 }
 
+#[test]
+fn the_diffusing_host_lifts_its_root_bound_to_the_optimum() {
+    // A cover of a ring of five needs three vertices, and transfers can show two and a half.
+    let expected = "by propagation: 0\nby diffusion: 3\n";
+    assert_eq!(
+        Program::build(&["c_examples/diffusion.c"], &[]).run(&[]),
+        expected
+    );
+}
+
 static SLIDES: LazyLock<String> =
     LazyLock::new(|| Program::build(&["c_examples/slides.c"], &[]).run(&[]));
 

@@ -23,7 +23,7 @@ struct Style {
     bool probes;
 
     explicit Style(unsigned seed)
-        : method(seed % 3 ? WSTR_METHOD_AUTO : seed / 3 % (WSTR_METHOD_PFC_MRDAC_GEN + 1)),
+        : method(seed % 3 ? WSTR_METHOD_AUTO : seed / 3 % (WSTR_METHOD_OSAC + 1)),
           is_split(seed % 5 == 0), uses_our_branching(seed % 7 != 0), probes(seed % 11 < 5) {}
 };
 

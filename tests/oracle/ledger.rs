@@ -329,6 +329,15 @@ fn check_gain(view: &Host, request: &Request, changes: &Changes, valid: &[Valid]
     match *request {
         Request::Project(column, value, amount) => alone(0, vec![(column, value, amount)]),
         Request::Extend(column, value, amount) => alone(0, vec![(column, value, -amount)]),
+        Request::TransferColumn(column, ref amounts) => {
+            let values = view.values(column).into_iter();
+            alone(
+                0,
+                values
+                    .map(|at| (column, at, amounts[at as usize]))
+                    .collect(),
+            );
+        }
         Request::UnaryProject(column, amount) => {
             let values = view.values(column).into_iter();
             alone(amount, values.map(|at| (column, at, -amount)).collect());

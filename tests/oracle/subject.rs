@@ -14,11 +14,13 @@ pub enum Request {
     Project(usize, Value, Cost),
     Extend(usize, Value, Cost),
     UnaryProject(usize, Cost),
+    TransferColumn(usize, Vec<Cost>),
 }
 
 pub trait Subject: Sized {
     fn run(&mut self, view: &Host, request: &Request) -> Result<Changes, ErrorKind>;
     fn least_costs(&mut self, view: &Host, column: usize) -> Vec<Cost>;
+    fn all_least_costs(&mut self, view: &Host) -> Vec<Cost>;
     fn least_extended_costs(&mut self, view: &Host, column: usize) -> Vec<Cost>;
     /// The cost, and the tuples given for it: one per kernel that is run.
     fn support(&mut self, view: &Host, column: usize, value: Value) -> (Cost, Vec<Tuple>);

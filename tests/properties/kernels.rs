@@ -36,6 +36,9 @@ impl Subject for Kernels {
                 Request::Bound => it.propagate_bound(view),
                 Request::Project(column, value, amount) => it.project(view, column, value, amount),
                 Request::Extend(column, value, amount) => it.extend(view, column, value, amount),
+                Request::TransferColumn(column, ref amounts) => {
+                    it.transfer_column(view, column, amounts)
+                }
                 Request::UnaryProject(column, amount) => it.unary_project(view, column, amount),
             };
             let batch = batch.map_err(|error| error.kind())?;
@@ -49,6 +52,14 @@ impl Subject for Kernels {
         self.agree(|it| {
             let mut costs = vec![-1; view.unary[column].len()];
             it.least_costs(view, column, &mut costs).unwrap();
+            costs
+        })
+    }
+
+    fn all_least_costs(&mut self, view: &Host) -> Vec<Cost> {
+        self.agree(|it| {
+            let mut costs = vec![-1; view.unary.iter().map(Vec::len).sum()];
+            it.all_least_costs(view, &mut costs).unwrap();
             costs
         })
     }

@@ -1,9 +1,11 @@
 //! Each method gives a higher bound than the one below it on some problem, and always ends.
 
-use wstr::{Cost, Kernel, Method, Network};
+use wstr::{Cost, FORBIDDEN, Kernel, Method, Network};
 
-use crate::oracle::KERNELS;
+use crate::oracle::costs::Scale;
 use crate::oracle::problem::PlainProblem;
+use crate::oracle::table::{PlainTable, select};
+use crate::oracle::{KERNELS, for_seeds, pick};
 
 fn root_bound(problem: &PlainProblem, method: Method) -> Cost {
     let bound = |kernel: Kernel| {
@@ -78,6 +80,72 @@ fn directed_counts_beat_nc_by_handing_a_table_to_its_better_variable() {
         .with(&[0, 1], &[2, 0, 2, 0]);
     for method in [Method::PfcMrdac, Method::PfcMrdacGen] {
         assert_eq!(root_bounds(&problem, [Method::Nc, method]), [0, 2]);
+    }
+}
+
+/// A ring of variables that should each differ from the next, and that all prefer value 0.
+fn odd_ring(length: u32, clash: Cost) -> PlainProblem {
+    (0..length).fold(
+        PlainProblem::new(&vec![2; length as usize]),
+        |problem, at| {
+            problem
+                .with(&[at], &[0, 1])
+                .with(&[at, (at + 1) % length], &[clash, 0, 0, 0])
+        },
+    )
+}
+
+#[test]
+fn fractions_beat_edac_on_an_odd_ring_and_the_bound_is_rounded_up() {
+    // Half of each variable takes value 1, so the linear programme gives half the length.
+    for length in [3, 5, 9] {
+        let problem = odd_ring(length, FORBIDDEN);
+        let expected = Cost::from(length).unsigned_abs().div_ceil(2) as Cost;
+        assert!(root_bound(&problem, Method::Edac) < expected);
+        assert_eq!(
+            root_bounds(&problem, [Method::Vac, Method::Osac]),
+            [expected; 2]
+        );
+    }
+}
+
+#[test]
+fn osac_gives_the_optimum_of_a_tree_with_any_kind_of_table() {
+    for_seeds(150, |rng| {
+        // Each table shares one variable with those before it, so the linear programme is exact.
+        let (mut problem, scale) = (PlainProblem::new(&[3]), Scale(pick(rng, &[3, 20])));
+        while problem.sizes.len() < 7 {
+            let mut scope = vec![rng.u32(..problem.sizes.len() as u32)];
+            for _ in 0..rng.usize(..3) {
+                scope.push(problem.sizes.len() as u32);
+                problem.sizes.push(rng.u32(2..4));
+            }
+            let table = PlainTable::of_any_kind(rng, &select(&problem.sizes, &scope), scale);
+            problem.tables.push((table, scope));
+        }
+        if problem.least_cost() < FORBIDDEN {
+            assert_eq!(root_bound(&problem, Method::Osac), problem.least_cost());
+        }
+    });
+}
+
+#[test]
+fn a_network_that_moves_fractions_takes_in_far_larger_costs_later() {
+    for method in [Method::Vac, Method::Osac] {
+        let mut network =
+            Network::from_problem(&odd_ring(5, 9).build(), method, Kernel::Tuned).unwrap();
+        network.remove(0, 1).unwrap();
+        assert!(network.propagate().unwrap());
+        assert_eq!(network.lower_bound(), 3);
+        network.add_unary_costs(0, &[1 << 62, 0]).unwrap();
+        assert!(network.lower_bound() >= 3 && network.propagate().unwrap());
+        assert_eq!(
+            (
+                network.lower_bound() - (1 << 62),
+                network.domain(0).unwrap()
+            ),
+            (3, &[1][..])
+        );
     }
 }
 

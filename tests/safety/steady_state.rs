@@ -62,7 +62,9 @@ isolated! {
                 let table = layout.tables[0].0.build();
                 for kernel in KERNELS {
                     let mut propagator = Propagator::new(&table, kernel).unwrap();
-                    let dives = [(); 4].map(|()| dive(&mut propagator, layout.host.clone()));
+                    // The first propagation of the methods that balance has scratch memory of its own.
+                network.propagate().unwrap();
+                let dives = [(); 4].map(|()| dive(&mut propagator, layout.host.clone()));
                     assert!(dives[0] > 0 && dives[2..] == [0, 0], "{kernel:?}: {dives:?}");
                 }
             }

@@ -20,6 +20,8 @@ class Method(IntEnum):
     EDAC = lib.WSTR_METHOD_EDAC
     PFC_MRDAC = lib.WSTR_METHOD_PFC_MRDAC
     PFC_MRDAC_GEN = lib.WSTR_METHOD_PFC_MRDAC_GEN
+    VAC = lib.WSTR_METHOD_VAC
+    OSAC = lib.WSTR_METHOD_OSAC
 
 
 class Network(Owner):

@@ -132,6 +132,14 @@ class Propagator(Owner):
         """Per value, the least cost of a valid, allowed tuple, or FORBIDDEN."""
         return self._per_value(lib.wstr_propagator_least_costs, view, column)
 
+    def all_least_costs(self, view: View) -> list[list[int]]:
+        """Those of every column, with one filtering of the rows."""
+        costs = ffi.new("wstr_cost[]", sum(self._sizes))
+        with _shown(view, self._sizes) as shown:
+            self._call(lib.wstr_propagator_all_least_costs, shown, costs, len(costs))
+        each = iter(costs)
+        return [[next(each) for _ in range(size)] for size in self._sizes]
+
     def least_extended_costs(self, view: View, column: int) -> list[int]:
         return self._per_value(lib.wstr_propagator_least_extended_costs, view, column)
 
@@ -160,6 +168,11 @@ class Propagator(Owner):
     def extend(self, view: View, column: int, value: int, amount: int) -> Batch:
         """Moves cost from a value's unary cost to the tuples that hold it."""
         return self._batch(lib.wstr_propagator_extend, view, column, value, amount)
+
+    def transfer_column(self, view: View, column: int, amounts: Integers) -> Batch:
+        """Projects each value's amount if it is positive, and extends it if negative."""
+        function = lib.wstr_propagator_transfer_column
+        return self._batch(function, view, column, *costs_array(amounts))
 
     def unary_project(self, view: View, column: int, amount: int) -> Batch:
         """Moves cost from every value of a column to the lower bound."""

@@ -31,6 +31,7 @@ class Result:
     solution: list[int] | None
     nodes: int
     seconds: float
+    root_bound: int = 0
 
 
 Callback = Callable[[Result], object]
@@ -45,6 +46,7 @@ def _copied(result: Any) -> Result:
         read(result.solution, result.variable_count) if is_found else None,
         result.nodes,
         result.seconds,
+        result.root_bound,
     )
 
 

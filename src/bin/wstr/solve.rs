@@ -278,6 +278,12 @@ impl Report<'_> {
             Some(solution) => self.write_json_solution(output, solution)?,
             None => write!(output, "null")?,
         }
+        // Rounded energies can put a bound a hair past the exact cost that it meets.
+        let root = match outcome.root_bound {
+            root if root == outcome.lower_bound => bound,
+            root => Some(self.instance.amount(root)),
+        };
+        write!(output, ", \"root_bound\": {}", Nullable(root))?;
         json::write_remarks(output, self.instance.evidence(), self.instance.warnings())?;
         let (nodes, seconds) = (outcome.nodes, self.seconds());
         Ok(writeln!(

@@ -7,7 +7,7 @@ use crate::{Cost, FORBIDDEN, Method, Network, Value};
 
 use std::collections::BTreeMap;
 
-/// Per variable: the values left, each with its unary cost.
+/// Per variable: the values left, each with its unary cost in the network's units.
 pub fn unary_costs(network: &Network) -> Vec<BTreeMap<Value, Sum>> {
     let of_variable = |variable| {
         let values = host::values(network.domain(variable).unwrap());
@@ -15,8 +15,17 @@ pub fn unary_costs(network: &Network) -> Vec<BTreeMap<Value, Sum>> {
             values.len(),
             network.domain_sizes()[variable as usize] as usize
         );
-        let costs = network.unary_costs(variable).unwrap();
-        let priced = |value| (value, costs[value as usize].into());
+        let (costs, shown) = (
+            network.live.variables.unary(variable as usize),
+            network.unary_costs(variable).unwrap(),
+        );
+        let priced = |value| {
+            assert_eq!(
+                shown[value as usize],
+                costs[value as usize] / network.live.scale
+            );
+            (value, costs[value as usize].into())
+        };
         values.into_iter().map(priced).collect()
     };
     let variables = 0..network.domain_sizes().len() as u32;
@@ -32,10 +41,12 @@ struct CurrentTable {
     has_costly_unlisted: bool,
 }
 
-/// The state of a network.
+/// The state of a network, in its own units.
 #[derive(Debug)]
 pub struct Fixpoint {
     method: Method,
+    scale: Sum,
+    epsilon: Sum,
     lower: Sum,
     upper: Sum,
     unary: Vec<BTreeMap<Value, Sum>>,
@@ -71,17 +82,30 @@ impl Fixpoint {
         });
         Self {
             method: network.method(),
-            lower: network.lower_bound().into(),
-            upper: network.upper_bound().into(),
+            scale: network.live.scale.into(),
+            epsilon: network
+                .structure
+                .magnitude
+                .epsilon(network.live.scale)
+                .into(),
+            lower: match network.method() {
+                Method::Vac | Method::Osac => network.live.scalars.c0.into(),
+                _ => network.lower_bound().into(),
+            },
+            upper: network.live.scalars.ceiling.into(),
             tables: tables.collect(),
             unary,
         }
     }
 
+    pub fn with_epsilon(self, epsilon: Sum) -> Self {
+        Self { epsilon, ..self }
+    }
+
     /// Among these assignments, each with its original cost, the solutions are as they were.
     pub fn check_invariant(&self, assignments: &[(Tuple, Cost)]) {
         for (assignment, original) in assignments {
-            let original = Some(widen(*original)).filter(|&cost| cost < self.upper);
+            let original = Some(widen(*original) * self.scale).filter(|&cost| cost < self.upper);
             let unary = self.unary.iter().zip(assignment);
             let Some(unary) = unary.map(|(it, at)| it.get(at)).sum::<Option<Sum>>() else {
                 assert_eq!(original, None, "{assignment:?} has lost a value");
@@ -130,6 +154,40 @@ impl Fixpoint {
             })
         };
         self.is_ac() && self.all_values(has_allowed)
+    }
+
+    /// Keep only the values and tuples that cost less than ε, and GAC empties no domain.
+    pub fn is_vac(&self) -> bool {
+        let cheap = |unary: &BTreeMap<Value, Sum>| {
+            unary
+                .iter()
+                .filter(|it| *it.1 < self.epsilon)
+                .map(|it| *it.0)
+                .collect()
+        };
+        let mut domains: Vec<Vec<Value>> = self.unary.iter().map(cheap).collect();
+        loop {
+            let before = domains.clone();
+            for table in &self.tables {
+                let is_valid = |tuple: &Tuple| {
+                    table
+                        .scope
+                        .iter()
+                        .zip(tuple)
+                        .all(|(&at, value)| before[at as usize].contains(value))
+                };
+                for &variable in &table.scope {
+                    domains[variable as usize].retain(|&value| {
+                        self.any_tuple(table, (variable, value), |tuple, cost| {
+                            cost < self.epsilon && is_valid(tuple)
+                        })
+                    });
+                }
+            }
+            if domains == before {
+                return self.is_nc() && domains.iter().all(|values| !values.is_empty());
+            }
+        }
     }
 
     pub fn is_fdac(&self) -> bool {

@@ -51,6 +51,7 @@ impl Walk {
 
     /// Propagates and checks the result. Returns false on a conflict.
     fn propagate(&mut self) -> bool {
+        let is_root = self.networks[0].live.scalars.is_fresh;
         let is_sound = self.agree(|network| network.propagate().unwrap());
         let domains = &self.decisions.domains;
         let is_within = |all: &Tuple| domains.iter().zip(all).all(|(it, at)| it.contains(at));
@@ -72,6 +73,8 @@ impl Walk {
             Method::Fdac | Method::Edac if self.decisions.is_capped => fixpoint.is_ac(),
             Method::Fdac => fixpoint.is_fdac(),
             Method::Edac => fixpoint.is_edac(),
+            Method::Vac | Method::Osac if is_root => fixpoint.is_vac(),
+            Method::Vac | Method::Osac => fixpoint.is_nc(),
             Method::PfcMrdac | Method::PfcMrdacGen => counts::is_counted(&self.networks[0]),
         };
         assert!(is_met, "{fixpoint:?}");
@@ -175,13 +178,32 @@ fn fdac_and_edac_end_on_overlapping_tables_and_only_huge_costs_reach_the_cap() {
 }
 
 #[test]
+fn vac_and_osac_reach_virtual_arc_consistency_on_problems_with_many_cycles() {
+    for_seeds(400, |rng| {
+        let problem = match rng.u32(..3) {
+            0 => PlainProblem::tangled(rng, 10),
+            1 => PlainProblem::banded(rng).0,
+            _ => PlainProblem::grid(rng, 4, 4),
+        };
+        for method in [Method::Vac, Method::Osac] {
+            let mut network = Network::from_problem(&problem.build(), method, KERNELS[1]).unwrap();
+            assert!(network.propagate().unwrap());
+            assert!(Fixpoint::of(&network).is_vac(), "{method}");
+        }
+    });
+}
+
+#[test]
 fn each_checker_rejects_some_fixpoint_of_the_method_below() {
     type Checker = fn(&Network) -> bool;
-    let pairs: [(Method, Checker); 5] = [
+    let pairs: [(Method, Checker); 6] = [
         (Method::Nc, |network| Fixpoint::of(network).is_ac()),
         (Method::Ac, |network| Fixpoint::of(network).is_gacw()),
         (Method::Ac, |network| Fixpoint::of(network).is_fdac()),
         (Method::Fdac, |network| Fixpoint::of(network).is_edac()),
+        (Method::Edac, |network| {
+            Fixpoint::of(network).with_epsilon(1).is_vac()
+        }),
         (Method::Nc, counts::is_counted),
     ];
     for (method, checker) in pairs {

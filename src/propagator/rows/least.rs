@@ -15,6 +15,8 @@ pub(in crate::propagator) struct Least {
     pub costly: Vec<u64>,
     /// Per value: its least cost, if it is costly.
     pub costs: Vec<Cost>,
+    /// The last two fields as they were when they were set aside.
+    aside: (Vec<u64>, Vec<Cost>),
 }
 
 impl Least {
@@ -22,6 +24,8 @@ impl Least {
         let size = table.largest_size();
         self.rowless.try_grow(domain::word_count(size), 0)?;
         self.costly.try_grow(domain::word_count(size), 0)?;
+        self.aside.0.try_grow(domain::word_count(size), 0)?;
+        self.aside.1.try_grow((size as usize).max(CHUNK), 0)?;
         self.costs.try_grow((size as usize).max(CHUNK), 0)
     }
 
@@ -74,6 +78,18 @@ impl Least {
     #[inline(always)]
     pub fn cost(&self, value: Value) -> Cost {
         self.costs[value as usize] * Cost::from(domain::contains(&self.costly, value))
+    }
+
+    /// Keeps the costs for `cost_set_aside`, while those of other columns are taken.
+    #[inline]
+    pub fn set_aside(&mut self) {
+        std::mem::swap(&mut self.costly, &mut self.aside.0);
+        std::mem::swap(&mut self.costs, &mut self.aside.1);
+    }
+
+    #[inline(always)]
+    pub fn cost_set_aside(&self, value: Value) -> Cost {
+        self.aside.1[value as usize] * Cost::from(domain::contains(&self.aside.0, value))
     }
 
     #[inline]

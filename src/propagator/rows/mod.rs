@@ -2,9 +2,11 @@
 //!
 //! A kernel, `reference` or `packed`, holds the listed rows. `starred` reads wildcards into them,
 //! and `unlisted` adds the tuples of a finite default. Each of those two wraps any other kind.
+//! `matrix` stands in for them all where a search has a small binary table.
 
 mod least;
 mod listed;
+mod matrix;
 mod packed;
 mod reference;
 mod starred;
@@ -20,7 +22,9 @@ use crate::table::{Table, Value};
 pub(super) use least::Least;
 pub use listed::Kernel;
 use listed::Listed;
+pub(crate) use listed::Setup;
 pub(super) use listed::{Task, Visitor};
+pub(crate) use matrix::MAX_MATRIX_GAP;
 pub(super) use tuples::{Mark, Scratch, Tuples};
 
 /// Which cost of a tuple is meant.

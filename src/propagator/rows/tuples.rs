@@ -4,12 +4,11 @@ use std::cell::Cell;
 
 use super::starred::{self, Stars};
 use super::unlisted::{self, Unlisted, Walk, WithUnlisted};
-use super::{Kernel, Listed, Rows, Task, Visitor, listed};
-use crate::cost::Cost;
+use super::{Listed, Rows, Setup, Task, Visitor, listed};
 use crate::error::Result;
 use crate::memory;
 use crate::propagator::survey::Survey;
-use crate::table::Table;
+use crate::table::{Table, Value};
 
 pub(in crate::propagator) struct Tuples {
     listed: Listed,
@@ -29,16 +28,16 @@ pub(in crate::propagator) struct Scratch {
 }
 
 impl Tuples {
-    /// Every cost is multiplied by `scale`. `domains` are the full ones.
-    pub fn new(table: &Table, domains: &[u64], kernel: Kernel, scale: Cost) -> Result<Self> {
+    /// `domains` are the full ones.
+    pub fn new(table: &Table, domains: &[u64], mut setup: Setup) -> Result<Self> {
+        setup.allows_matrix &= table.suits_matrix();
         let stars = table
             .has_wildcards()
             .then(|| memory::boxed(Stars::new(table)?));
-        let unlisted = table
-            .has_unlisted()
-            .then(|| memory::boxed(Unlisted::new(table, domains, scale)?));
+        let unlisted = (table.has_unlisted() && !setup.allows_matrix)
+            .then(|| memory::boxed(Unlisted::new(table, domains, setup.scale)?));
         Ok(Self {
-            listed: Listed::new(table.coded(), kernel, scale)?,
+            listed: Listed::new(table.coded(), setup)?,
             stars: stars.transpose()?,
             unlisted: unlisted.transpose()?,
         })
@@ -64,6 +63,12 @@ impl Tuples {
         }
     }
 
+    /// See [`Unlisted::watched`].
+    #[inline]
+    pub fn watched(&self) -> Option<&[Value]> {
+        self.unlisted.as_ref()?.watched()
+    }
+
     /// Whether some unlisted tuple still counts.
     #[inline]
     pub fn has_unlisted(&self) -> bool {
@@ -75,11 +80,9 @@ impl Tuples {
     /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is not fixed.
     /// Returns false, doing nothing, if unlisted tuples or wildcards would make that misleading.
     pub fn count_free(&self, table: &Table, column: usize, counts: &mut [u32]) -> bool {
-        let is_telling = !self.has_unlisted() && self.stars.is_none();
-        if is_telling {
-            self.listed.count_free(table, column, counts);
-        }
-        is_telling
+        !self.has_unlisted()
+            && self.stars.is_none()
+            && self.listed.count_free(table, column, counts)
     }
 
     /// Opens the tuples for one call, and returns false on a conflict. `extends` tells whether unary costs may
@@ -100,7 +103,7 @@ impl Tuples {
             .as_deref_mut()
             .filter(|unlisted| unlisted.any_open());
         if let Some(unlisted) = &mut unlisted {
-            if may_sleep && unlisted.is_asleep(survey, extends) {
+            if may_sleep && unlisted.is_asleep(survey, extends)? {
                 return Ok(None);
             }
             if unlisted.close_values(survey, &mut scratch.walk)? {

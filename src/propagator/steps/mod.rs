@@ -2,6 +2,7 @@
 //!
 //! Every step follows [`wstr::filter`], and leaves its changes in the batch.
 
+mod balance;
 mod cheapest;
 mod directional;
 pub(super) mod single;
@@ -24,6 +25,11 @@ pub(crate) enum Step<'a> {
     Cheapest,
     /// Each value has a full support along this order, which holds each column once.
     Directional(&'a [u32]),
+    /// The cheapest extended cost goes to `c0`, and the columns share what is left, from the last one
+    /// on if `backwards`. Each value has a tuple, perhaps none of cost 0. The call must test unary costs.
+    Balance { backwards: bool },
+    /// The cheapest extended cost goes to `c0`, and the table keeps all the rest. Likewise.
+    Absorb,
 }
 
 impl Step<'_> {
@@ -31,6 +37,12 @@ impl Step<'_> {
     #[inline]
     pub(super) fn extends(self) -> bool {
         !matches!(self, Self::Supports)
+    }
+
+    /// Whether free unlisted tuples, if they support every value, leave it nothing to do.
+    #[inline]
+    pub(super) fn may_sleep(self) -> bool {
+        !matches!(self, Self::Absorb)
     }
 
     /// Returns false on a conflict.
@@ -43,6 +55,14 @@ impl Step<'_> {
             Self::Supports => None,
             Self::Cheapest => cheapest::gather(call).map(|()| None)?,
             Self::Directional(order) => directional::gather(call, order).map(|()| Some(order))?,
+            Self::Balance { .. } | Self::Absorb => {
+                balance::gather(call)?;
+                match self {
+                    Self::Balance { backwards } => balance::share_out(call, backwards)?,
+                    _ => balance::keep_all(call),
+                }
+                return Ok(true);
+            }
         };
         if call.rows.is_empty() {
             return Ok(false);

@@ -33,10 +33,26 @@ pub(in crate::propagator) fn least_cost(
     value: Value,
 ) -> Result<Cost> {
     find_least(call, column, Measure::Plain)?;
-    Ok(match domain::contains(call.survey.domain(column), value) {
+    Ok(found_cost(call, column, value))
+}
+
+/// The first value whose amount is above its least plain cost, with the amount and that cost.
+pub(in crate::propagator) fn first_excess(
+    call: &mut Filtered,
+    column: usize,
+    amounts: impl Iterator<Item = (Value, Cost)>,
+) -> Result<Option<(Value, Cost, Cost)>> {
+    find_least(call, column, Measure::Plain)?;
+    let mut priced =
+        amounts.map(|(value, amount)| (value, amount, found_cost(call, column, value)));
+    Ok(priced.find(|&(_, amount, least)| amount > least))
+}
+
+fn found_cost(call: &Filtered, column: usize, value: Value) -> Cost {
+    match domain::contains(call.survey.domain(column), value) {
         true => call.least.cost_or_forbidden(value),
         false => FORBIDDEN,
-    })
+    }
 }
 
 /// Like `Rows::least`, for a fixed column too.
@@ -64,6 +80,7 @@ pub(in crate::propagator) fn transfer(
     amounts: impl Iterator<Item = (Value, Cost)> + Clone,
 ) -> Result<()> {
     let words = call.survey.domain(column).len();
+    // Extensions come last, so that they drop no tuple which a projection would have kept below the gap.
     for sign in [1, -1] {
         call.least.clear(words);
         // No tuple holds a value that the host has yet to remove.

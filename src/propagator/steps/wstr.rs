@@ -45,30 +45,76 @@ pub(super) fn support_all<R: Rows + ?Sized>(
         None => open.next(),
     } {
         if call.settled != Some(column) {
-            is_supported &= support(call, column)?;
+            is_supported &= support(call, column, Share::WHOLE)?;
         }
     }
     call.is_supported.set(is_supported);
+    settle_fixed(call, first);
+    Ok(())
+}
+
+/// Reports what the fixed columns gave, but for one that has been seen to.
+#[inline(always)]
+pub(super) fn settle_fixed<R: Rows + ?Sized>(call: &mut Call<R>, settled: Option<usize>) {
     if call.extension.is_some() {
         for column in call.survey.costly.without(call.survey.open) {
-            if Some(column) != first {
+            if Some(column) != settled {
                 pay_fixed(call, column, 0);
             }
         }
     }
-    Ok(())
 }
 
-/// Removes a column's values that have no tuple, and projects the least costs
-/// of the others. Returns whether all then have a tuple of cost 0.
+/// A part of a cost, in 2^-16ths.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) struct Share(u32);
+
+impl Share {
+    pub const WHOLE: Self = Self(1 << 16);
+
+    #[inline(always)]
+    pub fn new(parts: usize, of: usize) -> Self {
+        Self((((parts << 16) / of) as u32).max(1))
+    }
+
+    /// Cuts a column's least costs down to this share. It rounds up, so that even the least of them makes itself known.
+    #[inline(always)]
+    pub fn cut<R: Rows + ?Sized>(self, call: &mut Call<R>, column: usize) {
+        let words = call.rows.words(call.survey.table, column).len();
+        for value in domain::values(&call.least.costly[..words]) {
+            let cost = &mut call.least.costs[value as usize];
+            *cost = ((*cost as u128 * u128::from(self.0) + 0xffff) >> 16) as Cost;
+        }
+    }
+}
+
+/// Removes a column's values that have no tuple, and projects a share of the least costs
+/// of the others. Returns whether the whole of them leaves each a tuple of cost 0.
 #[inline(always)]
-fn support<R: Rows + ?Sized>(call: &mut Call<R>, column: usize) -> Result<bool> {
-    let given = call.given(column);
-    if !call
+pub(super) fn support<R: Rows + ?Sized>(
+    call: &mut Call<R>,
+    column: usize,
+    share: Share,
+) -> Result<bool> {
+    let any = call
         .rows
-        .least(call.survey, column, Measure::Plain, call.least)?
-        && given.is_none()
-    {
+        .least(call.survey, column, Measure::Plain, call.least)?;
+    if any && share != Share::WHOLE {
+        share.cut(call, column);
+    }
+    pay(call, column, (any, false))
+}
+
+/// The rest of `support`, once the least costs are taken. `any` tells whether one is above 0,
+/// and `has_had` whether the column has already had those that were set aside.
+#[inline(always)]
+pub(super) fn pay<R: Rows + ?Sized>(
+    call: &mut Call<R>,
+    column: usize,
+    (any, has_had): (bool, bool),
+) -> Result<bool> {
+    let given = call.given(column);
+    if !any && !has_had && given.is_none() {
         return Ok(true);
     }
     let words = call.rows.words(call.survey.table, column);
@@ -82,10 +128,19 @@ fn support<R: Rows + ?Sized>(call: &mut Call<R>, column: usize) -> Result<bool> 
         .for_each(|(word, gone)| *word &= !gone);
     if takes_cost {
         // The host is told what each value gets, less what it gave.
-        for value in domain::values(if given.is_some() { domain } else { costly }) {
+        for value in domain::values(if given.is_some() || has_had {
+            domain
+        } else {
+            costly
+        }) {
             let gave = given.map_or(0, |unary| unary[value as usize]);
+            let had = if has_had {
+                call.least.cost_set_aside(value)
+            } else {
+                0
+            };
             call.batch
-                .transfer(column, value, call.least.cost(value) - gave);
+                .transfer(column, value, had + call.least.cost(value) - gave);
         }
         if has_cost {
             call.rows

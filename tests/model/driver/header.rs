@@ -32,7 +32,7 @@ structs! {
     wstr_batch { conflict: bool, gain: i64, removals: *const wstr_removal, removal_count: usize,
         transfers: *const wstr_transfer, transfer_count: usize }
     wstr_result { verdict: i32, cost: i64, lower_bound: i64, solution: *const u32,
-        variable_count: usize, nodes: u64, seconds: f64 }
+        variable_count: usize, nodes: u64, seconds: f64, root_bound: i64 }
 }
 
 pub type wstr_callback = Option<unsafe extern "C" fn(*const wstr_result, *mut c_void)>;
@@ -79,6 +79,8 @@ fallible! {
     wstr_propagator_tuple_cost(Propagator, *const u32, usize, *mut i64);
     wstr_propagator_tuple_extended_cost(Propagator, View, *const u32, usize, *mut i64);
     wstr_propagator_project(Propagator, View, u32, u32, i64, BatchOutput);
+    wstr_propagator_all_least_costs(Propagator, View, *mut i64, usize);
+    wstr_propagator_transfer_column(Propagator, View, u32, *const i64, usize, BatchOutput);
     wstr_propagator_extend(Propagator, View, u32, u32, i64, BatchOutput);
     wstr_propagator_unary_project(Propagator, View, u32, i64, BatchOutput);
 

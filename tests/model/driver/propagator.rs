@@ -56,6 +56,9 @@ impl CPropagator {
             Request::Extend(column, value, amount) => {
                 call!(wstr_propagator_extend(it, view, column as u32, value, amount) -> _)
             }
+            Request::TransferColumn(column, ref amounts) => {
+                call!(wstr_propagator_transfer_column(it, view, column as u32, start(amounts), amounts.len()) -> _)
+            }
             Request::UnaryProject(column, amount) => {
                 call!(wstr_propagator_unary_project(it, view, column as u32, amount) -> _)
             }
@@ -91,6 +94,19 @@ impl Subject for CPropagator {
             ))
         };
         showing(view, ask).unwrap();
+        costs
+    }
+
+    fn all_least_costs(&mut self, view: &Host) -> Vec<Cost> {
+        let (it, mut costs) = (
+            self.0.pointer,
+            vec![-1; view.unary.iter().map(Vec::len).sum()],
+        );
+        let (output, count) = (costs.as_mut_ptr(), costs.len());
+        showing(view, |view| {
+            call!(wstr_propagator_all_least_costs(it, view, output, count))
+        })
+        .unwrap();
         costs
     }
 

@@ -31,6 +31,9 @@ impl<S: Subject> Session<S> {
             return;
         }
         let column = rng.usize(..view.count());
+        if one_in(rng, 4) {
+            return self.transfer_column(rng, table, column);
+        }
         let (values, unary) = (view.values(column), &view.unary[column]);
         let value = match values.is_empty() || one_in(rng, 16) {
             true => rng.u32(..unary.len() as u32),
@@ -67,6 +70,38 @@ impl<S: Subject> Session<S> {
         ];
         let refusals = faults.iter().filter(|fault| fault.0).map(|fault| fault.1);
         self.request(rng, table, &request, &refusals.collect::<Vec<_>>());
+    }
+
+    /// Moves something either way for each value, and now and then too much for one.
+    fn transfer_column(&mut self, rng: &mut Rng, table: usize, column: usize) {
+        let view = self.view(table);
+        let (least, unary) = (self.least_costs(table, &view, column), &view.unary[column]);
+        let mut amounts: Vec<_> = unary.iter().map(|_| rng.i64(..)).collect();
+        let mut refusals =
+            Vec::from_iter(view.hidden[column].then_some(ErrorKind::InvalidArgument));
+        let (values, is_greedy) = (view.values(column), one_in(rng, 6));
+        for value in values.iter().map(|&value| value as usize) {
+            let (lowest, highest) = (-unary[value], least[value].min(FORBIDDEN - unary[value]));
+            amounts[value] = match rng.u32(..6) {
+                0 if is_greedy => pick(rng, &[lowest - 1, highest.saturating_add(1), Cost::MIN]),
+                0 | 1 => 0,
+                2 => lowest,
+                3 => highest,
+                _ => rng.i64(lowest..=highest),
+            };
+            if amounts[value] < lowest || amounts[value] > least[value] {
+                refusals.push(ErrorKind::InvalidTransfer);
+            }
+            if amounts[value] > FORBIDDEN - unary[value] {
+                refusals.push(ErrorKind::Overflow);
+            }
+        }
+        self.request(
+            rng,
+            table,
+            &Request::TransferColumn(column, amounts),
+            &refusals,
+        );
     }
 
     /// Makes a call that must be refused in one of these ways, or else must succeed.
@@ -117,7 +152,11 @@ impl<S: Subject> Session<S> {
             return self.price_tuple(rng, table, &view);
         }
         let column = rng.usize(..view.count());
-        if kind == 1 {
+        if one_in(rng, 8) && view.count() < 8 {
+            let each = (0..view.count()).flat_map(|column| self.least_costs(table, &view, column));
+            let expected: Vec<_> = each.collect();
+            assert_eq!(self.subjects[table].all_least_costs(&view), expected);
+        } else if kind == 1 {
             let least = self.subjects[table].least_extended_costs(&view, column);
             let ledger = self.ledger(table);
             ledger.check_least_extended_costs(&view, column, &least);

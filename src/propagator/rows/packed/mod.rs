@@ -86,6 +86,7 @@ fn open_on<I: Loops, V: Visitor>(
     let is_compact = survey.table.largest_size() <= SMALL && survey.table.arity() <= MAX_TERMS;
     let plan = Plan::make(loops, store, (survey, scratch), intent)?;
     with_lane!(store.frame.width, L => {
+        #[allow(clippy::collapsible_if, reason = "a constant test on its own keeps the other branch from being compiled")]
         if const { I::IS_VECTOR && V::IS_HOT } {
             if is_compact {
                 return loops.enabled(#[inline(always)] || {

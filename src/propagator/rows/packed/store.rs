@@ -8,7 +8,7 @@ use crate::cost::{self, Cost};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::propagator::simd::{
-    Isa, Lane, Loops, Portable, RowList, Tally, Terms, Width, view, view_mut, with_lane, with_loops,
+    Isa, Lane, Loops, RowList, Tally, Terms, Width, view, view_mut, with_lane, with_loops,
 };
 use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
 
@@ -67,17 +67,17 @@ pub(in crate::propagator) struct Store {
 }
 
 impl Store {
-    pub fn new(table: &Table, scale: Cost) -> Result<Self> {
+    pub fn new(table: &Table, scale: Cost, isa: Isa) -> Result<Self> {
         table.prepare_by_value()?;
         let width = Width::below(cost::add(cost::scaled(table.dearest(), scale), 1));
         let length = padded(table.row_count());
         let mut costs = memory::filled(u64::MAX, width.words(length))?;
         let tally = with_lane!(width, L => {
             let lanes = view_mut::<L>(&mut costs);
-            for (lane, &cost) in lanes.iter_mut().zip(table.row_costs()) {
-                *lane = L::from_cost(cost::scaled(cost, scale));
-            }
-            Portable.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
+            with_loops!(isa, loops => {
+                loops.enabled(#[inline(always)] || fill(lanes, table.row_costs(), scale));
+                loops.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
+            })
         });
         Ok(Self {
             frame: Frame {
@@ -309,5 +309,14 @@ fn convert<Old: Lane, New: Lane>(source: &[Old], target: &mut [New]) {
         } else {
             New::saturate(cost.widen())
         };
+    }
+}
+
+#[inline(always)]
+fn fill<L: Lane>(lanes: &mut [L], costs: &[Cost], scale: Cost) {
+    let pairs = lanes.iter_mut().zip(costs);
+    match scale {
+        1 => pairs.for_each(|(lane, &cost)| *lane = L::from_cost(cost)),
+        _ => pairs.for_each(|(lane, &cost)| *lane = L::from_cost(cost::scaled(cost, scale))),
     }
 }

@@ -17,6 +17,7 @@ impl Unlisted {
     /// Returns whether the open values have changed.
     #[inline]
     pub fn close_values(&mut self, survey: &Survey, walk: &mut Walk) -> Result<bool> {
+        self.flags.is_watching = false;
         let mut has_changed = false;
         for (word, &domain) in survey.domains.iter().enumerate() {
             if self.open[word] & !domain != 0 {

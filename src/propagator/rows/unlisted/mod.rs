@@ -27,8 +27,8 @@ pub(super) struct Unlisted {
     /// The net cost projected, per column and value; and last, the default less the levies.
     deltas: Trailed<Sum>,
     flags: Flags,
-    /// A value per column, which made a good support last time. Any will do, so it needs no undo.
-    witness: Vec<Value>,
+    /// A value per column, which made a good support last time.
+    witness: Trailed<Value>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -37,10 +37,12 @@ struct Flags {
     any_open: bool,
     /// Whether every value left is open, and every valid unlisted tuple costs 0.
     is_level: bool,
+    /// Whether the last call slept on the witness, and found no unary cost on it.
+    is_watching: bool,
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mark([usize; 2], Flags);
+pub(super) struct Mark([usize; 3], Flags);
 
 impl Unlisted {
     pub fn new(table: &Table, domains: &[u64], scale: Cost) -> Result<Self> {
@@ -53,8 +55,9 @@ impl Unlisted {
             flags: Flags {
                 any_open: true,
                 is_level: table.default_cost() == 0,
+                is_watching: false,
             },
-            witness: memory::filled(0, table.arity())?,
+            witness: Trailed::new(memory::filled(0, table.arity())?),
         })
     }
 
@@ -116,11 +119,15 @@ impl Unlisted {
 
     #[inline]
     pub fn mark(&mut self) -> Mark {
-        Mark([self.open.mark(), self.deltas.mark()], self.flags)
+        Mark(
+            [self.open.mark(), self.deltas.mark(), self.witness.mark()],
+            self.flags,
+        )
     }
 
     #[inline]
-    pub fn rewind(&mut self, Mark([open, deltas], flags): Mark) {
+    pub fn rewind(&mut self, Mark([open, deltas, witness], flags): Mark) {
+        self.witness.rewind(witness);
         self.open.rewind(open);
         self.deltas.rewind(deltas);
         self.flags = flags;
@@ -129,6 +136,7 @@ impl Unlisted {
     pub fn commit(&mut self) {
         self.open.commit();
         self.deltas.commit();
+        self.witness.commit();
     }
 
     pub fn try_clone(&self) -> Result<Self> {
@@ -136,7 +144,7 @@ impl Unlisted {
             open: self.open.try_clone()?,
             deltas: self.deltas.try_clone()?,
             flags: self.flags,
-            witness: memory::copied(&self.witness)?,
+            witness: self.witness.try_clone()?,
         })
     }
 }

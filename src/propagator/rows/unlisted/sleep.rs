@@ -4,54 +4,70 @@
 use super::Unlisted;
 use crate::cost::{self, Cost};
 use crate::domain;
+use crate::error::Result;
 use crate::propagator::survey::Survey;
+use crate::table::Value;
 
 impl Unlisted {
     /// With `needs_full_supports`, the tuple's other values must also have no unary cost.
     #[inline]
-    pub fn is_asleep(&mut self, survey: &Survey, needs_full_supports: bool) -> bool {
+    pub fn is_asleep(&mut self, survey: &Survey, needs_full_supports: bool) -> Result<bool> {
         let has_clauses = survey
             .table
             .wildcards()
             .is_some_and(|all| all.dear_count() > 0);
+        self.flags.is_watching = false;
         if !self.flags.is_level || has_clauses {
-            return false;
+            return Ok(false);
+        }
+        if let Some(unary) = self.find_witness(survey)? {
+            self.flags.is_watching = unary == 0;
+            if unary == 0 || !needs_full_supports {
+                return Ok(true);
+            }
         }
         let unary_matters =
             survey.may_reach_gap(0) || (needs_full_supports && !survey.costly.is_empty());
-        (!unary_matters && outnumbers_rows(survey)) || self.has_witness(survey, needs_full_supports)
+        Ok(!unary_matters && outnumbers_rows(survey))
     }
 
-    /// Whether the cheapest values make a tuple that stays unlisted and allowed when any one of them is replaced.
+    /// The witness, if the last call slept on it. A call has nothing to do as long as its values
+    /// stay, with no unary cost, and every unary cost is below the gap.
     #[inline]
-    fn has_witness(&mut self, survey: &Survey, needs_full_supports: bool) -> bool {
+    pub fn watched(&self) -> Option<&[Value]> {
+        self.flags.is_watching.then_some(&self.witness)
+    }
+
+    /// If the cheapest values make a tuple that stays unlisted and allowed when any one of them is replaced, returns their unary costs.
+    #[inline]
+    fn find_witness(&mut self, survey: &Survey) -> Result<Option<Cost>> {
         let (table, mut key) = (survey.table, 0u64);
         let (mut total, mut dearest_change): (Cost, Cost) = (0, 0);
-        for ((column, value), step) in self.witness.iter_mut().enumerate().zip(table.key_steps()) {
+        for (column, step) in table.key_steps().iter().enumerate() {
             let (domain, unary) = (survey.domain(column), survey.unary(column));
             let cost = |value: u32| unary.map_or(0, |unary| unary[value as usize]);
-            if !domain::contains(domain, *value) || cost(*value) > 0 {
-                *value = domain::first(domain);
+            let mut value = self.witness[column];
+            if !domain::contains(domain, value) || cost(value) > 0 {
+                value = domain::first(domain);
                 for other in domain::values(domain) {
-                    if cost(*value) == 0 {
+                    if cost(value) == 0 {
                         break;
-                    } else if cost(other) < cost(*value) {
-                        *value = other;
+                    } else if cost(other) < cost(value) {
+                        value = other;
                     }
                 }
+                self.witness.update(column, value)?;
             }
-            total = cost::add(total, cost(*value));
-            dearest_change = dearest_change.max(survey.dearest(column) - cost(*value));
-            key = key.wrapping_add(step.wrapping_mul((*value).into()));
+            total = cost::add(total, cost(value));
+            dearest_change = dearest_change.max(survey.dearest(column) - cost(value));
+            key = key.wrapping_add(step.wrapping_mul(value.into()));
         }
         let is_allowed = !survey.tests_unary || cost::add(total, dearest_change) < survey.gap;
-        is_allowed
-            && (total == 0 || !needs_full_supports)
-            && !survey.open.is_empty()
-            && survey
-                .open
-                .iter()
-                .all(|column| !table.may_cross(&self.witness, key, column))
+        let is_clear = |column| !table.may_cross(&self.witness, key, column);
+        Ok(
+            (is_allowed && !survey.open.is_empty() && survey.open.iter().all(is_clear))
+                .then_some(total),
+        )
     }
 }
 

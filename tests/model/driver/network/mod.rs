@@ -46,7 +46,7 @@ pub struct CNetwork {
 
 impl CNetwork {
     pub fn new(rng: &mut Rng) -> Self {
-        let (method, kernel, problem) = (rng.i32(0..8), rng.i32(0..3), PlainProblem::new(&[]));
+        let (method, kernel, problem) = (rng.i32(0..10), rng.i32(0..3), PlainProblem::new(&[]));
         let mut network = Self {
             handle: Owned::new(
                 call!(wstr_network_new(method, kernel) -> _),
