@@ -1,4 +1,4 @@
-//! The tuned kernel against the reference, and time per call against the number of rows.
+//! The tuned kernel against the reference, time per call against the number of rows, and the memory of wildcards.
 //!
 //! `cargo bench --bench kernels [-- FILE...]` prints Markdown tables. Each problem is solved under
 //! GAC^w by both kernels, which must visit the same nodes. Loading is not timed.
@@ -9,7 +9,9 @@ use std::time::Instant;
 
 use fastrand::Rng;
 use wstr::format::Instance;
-use wstr::{Cost, FORBIDDEN, Kernel, Method, Problem, Propagator, SolveOptions, Table, View};
+use wstr::{
+    Cost, FORBIDDEN, Kernel, Method, Problem, Propagator, SolveOptions, Table, View, WILDCARD,
+};
 
 /// Only problems that take the reference this long enter the mean of the given files.
 const LONG_SECONDS: f64 = 1.0;
@@ -22,6 +24,7 @@ fn main() {
     if arguments.pop().as_deref() != Some("--bench") {
         return;
     }
+    wildcard_memory();
     if !arguments.is_empty() {
         let load = |path: &String| {
             let name = Path::new(path).file_name().unwrap().to_string_lossy();
@@ -47,7 +50,7 @@ fn main() {
         Some(NODES),
         0.0,
     );
-    let wide = [(3, 12, 200, 10, 40_000), (3, 12, 600, 9, 100_000)];
+    let wide = [(3, 12, 200, 10, 40_000), (3, 12, 1000, 9, 100_000)];
     let problems = wide.into_iter().map(|shape| random_problem(shape, 9));
     compare(
         "Random tables with large domains",
@@ -56,6 +59,49 @@ fn main() {
         0.0,
     );
     scale_rows();
+}
+
+/// Searches 1,000 rows over 40 columns of 10 values, nine cells in ten of them wildcards.
+/// This comes first, since the peak is that of the process.
+fn wildcard_memory() {
+    println!(
+        "\n## Wildcards\n\n| Default | Nodes | Seconds | Peak so far (MiB) |\n|---|--:|--:|--:|"
+    );
+    for (name, default) in [("forbidden", FORBIDDEN), ("5", 5), ("0", 0)] {
+        let (mut problem, mut rng) = (Problem::new(), Rng::with_seed(1));
+        let mut cell = |_| {
+            if rng.u32(..10) == 0 {
+                rng.u32(..10)
+            } else {
+                WILDCARD
+            }
+        };
+        let tuples: Vec<u32> = (0..40_000).map(&mut cell).collect();
+        let costs: Vec<Cost> = (0..1000).map(|_| rng.i64(1..10)).collect();
+        let scope: Vec<u32> = (0..40).map(|_| problem.add_variable(10).unwrap()).collect();
+        let table = Table::with_wildcards(&[10; 40], &tuples, &costs, default).unwrap();
+        problem.add_table(&table, &scope).unwrap();
+        for variable in scope {
+            let unary = Table::dense(&[10], &[0; 10].map(|_| rng.i64(0..10))).unwrap();
+            problem.add_table(&unary, &[variable]).unwrap();
+        }
+        let mut options = SolveOptions::default();
+        options.node_limit = Some(NODES);
+        let outcome = wstr::solve(&problem, &options).unwrap();
+        let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+        let peak = status.lines().find_map(|line| {
+            line.strip_prefix("VmHWM:")?
+                .split_whitespace()
+                .next()?
+                .parse::<f64>()
+                .ok()
+        });
+        let peak = peak.map_or("unknown".into(), |kib| format!("{:.1}", kib / 1024.0));
+        println!(
+            "| {name} | {} | {:.3} | {peak} |",
+            outcome.nodes, outcome.seconds
+        );
+    }
 }
 
 fn compare(

@@ -73,25 +73,26 @@ pub fn work_before_elimination(tuples: u64) -> u64 {
 
 // The strengths.
 
-/// The methods to try beside the light one, if costs matter at all. Existential
-/// supports are cheap where tables are binary, and there they often beat diffusion.
-pub fn stronger_methods(problem: &Problem) -> impl DoubleEndedIterator<Item = Method> + use<> {
+/// The methods to try beside the light one, in order. Existential supports are cheap where tables are
+/// binary, and there they often beat diffusion. `Auto` stands for the light propagation again, with branching
+/// that learns from conflicts: that of dense problems is quicker as a rule, but can be lost where this is not.
+pub fn other_methods(problem: &Problem) -> impl DoubleEndedIterator<Item = Method> + use<> {
     let tables = || problem.constraints().iter().map(Constraint::table);
     let has_costs = tables().any(|table| table.least_positive() < problem.upper_bound());
-    let count = |arities: std::ops::RangeInclusive<usize>| {
-        tables()
-            .filter(|table| arities.contains(&table.arity()))
-            .count()
-    };
-    let is_binary = count(2..=2) > 3 * count(3..=usize::MAX);
-    let methods = [(Method::Edac, is_binary), (Method::Vac, true)];
+    let binary = tables().filter(|table| table.arity() == 2).count();
+    let is_binary = binary > 3 * tables().filter(|table| table.arity() > 2).count();
+    let methods = [
+        (Method::Edac, is_binary),
+        (Method::Vac, true),
+        (Method::Auto, is_dense(problem)),
+    ];
     methods
         .into_iter()
         .filter(move |it| has_costs && it.1)
         .map(|it| it.0)
 }
 
-/// Whether to try the next stronger method now, given the work so far and that of balancing every table once.
+/// Whether to try the next method now, given the work so far and that of balancing every table once.
 /// Where even light propagation has raised the bound, costs matter, and a cheap look comes first of all.
 /// Otherwise it waits until it costs little beside the light search.
 pub fn is_time_to_strengthen(
@@ -99,6 +100,9 @@ pub fn is_time_to_strengthen(
     has_root_gained: bool,
     [work, sweep_work]: [u64; 2],
 ) -> bool {
+    if method == Method::Auto {
+        return work >= 500 * MILLISECOND;
+    }
     let is_cheap = method == Method::Vac && sweep_work <= 10 * MILLISECOND;
     (has_root_gained && is_cheap)
         || work >= (20 * sweep_work).clamp(5 * MILLISECOND, 60 * MILLISECOND + 4 * sweep_work)
@@ -117,7 +121,7 @@ pub fn slice(work: u64, share: f64) -> u64 {
 /// The least weight that anything has. The leading proof has 1.
 const TRICKLE: f64 = 1.0 / 50.0;
 
-/// The weight of a stronger method that has proved no more than the light one had after as
+/// The weight of another method that has proved no more than the light one had after as
 /// much work, given its work in search. It gets a trial, and then a trickle with which it may yet overtake.
 pub fn weight_of_laggard(work: u64) -> f64 {
     if work < 15 * MILLISECOND {

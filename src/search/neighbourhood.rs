@@ -1,6 +1,7 @@
 //! Looks for solutions, and proves nothing: by dives until there is one, and then around the best.
 
 use super::board::{Board, Reporter};
+use super::branching::Heuristic;
 use super::pool::{Job, Literal, Pool};
 use super::team::in_parallel;
 use super::worker::{Lift, Limit, Round, Worker};
@@ -40,9 +41,14 @@ impl<'a> Neighbourhoods<'a> {
     /// Searches on copies of a worker at its root.
     pub fn new(model: &mut Worker, board: &'a Board<'a>, lift: Lift<'a>) -> Result<Self> {
         let count = model.root()?.domain_sizes().len();
+        // A heuristic that learns nothing would repeat its dives, and may never find the small core of an infeasible problem.
+        let heuristic = match model.branching.heuristic {
+            Heuristic::Dense => Heuristic::Classic,
+            other => other,
+        };
         let explorer = |seed: usize| {
             Ok(Explorer {
-                worker: model.try_clone()?,
+                worker: model.try_clone(heuristic)?,
                 noise: seed as u64,
                 size: auto::FIRST_NEIGHBOURHOOD,
                 dives: 0,

@@ -13,7 +13,7 @@ use crate::network::{Effort, Method, Network};
 pub(super) struct Portfolio<'a> {
     /// The light one first.
     ladders: Vec<Ladder<'a>>,
-    /// The stronger methods that have yet to be tried, the last first.
+    /// The other methods that have yet to be tried, the last first.
     untried: Vec<Method>,
     /// The search for solutions, and the ladder whose network it has copied.
     neighbourhoods: Option<(Neighbourhoods<'a>, usize)>,
@@ -31,7 +31,7 @@ impl<'a> Portfolio<'a> {
     pub fn new(mut team: Team<'a>) -> Result<Self> {
         let root = team.root()?;
         Ok(Self {
-            untried: memory::collect(auto::stronger_methods(root.problem()).rev())?,
+            untried: memory::collect(auto::other_methods(root.problem()).rev())?,
             sweep_work: root.sweep_work(),
             has_root_gained: root.lower_bound() > root.problem().constant(),
             ladders: memory::collect([Ladder::new(team)?])?,
@@ -156,7 +156,7 @@ impl<'a> Portfolio<'a> {
             .try_for_each(|it| it.0.explore(work, reporter))
     }
 
-    /// Tries a stronger method.
+    /// Tries another method.
     fn add_ladder(&mut self, method: Method, reporter: &mut Reporter) -> Result<()> {
         let light = &mut self.ladders[0].team;
         let (board, lift) = (light.board, light.lift);
@@ -164,10 +164,10 @@ impl<'a> Portfolio<'a> {
         let mut network =
             Network::for_search(light.problem(), method, Some(effort), board.options.kernel)?;
         if board.propagate_root(&mut network, reporter)? {
-            let heuristic = if method == Method::Edac {
-                Heuristic::Classic
-            } else {
+            let heuristic = if method == Method::Vac {
                 Heuristic::Discounted
+            } else {
+                Heuristic::Classic
             };
             let team = Team::new(network, heuristic, board, lift)?;
             self.ladders.try_push(Ladder::new(team)?)?;

@@ -69,7 +69,8 @@ impl<'a> Team<'a> {
     /// A pool for a search from the root, of which no solution is below `lower`. The search that was paused is lost.
     pub fn whole_tree(&mut self, lower: Cost) -> Result<Pool> {
         while self.workers.len() < self.board.options.threads {
-            let worker = self.workers[0].try_clone()?;
+            let heuristic = self.heuristic();
+            let worker = self.workers[0].try_clone(heuristic)?;
             self.workers.try_push(worker)?;
         }
         self.workers.iter_mut().for_each(Worker::abandon);

@@ -172,8 +172,8 @@ impl Worker {
     }
 
     /// Another worker at the root, which starts with what this one has learnt. This abandons any job.
-    pub fn try_clone(&mut self) -> Result<Self> {
-        let mut clone = Self::new(self.root()?.try_clone()?, self.branching.heuristic)?;
+    pub fn try_clone(&mut self, heuristic: Heuristic) -> Result<Self> {
+        let mut clone = Self::new(self.root()?.try_clone()?, heuristic)?;
         clone.branching.learn_from(&self.branching);
         Ok(clone)
     }

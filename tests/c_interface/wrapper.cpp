@@ -51,6 +51,11 @@ void tables() {
     const wstr::Row row = table.row(2);
     CHECK(row.tuple.size() == 2 && table.cost(row.tuple) == row.cost);
 
+    const wstr::Table starred = wstr::Table::with_wildcards({2, 3}, {1, WSTR_WILDCARD}, {4}, 7);
+    CHECK(starred.describe().has_wildcards && starred.row(0).tuple[1] == WSTR_WILDCARD);
+    CHECK(starred.cost({1, 2}) == 4 && starred.expand(3).cost({0, 2}) == 7);
+    CHECK_THROWS(WSTR_LIMIT, starred.expand(2));
+
     CHECK(three_rows().share().cost({1, 1}) == 4);
 
     Values scope{7, 7};
@@ -70,6 +75,11 @@ void propagators() {
     const wstr::Column columns[] = {{domains, first, 2}, {domains + 1, second, 3}};
     const wstr::View view{columns, 2, 0, 100};
     CHECK(wstr::contains(columns[1], 2) && !wstr::contains(columns[0], 2));
+
+    wstr::Propagator other(three_rows());
+    CHECK(other.all_least_costs(view) == (Costs{3, 4, 3, 4, WSTR_FORBIDDEN}));
+    CHECK(other.transfer_column(view, 0, {-2, 4}).transfer_count == 2);
+    CHECK(other.tuple_cost({0, 0}) == 5 && other.tuple_cost({1, 1}) == 0);
 
     wstr::Propagator propagator(three_rows());
     CHECK(propagator.least_costs(view, 1) == (Costs{3, 4, WSTR_FORBIDDEN}));

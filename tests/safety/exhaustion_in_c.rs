@@ -133,7 +133,7 @@ mod loading {
         }
 
         fn writers_and_compressed_files_report_exhaustion() {
-            for ending in ["cfn", "wcsp.gz", "wcsp.xz", "wcsp.bz2"] {
+            for ending in ["cfn", "wcsp.gz", "wcsp.xz", "wcsp.bz2", "wcsp.lzma", "xml"] {
                 let copy = Path::new(env!("CARGO_TARGET_TMPDIR")).join(format!("starved.{ending}"));
                 sweep_file(&corners().join("w02_shared.wcsp"), Some(&copy));
                 sweep_file(&copy, None);

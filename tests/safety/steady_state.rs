@@ -62,9 +62,7 @@ isolated! {
                 let table = layout.tables[0].0.build();
                 for kernel in KERNELS {
                     let mut propagator = Propagator::new(&table, kernel).unwrap();
-                    // The first propagation of the methods that balance has scratch memory of its own.
-                network.propagate().unwrap();
-                let dives = [(); 4].map(|()| dive(&mut propagator, layout.host.clone()));
+                    let dives = [(); 4].map(|()| dive(&mut propagator, layout.host.clone()));
                     assert!(dives[0] > 0 && dives[2..] == [0, 0], "{kernel:?}: {dives:?}");
                 }
             }
@@ -76,6 +74,8 @@ isolated! {
             let problem = PlainProblem::tangled(rng, 10).build();
             for &method in Method::ALL {
                 let mut network = Network::from_problem(&problem, method, KERNELS[1]).unwrap();
+                // The first propagation of the methods that balance has scratch memory of its own.
+                network.propagate().unwrap();
                 let dives = [(); 6].map(|()| dive_in_network(&mut network));
                 // The paper's baseline makes no such promise.
                 let is_baseline = method == Method::PfcMrdacGen;

@@ -51,6 +51,25 @@ def test_questions_and_single_operations():
     assert propagator.unary_project(view, 0, 1).gain == 1
 
 
+def test_whole_columns_in_one_call():
+    propagator, view = slides()
+    assert propagator.all_least_costs(view)[2:] == [[2, 0, 1], [0, FORBIDDEN, 0]]
+    assert propagator.transfer_column(view, 0, [0, -1, 0]).transfers == [(0, 1, -1)]
+    with pytest.raises(wstr.Error) as refusal:
+        propagator.transfer_column(view, 2, [3, 0, 0])
+    assert refusal.value.status == Status.INVALID_TRANSFER
+
+
+@pytest.mark.parametrize(
+    "rows", [[[0, None], [None, 2]], np.array([[0, wstr.WILDCARD], [wstr.WILDCARD, 2]])]
+)
+def test_a_tuple_costs_the_least_of_its_wildcard_rows(rows):
+    table = Table.with_wildcards([2, 3], rows, [4, 1], default_cost=7)
+    assert table.has_wildcards and ([0, wstr.WILDCARD], 4) in list(table.rows())
+    for each in (table, table.expand(6)):
+        assert [each.cost(it) for it in ([0, 0], [0, 2], [1, 0])] == [4, 1, 7]
+
+
 def test_the_stronger_steps_move_unary_costs():
     table = Table.dense([2, 2], [0, 3, 3, 0])
     view = View(domains=[{0, 1}] * 2, unary_costs=[[0, 1], [2, 0]])
