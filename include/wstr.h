@@ -478,6 +478,16 @@ wstr_status wstr_propagator_least_costs(wstr_propagator *propagator,
                                         size_t size,
                                         wstr_error *error);
 
+// Like wstr_propagator_least_costs for every column, one after the other, with one filtering
+// of the rows. If there is a conflict, every cost is WSTR_FORBIDDEN.
+//
+// Errors: see wstr_view; WSTR_INVALID_ARGUMENT if `count` is not the sum of the domain sizes.
+wstr_status wstr_propagator_all_least_costs(wstr_propagator *propagator,
+                                            const wstr_view *view,
+                                            wstr_cost *costs,
+                                            size_t count,
+                                            wstr_error *error);
+
 // Writes, for each value of a column, the least extended cost of a valid, allowed tuple
 // that holds it, or WSTR_FORBIDDEN.
 //
@@ -552,6 +562,22 @@ wstr_status wstr_propagator_extend(wstr_propagator *propagator,
                                    const wstr_batch **batch,
                                    wstr_error *error);
 
+// Moves a signed amount for each value of a column: a positive one from the tuples that hold
+// the value to its unary cost, and a negative one the other way. Those of removed values are
+// ignored. The batch holds the transfers that are not 0, or a conflict. If one amount is
+// refused, nothing moves.
+//
+// Errors: see wstr_view; WSTR_INVALID_TRANSFER if an amount takes more than its value's least
+// cost or unary cost, WSTR_OVERFLOW, WSTR_OUT_OF_RANGE for the column, and
+// WSTR_INVALID_ARGUMENT if it has no unary costs or `size` is not its domain size.
+wstr_status wstr_propagator_transfer_column(wstr_propagator *propagator,
+                                            const wstr_view *view,
+                                            uint32_t column,
+                                            const wstr_cost *amounts,
+                                            size_t size,
+                                            const wstr_batch **batch,
+                                            wstr_error *error);
+
 // Moves `amount` from the unary cost of every value of a column to the lower bound. The
 // batch holds those transfers and the gain, or a conflict.
 //
@@ -605,6 +631,14 @@ typedef int32_t wstr_method;
 
 // The same, with least costs found by enumeration: the paper's baseline.
 #define WSTR_METHOD_PFC_MRDAC_GEN 7
+
+// NC*, and virtual arc consistency at the first propagation after an addition. Later ones go on
+// moving cost while that pays. Fractions of a cost move, and bounds are still in your units:
+// the lower bound is rounded up, and unary costs down.
+#define WSTR_METHOD_VAC 8
+
+// The same, and that first bound approaches the best that any transfers give.
+#define WSTR_METHOD_OSAC 9
 
 // Makes a network with no variable, a lower bound of 0 and an upper bound of WSTR_FORBIDDEN.
 //
@@ -779,6 +813,8 @@ typedef struct wstr_result {
     uint64_t nodes;
     // The time taken.
     double seconds;
+    // The lower bound before the first decision.
+    wstr_cost root_bound;
 } wstr_result;
 
 // Follows a search, on the thread that runs it. `result` lasts until the callback returns,

@@ -37,8 +37,10 @@ fn every_corner_gives_its_result() {
 fn json_has_its_fields() {
     let mut result = run(&["solve", "c03_maximise.cfn", "--json"]).json();
     assert!(result["nodes"].take().is_u64() && result["seconds"].take().is_f64());
+    // The file maximises, so its bounds lie above the optimum.
+    assert!(result["root_bound"].take().as_f64().unwrap() >= 3.5);
     let expected = json!({
-        "status": "optimal", "cost": 3.5, "lower_bound": 3.5, "solution": [1, 0],
+        "root_bound": null, "status": "optimal", "cost": 3.5, "lower_bound": 3.5, "solution": [1, 0],
         "assignment": {"a": "1", "b": "0"}, "nodes": null, "seconds": null
     });
     assert_eq!(result, expected);
