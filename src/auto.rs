@@ -74,19 +74,13 @@ pub fn work_before_elimination(tuples: u64) -> u64 {
 // The strengths.
 
 /// The methods to try beside the light one, in order. Existential supports are cheap where tables are
-/// binary, and there they often beat diffusion. `Auto` stands for the light propagation again, with branching
-/// that learns from conflicts: that of dense problems is quicker as a rule, but can be lost where this is not.
+/// binary, and there they often beat diffusion.
 pub fn other_methods(problem: &Problem) -> impl DoubleEndedIterator<Item = Method> + use<> {
     let tables = || problem.constraints().iter().map(Constraint::table);
     let has_costs = tables().any(|table| table.least_positive() < problem.upper_bound());
     let binary = tables().filter(|table| table.arity() == 2).count();
     let is_binary = binary > 3 * tables().filter(|table| table.arity() > 2).count();
-    let methods = [
-        (Method::Edac, is_binary),
-        (Method::Vac, true),
-        (Method::Auto, is_dense(problem)),
-    ];
-    methods
+    [(Method::Edac, is_binary), (Method::Vac, true)]
         .into_iter()
         .filter(move |it| has_costs && it.1)
         .map(|it| it.0)
@@ -100,12 +94,9 @@ pub fn is_time_to_strengthen(
     has_root_gained: bool,
     [work, sweep_work]: [u64; 2],
 ) -> bool {
-    if method == Method::Auto {
-        return work >= 500 * MILLISECOND;
-    }
     let is_cheap = method == Method::Vac && sweep_work <= 10 * MILLISECOND;
     (has_root_gained && is_cheap)
-        || work >= (20 * sweep_work).clamp(5 * MILLISECOND, 60 * MILLISECOND + 4 * sweep_work)
+        || work >= (100 * sweep_work).clamp(10 * MILLISECOND, 200 * MILLISECOND + 4 * sweep_work)
 }
 
 /// The work for the root of a method that balances, while that still gains.
@@ -116,6 +107,12 @@ pub fn root_work(work: u64) -> u64 {
 /// The work of one turn, for one that has this share of the time.
 pub fn slice(work: u64, share: f64) -> u64 {
     ((work as f64 * share / 12.0) as u64).max(MILLISECOND)
+}
+
+/// What the search for solutions owes at the start. It begins with a network of its own and a whole dive,
+/// which would double the time of an easy problem.
+pub fn head_start(sweep_work: u64) -> f64 {
+    (4 * MILLISECOND + sweep_work) as f64
 }
 
 /// The least weight that anything has. The leading proof has 1.

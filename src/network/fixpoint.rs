@@ -69,10 +69,14 @@ impl Engine<'_> {
                 return Err(Halt::Interrupted);
             }
             if self.live.policy.tests_unary && self.live.policy.step != Step::Balance {
-                let tables = &self.live.tables;
-                self.live
-                    .queue
-                    .promote_least(|table| tables.live_rows(table));
+                let (tables, is_last) = (&self.live.tables, &self.structure.has_costly_default);
+                self.live.queue.promote_least(|table| {
+                    std::hint::select_unpredictable(
+                        is_last[table],
+                        usize::MAX,
+                        tables.live_rows(table),
+                    )
+                });
             }
             if let Some(table) = self.live.queue.pop() {
                 self.revise(table, interrupt)?;

@@ -13,6 +13,8 @@ pub(super) struct Structure {
     pub tables_of: Vec<Vec<u32>>,
     /// Per constraint: whether it is wide and its unlisted tuples are free. Such a table seldom has anything to say.
     pub is_drowsy: Vec<bool>,
+    /// Per constraint: whether it has unlisted tuples that are not free. Its rows then say little of what a call takes or gives.
+    pub has_costly_default: Vec<bool>,
     /// Per variable: its constraints that are not drowsy.
     pub alert_tables_of: Vec<Vec<u32>>,
     /// Per variable: the others, each with its column there.
@@ -30,6 +32,7 @@ impl Structure {
             problem,
             tables_of: Vec::new(),
             is_drowsy: Vec::new(),
+            has_costly_default: Vec::new(),
             alert_tables_of: Vec::new(),
             drowsy_tables_of: Vec::new(),
             orders: Vec::new(),
@@ -64,6 +67,8 @@ impl Structure {
             self.magnitude.note(rows, self.problem.upper_bound());
             let is_drowsy = scope.len() > 2 && rows.has_unlisted() && rows.default_cost() == 0;
             self.is_drowsy.try_push(is_drowsy)?;
+            self.has_costly_default
+                .try_push(rows.has_unlisted() && rows.default_cost() > 0)?;
             for (&variable, column) in scope.iter().zip(0..) {
                 match is_drowsy {
                     true => {

@@ -30,13 +30,14 @@ impl<'a> Portfolio<'a> {
     /// The team's network is light, and propagated.
     pub fn new(mut team: Team<'a>) -> Result<Self> {
         let root = team.root()?;
+        let sweep_work = root.sweep_work();
         Ok(Self {
             untried: memory::collect(auto::other_methods(root.problem()).rev())?,
-            sweep_work: root.sweep_work(),
+            sweep_work,
             has_root_gained: root.lower_bound() > root.problem().constant(),
             ladders: memory::collect([Ladder::new(team)?])?,
             neighbourhoods: None,
-            credits: memory::filled(0.0, 2)?,
+            credits: memory::collect([-auto::head_start(sweep_work), 0.0])?,
             work: 0,
         })
     }
@@ -144,9 +145,20 @@ impl<'a> Portfolio<'a> {
         // It follows the leader, but never back to a lighter network, which would cost what it has learnt.
         let leader = self.leader();
         if self.neighbourhoods.as_ref().is_none_or(|it| it.1 < leader) {
-            let ladder = &mut self.ladders[leader];
-            let (board, lift) = (ladder.team.board, ladder.team.lift);
-            let mut fresh = Neighbourhoods::new(ladder.model(), board, lift)?;
+            let Team { board, lift, .. } = self.ladders[0].team;
+            // A copy takes a ladder back to its root. That is worth a balanced network, but a light one is made anew.
+            let mut spare;
+            let model = if leader > 0 {
+                self.ladders[leader].model()
+            } else {
+                let heuristic = self.ladders[0].team.heuristic();
+                let Some(team) = self.new_team(Method::Auto, heuristic, reporter)? else {
+                    return Ok(());
+                };
+                spare = team;
+                spare.model()
+            };
+            let mut fresh = Neighbourhoods::new(model, board, lift)?;
             fresh.work = self.neighbourhoods.take().map_or(0, |it| it.0.work);
             fresh.work_at_gain = fresh.work;
             self.neighbourhoods = Some((fresh, leader));
@@ -158,21 +170,32 @@ impl<'a> Portfolio<'a> {
 
     /// Tries another method.
     fn add_ladder(&mut self, method: Method, reporter: &mut Reporter) -> Result<()> {
+        let heuristic = match method {
+            Method::Vac => Heuristic::Discounted,
+            _ => Heuristic::Classic,
+        };
+        if let Some(team) = self.new_team(method, heuristic, reporter)? {
+            self.ladders.try_push(Ladder::new(team)?)?;
+            self.credits.try_push(0.0)?;
+        }
+        Ok(())
+    }
+
+    /// A team at the root of the problem, unless the search ends there.
+    fn new_team(
+        &mut self,
+        method: Method,
+        heuristic: Heuristic,
+        reporter: &mut Reporter,
+    ) -> Result<Option<Team<'a>>> {
         let light = &mut self.ladders[0].team;
         let (board, lift) = (light.board, light.lift);
         let effort = Effort::while_it_gains(auto::root_work(self.work));
         let mut network =
             Network::for_search(light.problem(), method, Some(effort), board.options.kernel)?;
-        if board.propagate_root(&mut network, reporter)? {
-            let heuristic = if method == Method::Vac {
-                Heuristic::Discounted
-            } else {
-                Heuristic::Classic
-            };
-            let team = Team::new(network, heuristic, board, lift)?;
-            self.ladders.try_push(Ladder::new(team)?)?;
-            self.credits.try_push(0.0)?;
-        }
-        Ok(())
+        let is_open = board.propagate_root(&mut network, reporter)?;
+        is_open
+            .then(|| Team::new(network, heuristic, board, lift))
+            .transpose()
     }
 }
