@@ -787,6 +787,33 @@ wstr_status wstr_network_commit(wstr_network *network, wstr_error *error);
 void wstr_network_free(wstr_network *network);
 
 // ------------------------------------------------------------------------------------------------
+// Steering a search by a network: its work, its effort and its fractions.
+// ------------------------------------------------------------------------------------------------
+
+// Writes the work that propagation has taken so far. A unit is roughly a nanosecond, but it is
+// counted from calls and rows, so a host that steers by it stays repeatable. A restore does
+// not take it back.
+wstr_status wstr_network_work(const wstr_network *network, uint64_t *work, wstr_error *error);
+
+// Has the next propagation sweep all tables while the bound still rises, for about `work` at
+// most. That takes the place of reaching WSTR_METHOD_VAC or WSTR_METHOD_OSAC, gives most of the
+// bound for far less, and leaves tables of default 0 asleep. Call it after the last addition, or
+// again later to gain more. Under the other methods it does nothing.
+wstr_status wstr_network_set_effort(wstr_network *network, uint64_t work, wstr_error *error);
+
+// Points `costs` at a variable's unary costs with their fractions, for choosing between values that
+// wstr_network_variable rounds to the same cost. They count in parts of your unit, and `parts` gets
+// how many make one: 1 under a method that moves no fractions. The array follows the network's
+// changes. It and `parts` last until the next addition or until the network is freed.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable.
+wstr_status wstr_network_fine_costs(const wstr_network *network,
+                                    uint32_t variable,
+                                    const wstr_cost **costs,
+                                    wstr_cost *parts,
+                                    wstr_error *error);
+
+// ------------------------------------------------------------------------------------------------
 // Branch and bound.
 // ------------------------------------------------------------------------------------------------
 

@@ -451,6 +451,15 @@ public:
         return detail::fetch<Cost>(wstr_network_cost, get(), assignment.data(), assignment.size());
     }
 
+    uint64_t work() const { return detail::fetch<uint64_t>(wstr_network_work, get()); }
+    void set_effort(uint64_t work) { detail::call(wstr_network_set_effort, get(), work); }
+    // A cost per value, and how many parts make a unit. The array is like that of variable().
+    std::pair<const Cost *, Cost> fine_costs(uint32_t variable) const {
+        const Cost *costs = nullptr;
+        const Cost parts = detail::fetch<Cost>(wstr_network_fine_costs, get(), variable, &costs);
+        return {costs, parts};
+    }
+
     Checkpoint checkpoint() { return detail::fetch<Checkpoint>(wstr_network_checkpoint, get()); }
     void restore(Checkpoint mark) { detail::call(wstr_network_restore, get(), mark); }
     void commit() { detail::call(wstr_network_commit, get()); }

@@ -24,6 +24,8 @@ mod operations;
 
 mod network;
 
+mod steering;
+
 mod search;
 
 mod text;

@@ -284,10 +284,15 @@ impl Network {
         &mut self,
         interrupt: Interrupt,
     ) -> std::result::Result<(), Halt> {
+        self.refresh_policy();
+        self.operate(|engine| engine.fixpoint(interrupt))
+    }
+
+    #[inline]
+    fn refresh_policy(&mut self) {
         if std::mem::take(&mut self.is_policy_stale) {
             self.live.policy = Policy::new(self.method, &self.structure.problem);
         }
-        self.operate(|engine| engine.fixpoint(interrupt))
     }
 
     /// Runs an operation, and records a conflict or failure so that it lasts until a restore.
@@ -365,6 +370,12 @@ impl Network {
             .shown_unary(self.check_variable(variable)?))
     }
 
+    /// The same costs with their fractions, and how many of their units make one of the user's.
+    pub(crate) fn fine_costs(&self, variable: Variable) -> Result<(&[Cost], Cost)> {
+        let variable = self.check_variable(variable)?;
+        Ok((self.live.variables.unary(variable), self.live.scale))
+    }
+
     /// The values of a variable, each with what it adds to the bound, just after a propagation.
     #[inline]
     pub(crate) fn priced_values(&self, variable: usize) -> impl Iterator<Item = (Value, Sum)> {
@@ -418,6 +429,7 @@ impl Network {
 
     /// Has the next propagation spend this on its bound, if the method balances.
     pub(crate) fn set_root_effort(&mut self, effort: Effort) {
+        self.refresh_policy();
         self.checkpoints.touch();
         (self.live.policy.root_effort, self.live.scalars.is_fresh) = (effort, true);
     }

@@ -13,3 +13,9 @@ mod threads {
     cases!(Some(Program::build(&["tests/c_interface/threads.c"], &[]));
         one_table_many_threads, interleaved_problems, cancellation);
 }
+
+mod steering {
+    use crate::program::{Program, cases};
+
+    cases!(Some(Program::build(&["tests/c_interface/steering.c"], &[])); effort, fractions);
+}
