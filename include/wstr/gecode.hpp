@@ -15,71 +15,137 @@
 #include <unordered_map>
 
 #include "gecode/branchers.hpp"
+#include "gecode/signed_table.hpp"
 
 namespace wstr {
 namespace gecode {
 
+// Which way the search drives the objective. The tables bound it from that side.
+enum class Goal { minimize, maximize };
+
+// A variable of a scope: an IntVar or a BoolVar.
+class Variable {
+public:
+    Variable(const Gecode::IntVar &integer) : integer_(integer) {}
+    Variable(const Gecode::BoolVar &boolean) : boolean_(boolean) {}
+
+private:
+    friend class SoftTables;
+
+    const void *identity() const {
+        return integer_.varimp() ? static_cast<const void *>(integer_.varimp()) : boolean_.varimp();
+    }
+    Gecode::IntVar as_integer(Gecode::Home home) const {
+        if (integer_.varimp()) return integer_;
+        const Gecode::IntVar twin(home, boolean_.min(), boolean_.max());
+        Gecode::channel(home, boolean_, twin);
+        return twin;
+    }
+
+    Gecode::IntVar integer_;
+    Gecode::BoolVar boolean_;
+};
+
+namespace detail {
+
+// Branches on each set of tables in a space that `accepts`, in the order of their posting.
+template <class Accepts> void branch_on(Gecode::Home home, Accepts accepts) {
+    if (home.failed()) return;
+    std::map<unsigned, Link *> links;
+    for (Gecode::Propagators each(home, Gecode::PropagatorGroup::all); each(); ++each) {
+        const auto *tables = dynamic_cast<const TablesPropagator *>(&each.propagator());
+        if (tables && accepts(tables->link())) links[tables->id()] = &tables->link();
+    }
+    if (links.empty())
+        throw Error(WSTR_INVALID_ARGUMENT, "the tables are not posted in this space");
+    for (const auto &link : links) new (home) TablesBrancher(home, *link.second);
+}
+
+} // namespace detail
+
 // Gathers tables over the variables of one space, and posts them as one propagator, so that
-// cost can move between them. Use it before that space is cloned or searched. After that
+// cost can move between them. Add and post before that space is cloned or searched. After that
 // nothing needs it, nor the tables that it was given.
 class SoftTables {
+    template <class Scope>
+    using IfOtherScope = typename std::enable_if<
+        !std::is_convertible<const Scope &, Gecode::IntVarArgs>::value>::type;
+
 public:
     explicit SoftTables(wstr_method method = WSTR_METHOD_AUTO,
                         wstr_kernel kernel = WSTR_KERNEL_TUNED)
         : model_(method, kernel) {}
+    explicit SoftTables(Goal goal, wstr_method method = WSTR_METHOD_AUTO,
+                        wstr_kernel kernel = WSTR_KERNEL_TUNED)
+        : model_(method, kernel) {
+        model_.sign = goal == Goal::minimize ? 1 : -1;
+    }
 
     // Makes value v, in each column that `variable` stands in, mean the v-th smallest of
     // `values`. Without this it means the integer v. Call it before the variable is in a table.
-    void set_values(Gecode::IntVar variable, const Gecode::IntSet &values) {
+    void set_values(Variable variable, const Gecode::IntSet &values) {
         check_not_posted();
-        if (numbers_.count(variable.varimp()))
+        if (numbers_.count(variable.identity()))
             throw Error(WSTR_INVALID_ARGUMENT, "the variable already has its values");
         add_variable(variable, values);
     }
-
-    // Puts a table on a scope, in which a variable may stand more than once.
-    void add(const Gecode::IntVarArgs &scope, const Table &table) {
-        check_not_posted();
-        const wstr_table_info &info = table.describe();
-        if (info.arity != static_cast<size_t>(scope.size()))
-            throw Error(WSTR_INVALID_ARGUMENT, "the scope must have one variable per column");
-        std::vector<uint32_t> numbers;
-        for (int column = 0; column < scope.size(); ++column) {
-            if (!numbers_.count(scope[column].varimp()))
-                add_variable(scope[column], Gecode::IntSet(0, int(info.sizes[column] - 1)));
-            numbers.push_back(numbers_.at(scope[column].varimp()));
-        }
-        model_.root.add_table(table, numbers);
-        std::sort(numbers.begin(), numbers.end());
-        numbers.erase(std::unique(numbers.begin(), numbers.end()), numbers.end());
-        model_.scopes.push_back(std::move(numbers));
+    void set_values(Gecode::IntVar variable, const Gecode::IntSet &values) {
+        set_values(Variable(variable), values);
     }
 
-    // Adds to the cost of every assignment.
+    // Puts a wstr::Table or a SignedTable on a scope, in which a variable may stand more than once.
+    // The scope is a braced list or a container, of IntVars, BoolVars or Variables.
+    void add(const Gecode::IntVarArgs &scope, const Table &table) { add_table(scope, table); }
+    void add(const Gecode::IntVarArgs &scope, const SignedTable &table) { add_table(scope, table); }
+    void add(std::initializer_list<Variable> scope, const Table &table) { add_table(scope, table); }
+    void add(std::initializer_list<Variable> scope, const SignedTable &table) {
+        add_table(scope, table);
+    }
+    template <class Scope, class AnyTable, class = IfOtherScope<Scope>>
+    void add(const Scope &scope, const AnyTable &table) {
+        add_table(scope, table);
+    }
+
+    // Adds to the cost of every assignment. It may be negative.
+    //
+    // This and add() throw WSTR_OVERFLOW once the best costs of all the terms, where those lie on
+    // the goal's side of 0, add up to 2^62.
     void add_constant(Cost cost) {
         check_not_posted();
-        model_.root.add_constant(cost);
+        if (cost < -WSTR_FORBIDDEN) throw Error(WSTR_OVERFLOW, "the constant is too low");
+        add_to_total(cost == WSTR_FORBIDDEN ? cost : model_.sign * cost);
     }
 
-    // Constrains `objective` to equal the total cost. Its largest value is the upper bound.
+    // Constrains `objective` to equal the total cost. Its worst value bounds the tables.
     //
     // Throws WSTR_OUT_OF_RANGE if a variable still has an integer that no value stands for.
     void post(Gecode::Home home, Gecode::IntVar objective) {
         check_not_posted();
         if (!home.failed()) {
-            for (int number = 0; number < variables_.size(); ++number) check_domain(number);
+            Gecode::IntVarArgs integers;
+            for (size_t number = 0; number < variables_.size(); ++number) {
+                integers << variables_[number].as_integer(home);
+                check_domain(integers[static_cast<int>(number)], model_.values[number]);
+            }
             const Gecode::PostInfo info(home);
-            link_ = new (home) detail::Link(home, variables_, objective, std::move(model_));
-            new (home) detail::TablesPropagator(home, *link_);
+            auto *link = new (home) detail::Link(home, integers, objective, std::move(model_));
+            new (home) detail::TablesPropagator(home, *link);
+            if (!link->start()) home.fail();
+            posted_ = link->shared;
+            negated_.clear();
         }
         is_posted_ = true;
     }
 
-    // Branches on the variables of the tables, after post(). It takes the variable that failed
-    // last, or else the one with the most failures per value, and tries its cheapest value first.
+    // Branches on the variables of the tables, after post(), in that space or any clone of it. It
+    // takes the variable that failed last, or else the one with the most failures per value, and
+    // tries its best value first.
+    //
+    // Throws WSTR_INVALID_ARGUMENT for any other space.
     void branch(Gecode::Home home) const {
         if (!is_posted_) throw Error(WSTR_INVALID_ARGUMENT, "the tables are not posted yet");
-        if (!home.failed()) new (home) detail::TablesBrancher(home, *link_);
+        const std::shared_ptr<detail::Shared> ours = posted_.lock();
+        detail::branch_on(home, [&](const detail::Link &link) { return link.shared == ours; });
     }
 
 private:
@@ -87,18 +153,56 @@ private:
         if (is_posted_) throw Error(WSTR_INVALID_ARGUMENT, "the tables are posted already");
     }
 
-    void add_variable(Gecode::IntVar variable, const Gecode::IntSet &values) {
-        numbers_.emplace(variable.varimp(), model_.root.add_variable(values.size()));
-        variables_ << variable;
-        model_.values.emplace_back();
-        for (Gecode::IntSetValues value(values); value(); ++value)
-            model_.values.back().push_back(value.val());
+    void add_variable(Variable variable, const Gecode::IntSet &values) {
+        std::vector<int> integers;
+        for (Gecode::IntSetValues value(values); value(); ++value) integers.push_back(value.val());
+        numbers_.emplace(variable.identity(), model_.add_variable(std::move(integers)));
+        variables_.push_back(variable);
+    }
+
+    template <class Scope> void add_table(const Scope &scope, const SignedTable &table) {
+        add_table(scope, table.table());
+        add_constant(table.offset());
+    }
+
+    template <class Scope> void add_table(const Scope &scope, const Table &table) {
+        check_not_posted();
+        const wstr_table_info &info = table.describe();
+        if (info.arity != static_cast<size_t>(scope.size()))
+            throw Error(WSTR_INVALID_ARGUMENT, "the scope must have one variable per column");
+        std::vector<uint32_t> numbers;
+        for (const auto &member : scope) {
+            const Variable variable(member);
+            if (!numbers_.count(variable.identity()))
+                add_variable(variable, Gecode::IntSet(0, int(info.sizes[numbers.size()] - 1)));
+            numbers.push_back(numbers_.at(variable.identity()));
+        }
+        if (model_.sign > 0) return model_.add_table(table, std::move(numbers));
+        const SignedTable &opposite = negated(table);
+        model_.add_table(opposite.table(), std::move(numbers));
+        add_to_total(opposite.offset());
+    }
+
+    // A table that stands on many scopes is negated once. Its handles share their array of sizes.
+    const SignedTable &negated(const Table &table) {
+        const wstr_table_info &info = table.describe();
+        if (info.arity == 0) negated_.erase(info.sizes);
+        if (!negated_.count(info.sizes))
+            negated_.emplace(info.sizes, Negated{table.share(), SignedTable::negated(table)});
+        return negated_.at(info.sizes).opposite;
+    }
+
+    // The network minimises, and takes no negative cost.
+    void add_to_total(Cost cost) {
+        if (cost >= 0) return model_.add_constant(cost);
+        if (cost <= model_.shift - (Cost{1} << 62))
+            throw Error(WSTR_OVERFLOW, "the best costs of the terms add up to 2^62");
+        model_.shift -= cost;
     }
 
     // To remove such an integer in silence would hide a model that counts from 1.
-    void check_domain(int number) const {
-        const std::vector<int> &values = model_.values[number];
-        for (Gecode::IntVarValues value(variables_[number]); value(); ++value) {
+    static void check_domain(Gecode::IntVar variable, const std::vector<int> &values) {
+        for (Gecode::IntVarValues value(variable); value(); ++value) {
             if (std::binary_search(values.begin(), values.end(), value.val())) continue;
             const std::string cause = "a variable can be " + std::to_string(value.val()) +
                                       ", which its tables have no value for: see set_values";
@@ -106,18 +210,37 @@ private:
         }
     }
 
+    struct Negated {
+        // Kept, so that no other table gets its address.
+        Table original;
+        SignedTable opposite;
+    };
+
     detail::Model model_;
-    Gecode::IntVarArgs variables_;
+    std::vector<Variable> variables_;
     std::unordered_map<const void *, uint32_t> numbers_;
-    detail::Link *link_ = nullptr;
+    std::unordered_map<const void *, Negated> negated_;
+    std::weak_ptr<detail::Shared> posted_;
     bool is_posted_ = false;
 };
 
-// Makes a search try a tight upper bound on `objective` first, and loosen it on failure. Under a
+// Branches on all the sets of tables in a space, as SoftTables::branch does on one. It needs no
+// SoftTables, so it suits a portfolio's slave().
+//
+// Throws WSTR_INVALID_ARGUMENT if the space has none.
+inline void branch(Gecode::Home home) {
+    detail::branch_on(home, [](const detail::Link &) { return true; });
+}
+
+// Makes a search try a tight bound on `objective` first, and loosen it on failure. Under a
 // tight bound the tables drop most of their rows at once. Post it before any other branching.
 // No solution is lost, but the first may come later.
-inline void probe(Gecode::Home home, Gecode::IntVar objective) {
-    if (!home.failed()) new (home) detail::ProbeBrancher(home, objective);
+inline void probe(Gecode::Home home, Gecode::IntVar objective, Goal goal = Goal::minimize) {
+    if (home.failed()) return;
+    if (goal == Goal::minimize)
+        new (home) detail::ProbeBrancher<Gecode::Int::IntView>(home, objective);
+    else
+        new (home) detail::ProbeBrancher<Gecode::Int::MinusView>(home, objective);
 }
 
 } // namespace gecode

@@ -32,7 +32,8 @@ fn build(source: &str) -> Option<Program> {
 }
 
 cases!(build("tests/gecode/soft_tables.cpp");
-    recomputation, restarts, parallel, any_order, propagation, probing, objective_in_a_scope, misuse);
+    recomputation, restarts, parallel, portfolio, any_order, propagation, probing,
+    objective_in_a_scope, maximising, strength, misuse);
 
 #[test]
 fn the_model_in_the_guide_finds_the_optimum() {

@@ -12,6 +12,8 @@ namespace {
 
 using namespace Gecode;
 using Solutions = std::map<std::vector<int>, int>;
+using wstr::gecode::Goal;
+using wstr::gecode::SignedTable;
 using wstr::gecode::SoftTables;
 
 // How an instance is posted. The seed decides, so every case meets every style.
@@ -21,16 +23,26 @@ struct Style {
     bool is_split;
     bool uses_our_branching;
     bool probes;
+    // With -1, the opposite of the total is maximised.
+    int sign;
+    // Taken off every cost of a table, and given back as a constant.
+    int discount;
+    // A variable with no value but 0 and 1 stands in its tables as a BoolVar.
+    bool uses_booleans;
 
     explicit Style(unsigned seed)
         : method(seed % 3 ? WSTR_METHOD_AUTO : seed / 3 % (WSTR_METHOD_OSAC + 1)),
-          is_split(seed % 5 == 0), uses_our_branching(seed % 7 != 0), probes(seed % 11 < 5) {}
+          is_split(seed % 5 == 0), uses_our_branching(seed % 7 != 0), probes(seed % 11 < 5),
+          sign(seed % 4 == 1 ? -1 : 1), discount(seed % 3 == 1 ? 6 : 0),
+          uses_booleans(seed % 9 < 6) {}
 };
 
 class Model : public Space {
 public:
     IntVarArray variables;
     IntVar total;
+    // What the clones of a portfolio branch by: one set of tables, or else all.
+    const SoftTables *branching = nullptr;
 
     Model(int count, int least, int greatest)
         : variables(*this, count, least, greatest), total(*this, 0, 100) {}
@@ -38,13 +50,21 @@ public:
     Model(const Instance &instance, Style style)
         : variables(*this, int(instance.values.size())),
           total(*this, instance.least_total, instance.greatest_total) {
-        SoftTables first(style.method), second(style.method);
+        const Goal goal = style.sign > 0 ? Goal::minimize : Goal::maximize;
+        SoftTables first(goal, style.method), second(goal, style.method);
+        std::vector<wstr::gecode::Variable> columns;
         for (int index = 0; index < variables.size(); ++index) {
             const IntSet integers{IntArgs(instance.values[index])};
             variables[index] = IntVar(*this, integers);
+            columns.push_back(variables[index]);
+            if (style.uses_booleans && integers.min() >= 0 && integers.max() <= 1) {
+                const BoolVar boolean(*this, integers.min(), integers.max());
+                channel(*this, boolean, variables[index]);
+                columns.back() = boolean;
+            }
             if (integers.min() == 0 && integers.ranges() == 1) continue;
-            first.set_values(variables[index], integers);
-            second.set_values(variables[index], integers);
+            first.set_values(columns.back(), integers);
+            second.set_values(columns.back(), integers);
         }
         rel(*this, total, IRT_NQ, instance.banned_total);
         if (instance.has_other_constraints) {
@@ -52,28 +72,42 @@ public:
             linear(*this, variables, IRT_LQ, instance.greatest_sum);
         }
         for (size_t index = 0; index < instance.tables.size(); ++index)
-            add(style.is_split && index % 2 ? second : first, instance, instance.tables[index]);
-        first.add_constant(instance.constant);
+            add(style.is_split && index % 2 ? second : first, columns, instance, index, style);
+        first.add_constant(style.sign * instance.constant);
+        const IntVar objective = style.sign > 0 ? total : IntVar(*this, -100, 100);
+        linear(*this, {style.sign, -1}, IntVarArgs{objective, total}, IRT_EQ, 0);
         if (style.is_split) {
-            const IntVarArgs parts(*this, 2, 0, instance.greatest_total);
+            const IntVarArgs parts(*this, 2, -instance.greatest_total, instance.greatest_total);
             first.post(*this, parts[0]);
             second.post(*this, parts[1]);
-            linear(*this, parts, IRT_EQ, total);
+            linear(*this, parts, IRT_EQ, objective);
         } else {
-            first.post(*this, total);
+            first.post(*this, objective);
         }
-        if (style.probes) wstr::gecode::probe(*this, total);
+        if (style.probes) wstr::gecode::probe(*this, objective, goal);
         if (style.uses_our_branching) first.branch(*this);
         branch(*this, variables, INT_VAR_SIZE_MAX(), INT_VAL_SPLIT_MAX());
     }
 
-    Model(Model &other) : Space(other) {
+    Model(Model &other) : Space(other), branching(other.branching) {
         variables.update(*this, other.variables);
         total.update(*this, other.total);
     }
     Space *copy() override { return new Model(*this); }
     void constrain(const Space &best) override {
         rel(*this, total, IRT_LE, static_cast<const Model &>(best).total.val());
+    }
+
+    // A portfolio has killed every brancher.
+    bool slave(const MetaInfo &info) override {
+        if (info.type() != MetaInfo::PORTFOLIO) return true;
+        if (branching) {
+            branching->branch(*this);
+        } else {
+            wstr::gecode::branch(*this);
+            branch(*this, variables, INT_VAR_NONE(), INT_VAL_MIN());
+        }
+        return true;
     }
 
     // Adds this solution to those found, among which it must be new.
@@ -84,19 +118,28 @@ public:
     }
 
 private:
-    void add(SoftTables &tables, const Instance &instance, const Listing &listing) {
-        IntVarArgs scope;
+    static void add(SoftTables &tables, const std::vector<wstr::gecode::Variable> &columns,
+                    const Instance &instance, size_t number, Style style) {
+        const Listing &listing = instance.tables[number];
+        const auto posted = [&](wstr::Cost cost) {
+            return cost == WSTR_FORBIDDEN ? cost : style.sign * (cost - style.discount);
+        };
+        std::vector<wstr::gecode::Variable> scope;
         Tuple sizes, tuples;
         std::vector<wstr::Cost> costs;
         for (uint32_t variable : listing.scope) {
-            scope << variables[variable];
+            scope.push_back(columns[variable]);
             sizes.push_back(instance.values[variable].size());
         }
         for (const auto &row : listing.rows) {
             tuples.insert(tuples.end(), row.first.begin(), row.first.end());
-            costs.push_back(row.second);
+            costs.push_back(posted(row.second));
         }
-        tables.add(scope, wstr::Table::sparse(sizes, tuples, costs, listing.default_cost));
+        if (style.sign > 0 && style.discount == 0)
+            return tables.add(scope,
+                              wstr::Table::sparse(sizes, tuples, costs, listing.default_cost));
+        tables.add(scope, SignedTable::sparse(sizes, tuples, costs, posted(listing.default_cost)));
+        tables.add_constant(style.sign * style.discount);
     }
 };
 
@@ -162,6 +205,30 @@ void parallel() {
         EXPECT(drain(DFS<Model>(root.get(), with(1, 4))) == all);
         expect_optimum(drain(BAB<Model>(root.get(), with(3, 3))), all);
     });
+}
+
+void portfolio() {
+    for_seeds(24, [](Owned root, const Solutions &all) {
+        if (root->status() == SS_FAILED) return EXPECT(all.empty());
+        // On one thread, since Gecode's parallel portfolio leaks its solutions.
+        Search::Options options = with(1);
+        options.assets = 2;
+        expect_optimum(drain(PBS<Model, BAB>(root.get(), options)), all);
+    });
+
+    // The set's own branching, in clones whose original is gone.
+    Owned root(new Model(3, 0, 2));
+    SoftTables tables;
+    const auto table = wstr::Table::sparse({3, 3}, {0, 0, 1, 2, 2, 0}, {4, 1, 2}, 5);
+    tables.add({root->variables[0], root->variables[1]}, table);
+    tables.add({root->variables[1], root->variables[2]}, table);
+    tables.post(*root, root->total);
+    root->branching = &tables;
+    EXPECT(root->status() != SS_FAILED);
+    root.reset(static_cast<Model *>(root->clone()));
+    Search::Options options;
+    options.assets = 2;
+    EXPECT(drain(PBS<Model, BAB>(root.get(), options)).at({1, 2, 0}) == 3);
 }
 
 // Expands some open spaces in a random order, each long after its propagation, with the
@@ -238,6 +305,67 @@ void objective_in_a_scope() {
     EXPECT(drain(DFS<Model>(&model)) == expected);
 }
 
+// Every tuple of a table with wildcards, whose rows overlap, under each form of scope.
+void maximising() {
+    const uint32_t any = WSTR_WILDCARD;
+    for (wstr::Cost second : {2, 7}) {
+        Model model(2, 0, 1);
+        BoolVarArray booleans(model, 2, 0, 1);
+        for (int index = 0; index < 2; ++index)
+            channel(model, booleans[index], model.variables[index]);
+        const auto table = wstr::Table::with_wildcards({2, 2}, {0, any, any, 0}, {2, second}, 4);
+        SoftTables tables(Goal::maximize);
+        tables.add(booleans, table);
+        tables.add(BoolVarArgs(booleans), table);
+        tables.add({booleans[0], booleans[1]}, table);
+        tables.add({model.variables[0], booleans[1]}, table);
+        tables.add(model.variables, SignedTable::dense({2, 2}, {-1, -1, -1, -1}));
+        tables.post(model, model.total);
+        tables.branch(model);
+        const int best = 4 * std::max<int>(second, 4) - 1;
+        EXPECT(model.status() == SS_BRANCH && model.total.max() >= best && model.total.max() < 100);
+        const Solutions all = {
+            {{0, 0}, 7}, {{0, 1}, 7}, {{1, 0}, 4 * int(second) - 1}, {{1, 1}, 15}};
+        EXPECT(drain(DFS<Model>(&model)) == all);
+    }
+}
+
+// On a chain, diffusion's bound is the optimum, and light propagation's is far below.
+void strength() {
+    const int length = 40, size = 4;
+    std::mt19937 generator(2);
+    std::vector<std::vector<wstr::Cost>> steps(length - 1, std::vector<wstr::Cost>(size * size));
+    std::vector<wstr::Cost> cheapest(size, 0);
+    for (auto &step : steps) {
+        std::vector<wstr::Cost> next(size, WSTR_FORBIDDEN);
+        for (int cell = 0; cell < size * size; ++cell) {
+            step[cell] = 1 + generator() % 20;
+            next[cell % size] = std::min(next[cell % size], cheapest[cell / size] + step[cell]);
+        }
+        cheapest = next;
+    }
+    const wstr::Cost optimum = *std::min_element(cheapest.begin(), cheapest.end());
+
+    for (wstr_method method :
+         {WSTR_METHOD_AUTO, WSTR_METHOD_VAC, WSTR_METHOD_OSAC, WSTR_METHOD_GACW}) {
+        Model model(length, 0, size - 1);
+        model.total = IntVar(model, 0, 1000);
+        SoftTables tables(method);
+        for (int index = 0; index + 1 < length; ++index)
+            tables.add(model.variables.slice(index, 1, 2),
+                       wstr::Table::dense({size, size}, steps[index]));
+        tables.post(model, model.total);
+        tables.branch(model);
+        EXPECT(model.status() == SS_BRANCH && model.total.min() <= optimum);
+        EXPECT((model.total.min() > 0.95 * optimum) == (method != WSTR_METHOD_GACW));
+        if (method == WSTR_METHOD_GACW) continue;
+        BAB<Model> search(&model, with(1));
+        Owned best;
+        while (Model *better = search.next()) best.reset(better);
+        EXPECT(best->total.val() == optimum && search.statistics().node < 1000);
+    }
+}
+
 template <class Misuse> bool throws(wstr_status status, const char *cause, Misuse misuse) {
     try {
         misuse();
@@ -262,13 +390,23 @@ void misuse() {
     tables.post(model, model.total);
     EXPECT(throws(invalid, "posted", [&] { tables.add(model.variables, table); }));
     EXPECT(model.status() == SS_SOLVED && model.total.val() == 8);
+
+    Model stranger(2, 1, 2);
+    EXPECT(throws(invalid, "in this space", [&] { tables.branch(stranger); }));
+    EXPECT(throws(invalid, "in this space", [&] { wstr::gecode::branch(stranger); }));
+    const wstr::Cost huge = INT64_C(1) << 62;
+    EXPECT(throws(WSTR_OVERFLOW, "apart", [&] { SignedTable::dense({2}, {-huge, huge}); }));
+    EXPECT(throws(WSTR_OVERFLOW, "apart", [&] { SignedTable::dense({2}, {INT64_MIN, 0}); }));
+    EXPECT(throws(WSTR_OVERFLOW, "2^62", [&] { SoftTables().add_constant(-huge); }));
+    EXPECT(throws(WSTR_OVERFLOW, "2^62", [&] { SoftTables(Goal::maximize).add_constant(huge); }));
 }
 
 } // namespace
 
 int main(int count, char **arguments) {
-    const Case cases[] = {CASE(recomputation),        CASE(restarts),    CASE(parallel),
-                          CASE(any_order),            CASE(propagation), CASE(probing),
-                          CASE(objective_in_a_scope), CASE(misuse),      {nullptr, nullptr}};
+    const Case cases[] = {
+        CASE(recomputation), CASE(restarts),    CASE(parallel), CASE(portfolio),
+        CASE(any_order),     CASE(propagation), CASE(probing),  CASE(objective_in_a_scope),
+        CASE(maximising),    CASE(strength),    CASE(misuse),   {nullptr, nullptr}};
     return run_case(cases, count, arguments);
 }

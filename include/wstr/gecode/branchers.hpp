@@ -25,6 +25,9 @@ public:
 };
 
 // dom/wdeg with last conflict, and the value of least unary cost.
+//
+// After diffusion, unary costs tell which variables are all but decided. A value then counts for
+// less the more of the gap its cost takes.
 class TablesBrancher : public Gecode::Brancher {
 public:
     TablesBrancher(Gecode::Home home, Link &link) : Brancher(home), link_(&link) {}
@@ -46,11 +49,13 @@ public:
     }
 
     const Gecode::Choice *choice(Gecode::Space &) override {
-        Mirror &mirror = link_->reflect();
+        const Track &track = link_->reflect();
+        Mirror &mirror = *link_->mirror;
         if (mirror.last_conflict >= 0 && link_->views[mirror.last_conflict].assigned())
             mirror.last_conflict = -1;
-        const int variable = mirror.last_conflict >= 0 ? mirror.last_conflict : heaviest(mirror);
-        return new Decision(*this, variable, cheapest_value(mirror, variable));
+        const int variable =
+            mirror.last_conflict >= 0 ? mirror.last_conflict : heaviest(mirror, track);
+        return new Decision(*this, variable, cheapest_value(track, variable));
     }
     const Gecode::Choice *choice(const Gecode::Space &, Gecode::Archive &archive) override {
         int variable, value;
@@ -77,23 +82,27 @@ public:
 private:
     // The variable with the most failures per value: those of its tables that still bind it to
     // another variable, and those of Gecode's other propagators.
-    int heaviest(Mirror &mirror) const {
+    int heaviest(Mirror &mirror, const Track &track) const {
         const std::vector<std::vector<uint32_t>> &scopes = link_->shared->model.scopes;
         std::fill(mirror.scores.begin(), mirror.scores.end(), 0.0);
         for (size_t constraint = 0; constraint < scopes.size(); ++constraint) {
             int open = 0;
-            for (uint32_t variable : scopes[constraint]) open += mirror.sizes[variable] > 1;
+            for (uint32_t variable : scopes[constraint]) open += track.sizes[variable] > 1;
             if (open < 2) continue;
             for (uint32_t variable : scopes[constraint])
                 mirror.scores[variable] += mirror.weights[constraint];
         }
+        const bool discounts = mirror.diffuses(track);
+        const Cost units = track.network.upper_bound() - track.network.lower_bound();
+        const double gap = static_cast<double>(std::max<Cost>(units, 1)) * track.parts;
         int best = first_open_;
         double best_score = 0;
         for (int variable = first_open_; variable < link_->views.size(); ++variable) {
             const IntView view = link_->views[variable];
             if (view.assigned()) continue;
             const double others = view.degree() > 1 ? view.afc() - link_->failures : 0;
-            const double score = (mirror.scores[variable] + std::max(others, 0.0)) / view.size();
+            const double size = discounts ? discounted_size(track, variable, gap) : view.size();
+            const double score = (mirror.scores[variable] + std::max(others, 0.0)) / size;
             if (score > best_score) {
                 best = variable;
                 best_score = score;
@@ -102,9 +111,21 @@ private:
         return best;
     }
 
-    int cheapest_value(const Mirror &mirror, int variable) const {
+    static double discounted_size(const Track &track, int variable, double gap) {
+        const Column &column = track.columns[variable];
+        double size = 0;
+        for (size_t value = 0; value < column.size; ++value) {
+            if (!contains(column, value)) continue;
+            const double left = 1 - static_cast<double>(track.fine_costs[variable][value]) / gap;
+            const double square = left * left, fourth = square * square;
+            size += fourth * fourth;
+        }
+        return std::max(size, 1.0);
+    }
+
+    int cheapest_value(const Track &track, int variable) const {
         const std::vector<int> &values = link_->shared->model.values[variable];
-        const Cost *costs = mirror.columns[variable].unary_costs;
+        const Cost *costs = track.fine_costs[variable];
         Cost least = WSTR_FORBIDDEN;
         int best = link_->views[variable].min();
         size_t value = 0;
@@ -122,7 +143,8 @@ private:
     mutable int first_open_ = 0;
 };
 
-// Tries objective <= limit, and then objective > limit.
+// Tries the objective's values up to a limit, and then those past it. For maximising, the limit
+// is on the objective's opposite.
 class Probe : public Gecode::Choice {
 public:
     Probe(const Gecode::Brancher &brancher, int limit) : Choice(brancher, 2), limit(limit) {}
@@ -134,8 +156,9 @@ public:
     const int limit;
 };
 
-// Cuts the objective's range into ever wider slices, and offers the lowest first.
-class ProbeBrancher : public Gecode::Brancher {
+// Cuts the objective's range into ever wider slices, and offers the best first. `View` is IntView
+// for minimising, and MinusView for maximising.
+template <class View> class ProbeBrancher : public Gecode::Brancher {
 public:
     ProbeBrancher(Gecode::Home home, IntView objective) : Brancher(home), objective_(objective) {}
     ProbeBrancher(Gecode::Space &home, ProbeBrancher &other)
@@ -174,12 +197,12 @@ public:
 
     void print(const Gecode::Space &, const Gecode::Choice &choice, unsigned alternative,
                std::ostream &out) const override {
-        out << (alternative == 0 ? "objective <= " : "objective > ")
-            << static_cast<const Probe &>(choice).limit;
+        out << (std::is_same<View, IntView>::value ? "objective" : "-objective")
+            << (alternative == 0 ? " <= " : " > ") << static_cast<const Probe &>(choice).limit;
     }
 
 private:
-    IntView objective_;
+    View objective_;
     // That of the next slice, or 0 within one.
     int64_t width_ = 1;
 };

@@ -24,8 +24,8 @@ public:
         home.notice(*this, Gecode::AP_DISPOSE);
     }
     Link(Gecode::Space &home, Link &other)
-        : LocalObject(home, other), shared(other.shared), position(other.position),
-          last_assigned(other.last_assigned), failures(other.failures) {
+        : LocalObject(home, other), shared(other.shared), mirror(other.mirror),
+          position(other.position), last_assigned(other.last_assigned), failures(other.failures) {
         views.update(home, other.views);
         objective.update(home, other.objective);
     }
@@ -37,19 +37,42 @@ public:
     }
     Link *in_clone(Gecode::Space &home) { return static_cast<Link *>(fwd(home)); }
 
-    // Makes the thread's network agree with this space, short of propagating it. A domain here
-    // is always within the one at `position`, so equal sizes mean equal domains.
-    Mirror &reflect() const {
-        Mirror &mirror = shared->mirror_at(position);
-        mirror.network.tighten(std::max<Cost>(0, Cost{objective.max()} + 1));
+    // Propagates the root that every network starts from. Returns false on a conflict. This is for
+    // the space in which the tables are posted, since all others lie within it.
+    bool start() {
+        Network &root = shared->model.root;
+        root.tighten(upper_bound());
         for (int variable = 0; variable < views.size(); ++variable)
-            if (views[variable].size() != mirror.sizes[variable]) reflect_domain(mirror, variable);
-        return mirror;
+            reflect_domain(root, root.variable(variable), variable);
+        return root.propagate();
+    }
+
+    // Makes one of the thread's networks agree with this space, short of propagating it. A domain
+    // here is within the one at `position`, so there equal sizes mean equal domains.
+    Track &reflect() {
+        mirror = &shared->mirror(mirror);
+        const Cost upper = upper_bound();
+        Track &track = mirror->track_for(upper);
+        const bool is_within = track.go_to(position);
+        track.network.tighten(upper);
+        for (int variable = 0; variable < views.size(); ++variable)
+            if (!is_within || views[variable].size() != track.sizes[variable])
+                reflect_domain(track.network, track.columns[variable], variable);
+        return track;
+    }
+
+    // What the network's total must stay below.
+    Cost upper_bound() const {
+        const Model &model = shared->model;
+        const Cost worst = model.sign > 0 ? objective.max() : -objective.min();
+        return std::max<Cost>(0, worst + model.shift + 1);
     }
 
     Gecode::ViewArray<IntView> views;
     IntView objective;
     std::shared_ptr<Shared> shared;
+    // That of the thread that was here last, if any was.
+    Mirror *mirror = nullptr;
     Position position{};
     // The variable that the brancher has just assigned, or -1.
     int last_assigned = -1;
@@ -57,20 +80,19 @@ public:
     double failures = 0;
 
 private:
-    void reflect_domain(Mirror &mirror, int variable) const {
+    void reflect_domain(Network &network, const Column &column, int variable) const {
         const std::vector<int> &values = shared->model.values[variable];
         if (views[variable].assigned()) {
             const auto found =
                 std::lower_bound(values.begin(), values.end(), views[variable].val());
-            mirror.network.assign(variable, static_cast<uint32_t>(found - values.begin()));
+            network.assign(variable, static_cast<uint32_t>(found - values.begin()));
             return;
         }
         Gecode::Int::ViewRanges<IntView> range(views[variable]);
         for (uint32_t value = 0; value < values.size(); ++value) {
             while (range() && range.max() < values[value]) ++range;
             const bool is_gone = !range() || values[value] < range.min();
-            if (is_gone && contains(mirror.columns[variable], value))
-                mirror.network.remove(variable, value);
+            if (is_gone && contains(column, value)) network.remove(variable, value);
         }
     }
 };
@@ -131,34 +153,37 @@ public:
     }
 
     Gecode::ExecStatus propagate(Gecode::Space &home, const Gecode::ModEventDelta &) override {
-        Mirror &mirror = link_->reflect();
-        if (!mirror.network.propagate()) {
-            const uint32_t culprit = mirror.network.failed_constraint();
+        Track &track = link_->reflect();
+        if (!track.network.propagate()) {
+            Mirror &mirror = *link_->mirror;
+            const uint32_t culprit = track.network.failed_constraint();
             if (culprit != WSTR_NO_CONSTRAINT) ++mirror.weights[culprit];
             if (link_->last_assigned >= 0) mirror.last_conflict = link_->last_assigned;
             return Gecode::ES_FAILED;
         }
-        link_->position = mirror.save();
+        link_->position = track.save();
         link_->failures = afc();
 
         bool is_complete = true, prices_objective = false;
         for (int variable = 0; variable < link_->views.size(); ++variable) {
             IntView view = link_->views[variable];
-            is_complete &= mirror.sizes[variable] == 1;
+            is_complete &= track.sizes[variable] == 1;
             prices_objective |= view.varimp() == link_->objective.varimp();
-            if (view.size() == mirror.sizes[variable]) continue;
-            ColumnValues kept(mirror.columns[variable], link_->shared->model.values[variable]);
+            if (view.size() == track.sizes[variable]) continue;
+            ColumnValues kept(track.columns[variable], link_->shared->model.values[variable]);
             GECODE_ME_CHECK(view.narrow_v(home, kept, false));
         }
-        // This is below the objective's largest value, so it fits.
-        const int lower_bound = static_cast<int>(mirror.network.lower_bound());
-        if (is_complete) {
-            GECODE_ME_CHECK(link_->objective.eq(home, lower_bound));
-            return home.ES_SUBSUMED(*this);
-        }
-        GECODE_ME_CHECK(link_->objective.gq(home, lower_bound));
-        return prices_objective ? Gecode::ES_NOFIX : Gecode::ES_FIX;
+        const Model &model = link_->shared->model;
+        const long long best = model.sign * (track.network.lower_bound() - model.shift);
+        IntView objective = link_->objective;
+        GECODE_ME_CHECK(is_complete      ? objective.eq(home, best)
+                        : model.sign > 0 ? objective.gq(home, best)
+                                         : objective.lq(home, best));
+        // It is never subsumed, so that a branching can find the tables in any clone.
+        return prices_objective && !is_complete ? Gecode::ES_NOFIX : Gecode::ES_FIX;
     }
+
+    Link &link() const { return *link_; }
 
 private:
     Link *link_;
