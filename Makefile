@@ -1,4 +1,4 @@
-# make                   what `make install` lays down
+# make                   what `make install` lays down, with fzn-wstr if Gecode is present
 # make install           under PREFIX, staged in DESTDIR if that is given
 # make demo [FILE=path]  the C examples; then solves a poker square, or FILE, with the C host
 # make hosts             target/hosts/gecode_solve and, given TOULBAR2_DIR, toulbar2_solve
@@ -8,6 +8,7 @@ PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 INCLUDEDIR ?= $(PREFIX)/include
 LIBDIR ?= $(PREFIX)/lib
+DATADIR ?= $(PREFIX)/share
 
 CARGO ?= cargo
 CARGO_TARGET_DIR ?= target
@@ -78,8 +79,16 @@ $(BUILT)/stamp: Cargo.toml Cargo.lock build.rs $(shell find src -type f)
 	WSTR_SONAME=$(SONAME) $(CARGO) build --release --locked --target-dir $(INSTALL_TARGET_DIR)
 	touch $@
 
-all: $(BUILT)/stamp
+SEALED = $(BUILT)/libwstr-sealed.a
+# What Rust's standard library needs of the system, for the static library.
+SYSTEM_LIBRARIES = -lpthread -ldl -lm -lrt -lutil
 
-export BUILT VERSION SONAME DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR
+$(SEALED): $(BUILT)/stamp packaging/seal-archive.sh
+	sh packaging/seal-archive.sh $(BUILT) $@
+
+all: $(SEALED)
+include packaging/minizinc/fzn-wstr.mk
+
+export BUILT SEALED SYSTEM_LIBRARIES VERSION SONAME DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR DATADIR
 install: all
 	@sh packaging/install.sh

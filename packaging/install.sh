@@ -1,6 +1,6 @@
 #!/bin/sh
 # Lays down what `make` has built. `make install` runs this from the root of the checkout, with
-# BUILT, VERSION, SONAME, DESTDIR, PREFIX, BINDIR, INCLUDEDIR and LIBDIR in the environment.
+# the variables that the Makefile exports.
 set -eu
 umask 022
 
@@ -21,13 +21,10 @@ find include -type f | while read -r header; do
     install -D -m 644 "$header" "$DESTDIR$includedir/${header#include/}"
 done
 install -D -m 755 "$BUILT/wstr" "$DESTDIR$bindir/wstr"
-install -D -m 644 "$BUILT/libwstr.a" "$DESTDIR$libdir/libwstr.a"
+install -D -m 644 "$SEALED" "$DESTDIR$libdir/libwstr.a"
 install -m 755 "$BUILT/libwstr.so" "$DESTDIR$libdir/libwstr.so.$VERSION"
 ln -sf "libwstr.so.$VERSION" "$DESTDIR$libdir/$SONAME"
 ln -sf "$SONAME" "$DESTDIR$libdir/libwstr.so"
-
-# What Rust's standard library needs of the system, for the static library.
-system_libraries="-lpthread -ldl -lm -lrt -lutil"
 
 mkdir -p "$DESTDIR$libdir/pkgconfig" "$DESTDIR$cmakedir"
 cat > "$DESTDIR$libdir/pkgconfig/wstr.pc" <<END
@@ -40,15 +37,32 @@ Description: Propagation of soft table constraints for weighted CSP solvers
 Version: $VERSION
 Cflags: -I\${includedir}
 Libs: -L\${libdir} -lwstr
-Libs.private: $system_libraries
+Libs.private: $SYSTEM_LIBRARIES
 END
 
-# Fills in a CMake template. The values pass through the environment, so none is read as a pattern.
+# Copies template $1 to $2, with each @NAME@ taken from the environment, so none is read as a pattern.
 configure() {
-    INCLUDE_FROM_HERE=$(relative "$cmakedir" "$includedir") SYSTEM_LIBRARIES=$system_libraries \
-        awk -F @ -v OFS= '{ for (i = 2; i <= NF; i += 2) $i = ENVIRON[$i]; print }' \
-        "packaging/$1.in" > "$DESTDIR$cmakedir/$1"
+    awk -F @ -v OFS= '{ for (i = 2; i <= NF; i += 2) $i = ENVIRON[$i]; print }' "$1" > "$DESTDIR$2"
 }
-configure wstr-config.cmake
-configure wstr-config-version.cmake
+INCLUDE_FROM_HERE=$(relative "$cmakedir" "$includedir")
+export INCLUDE_FROM_HERE
+configure packaging/wstr-config.cmake.in "$cmakedir/wstr-config.cmake"
+configure packaging/wstr-config-version.cmake.in "$cmakedir/wstr-config-version.cmake"
+
+# The inside of a JSON string.
+json() { printf '%s' "$1" | sed -z 's/["\\]/\\&/g; s/\n/\\n/g; s/\t/\\t/g; s/\r/\\r/g'; }
+
+if [ "$WITH_MINIZINC" = yes ]; then
+    minizincdir=$(absolute "$DATADIR")/minizinc
+    install -m 755 "$BUILT/fzn-wstr" "$DESTDIR$bindir/fzn-wstr"
+    # A file left by another release would still override MiniZinc's own.
+    rm -f "$DESTDIR$minizincdir"/wstr/*.mzn
+    install -D -m 644 -t "$DESTDIR$minizincdir/wstr" packaging/minizinc/library/*.mzn
+    mkdir -p "$DESTDIR$minizincdir/solvers"
+    FZN_WSTR=$(json "$(relative "$minizincdir/solvers" "$bindir/fzn-wstr")")
+    export FZN_WSTR
+    configure packaging/minizinc/wstr.msc.in "$minizincdir/solvers/wstr.msc"
+else
+    echo "Left out fzn-wstr, the solver for MiniZinc, which needs Gecode 6.2 (libgecode-dev)"
+fi
 echo "Installed libwstr $VERSION under $DESTDIR$prefix"

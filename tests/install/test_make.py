@@ -11,16 +11,6 @@ from support import CHECKOUT, PROBLEM, SONAME, TARGET, VERSION, check_tool, run
 MINIMAL = CHECKOUT / "c_examples/minimal.c"
 
 
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    """Staged and then moved into place, as a package manager would."""
-    folder = tmp_path_factory.mktemp("install")
-    prefix, stage = folder / "my prefix", folder / "stage"
-    run("make", "install", f"PREFIX={prefix}", f"DESTDIR={stage}")
-    assert not prefix.exists()
-    return stage.joinpath(*prefix.parts[1:]).rename(prefix)
-
-
 def needed(program):
     return run("readelf", "--dynamic", program)
 
@@ -65,6 +55,51 @@ def test_a_c_program_links_statically_through_pkg_config(prefix, tmp_path):
     run("cc", "-static", MINIMAL, *flags, cwd=tmp_path)
     assert "libwstr" not in needed(tmp_path / "a.out")
     assert "x0 = 1 costs 3" in run(tmp_path / "a.out")
+
+
+def test_the_static_library_is_stripped_and_shows_only_the_interface(prefix, tmp_path):
+    def symbols(*arguments):
+        lines = run("nm", "--defined-only", "--format=posix", *arguments).splitlines()
+        return {line.split()[0] for line in lines if not line.endswith(":")}
+
+    archive = shutil.copy(prefix / "lib/libwstr.a", tmp_path)
+    shown = symbols("--extern-only", archive)
+    assert shown == symbols("--dynamic", prefix / "lib/libwstr.so")
+    assert "wstr_version" in shown and all(name.startswith("wstr_") for name in shown)
+    sections = run("readelf", "--sections", "--wide", archive)
+    assert " .llvmbc " not in sections and " .debug_info " not in sections
+    assert run("sh", "-c", "ranlib libwstr.a 2>&1", cwd=tmp_path) == ""
+
+
+@pytest.mark.parametrize("rust_flags", [[], ["-O", "-Clto"]])
+def test_the_static_library_links_beside_another_rust_one(prefix, tmp_path, rust_flags):
+    source = CHECKOUT / "tests/install/second_rust"
+    other, ours = tmp_path / "libother.a", prefix / "lib/libwstr.a"
+    run(
+        "rustc", "--crate-type=staticlib", *rust_flags, source / "other.rs", "-o", other
+    )
+    flags = pkg_config(prefix, "--static", "--cflags", "--libs")
+    flags.remove("-lwstr")
+    for archives in ([ours, other], [other, ours]):
+        run(
+            "cc",
+            "-Wall",
+            "-Wextra",
+            "-Werror",
+            source / "host.c",
+            *archives,
+            *flags,
+            cwd=tmp_path,
+        )
+        assert run(tmp_path / "a.out") == "the other caught 1, the optimum is 3\n"
+
+
+def test_without_gecode_all_but_the_minizinc_solver_is_installed(prefix, tmp_path):
+    assert "Left out fzn-wstr" in run(
+        "make", "install", "CXX=false", f"PREFIX={tmp_path}"
+    )
+    assert [path.name for path in (tmp_path / "bin").iterdir()] == ["wstr"]
+    assert not (tmp_path / "share").exists()
 
 
 def test_a_cpp_program_builds_through_cmake_against_a_moved_tree(prefix, tmp_path):

@@ -1,0 +1,26 @@
+# fzn-wstr, the solver that MiniZinc runs. `make` builds it, and `make install` lays it down, if
+# WITH_MINIZINC is yes. By default it is wherever the compiler finds Gecode 6.2 with FlatZinc.
+
+GECODE_FLATZINC := $(shell echo 'GECODE_VERSION GECODE_HAS_SET_VARS GECODE_HAS_FLOAT_VARS' \
+	| $(CXX) $(CPPFLAGS) -E -P -include gecode/flatzinc.hh -xc++ - 2>/dev/null | tail -n 1)
+WITH_MINIZINC ?= $(if $(filter "6.2.%,$(GECODE_FLATZINC)),$(if $(filter GECODE_HAS_%,$(GECODE_FLATZINC)),no,yes),no)
+export WITH_MINIZINC
+
+ifeq ($(WITH_MINIZINC),yes)
+
+FZN_SOURCES = $(wildcard packaging/minizinc/src/*.cpp)
+FZN_HEADERS = $(wildcard packaging/minizinc/src/*.hpp)
+FZN_OBJECTS = $(patsubst packaging/minizinc/src/%.cpp,$(INSTALL_TARGET_DIR)/fzn-wstr/%.o,$(FZN_SOURCES))
+FLATZINC_LIBS ?= -lgecodeflatzinc -lgecodedriver -lgecodeminimodel -lgecodeset -lgecodefloat
+
+$(INSTALL_TARGET_DIR)/fzn-wstr/%.o: packaging/minizinc/src/%.cpp $(FZN_HEADERS) $(WSTR_HEADERS)
+	@mkdir -p $(@D)
+	$(CXX) -std=c++17 $(WSTR_FLAGS) -DNDEBUG $(CPPFLAGS) $(CXXFLAGS) -c $< -o $@
+
+# With the static library, it runs under any prefix and with no library path.
+$(BUILT)/fzn-wstr: $(FZN_OBJECTS) $(SEALED)
+	$(CXX) $(CXXFLAGS) $^ $(LDFLAGS) -Wl,--gc-sections $(FLATZINC_LIBS) $(GECODE_LIBS) $(SYSTEM_LIBRARIES) -o $@
+
+all: $(BUILT)/fzn-wstr
+
+endif

@@ -1,0 +1,4 @@
+predicate gecode_all_equal_int(array[int] of var int: x);
+
+predicate fzn_all_equal_int(array[int] of var int: x) =
+    if length(x) = 0 then true else gecode_all_equal_int(x) endif;

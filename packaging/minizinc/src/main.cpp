@@ -1,0 +1,148 @@
+// fzn-wstr: Gecode's FlatZinc interpreter, with a model's tables and their costs in one network.
+
+#include <fstream>
+
+#include "gather.hpp"
+#include "race.hpp"
+
+namespace {
+
+using namespace fzn;
+using Gecode::FlatZinc::Printer;
+
+// The network's checkpoints are cheap, so its twin is cloned at every node unless Gecode's own
+// share of it has more propagators than this.
+constexpr unsigned dear_to_clone = 2000;
+
+// Where the network cannot be built, Gecode solves the model alone.
+Gathered try_to_gather(Reading &reading, const Options &options, bool branches) {
+    const Model &model = *reading.model;
+    const bool has_float_objective = model.method() != Model::SAT && model.sign() == 0;
+    Gathered gathered;
+    std::string cause = "no table is likely to gain";
+    try {
+        if (has_float_objective)
+            cause = "the objective is no integer";
+        else if (options.tables() == Tables::gecode)
+            cause = "--tables is gecode";
+        else
+            gathered = gather(reading, branches, options.tables() == Tables::wstr);
+    } catch (const std::exception &error) {
+        cause = error.what();
+    }
+    if (options.verbose() && gathered.model)
+        std::cerr << "% fzn-wstr: a network of " << gathered.table_count << " tables, "
+                  << gathered.variable_count << " variables and " << gathered.term_count
+                  << " terms of the objective\n";
+    else if (options.verbose())
+        std::cerr << "% fzn-wstr: no network, since " << cause << '\n';
+    return gathered;
+}
+
+void print_statistics(std::ostream &out, const Entrants &entrants, const Gathered &gathered,
+                      const Outcome &outcome, int variable_count, double search_start) {
+    const auto print = [&](const char *name, auto value) {
+        out << "%%%mzn-stat: " << name << '=' << value << '\n';
+    };
+    Gecode::Search::Statistics all;
+    unsigned propagators = 0;
+    for (const Runner *runner : {entrants.native.get(), entrants.network.get()}) {
+        if (!runner) continue;
+        all += runner->statistics();
+        propagators = std::max(propagators, runner->propagator_count);
+    }
+    print("initTime", search_start);
+    print("solveTime", now() - search_start);
+    print("solutions", outcome.solution_count);
+    if (outcome.best && outcome.best->sign() != 0)
+        print("objective", outcome.best->sign() * outcome.best->bound());
+    print("variables", variable_count);
+    print("propagators", propagators);
+    print("propagations", all.propagate);
+    print("nodes", all.node);
+    print("failures", all.fail);
+    print("restarts", all.restart);
+    print("peakDepth", all.depth);
+    print("wstrTables", gathered.table_count);
+    print("wstrVariables", gathered.variable_count);
+    print("wstrTerms", gathered.term_count);
+    print("wstrNodes", entrants.network ? entrants.network->statistics().node : 0);
+    print("wstrTime", entrants.network ? entrants.network->seconds : 0.0);
+    out << "%%%mzn-stat-end" << std::endl;
+}
+
+// Returns false for a file that Gecode has refused.
+bool solve(const std::string &path, Options &options, std::ostream &out) {
+    Printer printer;
+    Gecode::Rnd random(static_cast<unsigned>(options.seed()));
+    Reading reading = read(path, printer, random);
+    if (!reading.model) return false;
+    Model &model = *reading.model;
+    const int variable_count =
+        model.iv.size() + model.bv.size() + model.sv.size() + model.fv.size();
+
+    // To branch on an auxiliary variable could give one solution several times.
+    const bool enumerates = model.method() == Model::SAT && std::abs(options.solutions()) != 1;
+    const bool branches =
+        (options.free() || !reading.has_search) && !(enumerates && model.has_auxiliaries());
+    const double gathering_start = now();
+    const Gathered gathered = try_to_gather(reading, options, branches);
+    const double gathering_seconds = now() - gathering_start;
+    reading.record = {};
+
+    if (!model.failed()) {
+        model.createBranchers(printer, model.solveAnnotations(), options, false, std::cerr);
+        if (gathered.model)
+            gathered.model->createBranchers(printer, model.solveAnnotations(), options, true);
+        model.shrink(printer, gathered.model.get());
+    }
+
+    const double search_start = now();
+    Entrants entrants;
+    if (!gathered.model || options.tables() == Tables::both)
+        entrants.native = std::make_unique<Runner>(model, options, options.c_d(), true);
+    if (gathered.model) {
+        const bool is_dear = Gecode::PropagatorGroup::all.size(*gathered.model) >
+                             dear_to_clone + gathered.table_count;
+        entrants.network = std::make_unique<Runner>(*gathered.model, options,
+                                                    is_dear ? options.c_d() : 1, !branches);
+        entrants.gathering_seconds = gathering_seconds;
+        entrants.has_same_search = !branches;
+        entrants.favours_network = gathered.has_soft_default || (branches && gathered.covers_model);
+    }
+
+    if (options.interrupt()) Gecode::Driver::CombinedStop::installCtrlHandler(true);
+    const Outcome outcome = race(entrants, model, options, printer, out);
+    if (options.mode() == Gecode::SM_STAT)
+        print_statistics(out, entrants, gathered, outcome, variable_count, search_start);
+    return true;
+}
+
+int fail(const std::string &cause) {
+    std::cerr << "fzn-wstr: " << cause << '\n';
+    return 1;
+}
+
+} // namespace
+
+int main(int count, char **words) {
+    now();
+    Options options;
+    options.parse(count, words);
+    if (count != 2) return fail("usage: fzn-wstr [OPTION]... FILE; see --help");
+    if (options.mode() != Gecode::SM_SOLUTION && options.mode() != Gecode::SM_STAT)
+        return fail("--mode must be solution or stat");
+    std::ofstream file;
+    if (options.output()) file.open(options.output());
+    std::ostream &out = options.output() ? file : std::cout;
+    try {
+        if (out && !solve(words[1], options, out)) return 1;
+    } catch (const Gecode::FlatZinc::Error &error) {
+        return fail(error.toString());
+    } catch (const Gecode::FlatZinc::AST::TypeError &error) {
+        return fail(error.what());
+    } catch (const std::exception &error) {
+        return fail(error.what());
+    }
+    return out ? 0 : fail("cannot write the output");
+}

@@ -1,0 +1,163 @@
+#include "race.hpp"
+
+#include <sstream>
+
+namespace fzn {
+namespace {
+
+// The network goes first, for so many seconds. Most small problems end there, repeatably.
+constexpr double head_start = 0.15;
+// Its share of the time after that: so little that Gecode takes a third longer at worst, or most.
+constexpr double trailing_share = 0.25, leading_share = 0.875;
+// Its root cannot be paused, so it starts only once it is owed this many times what gathering took.
+constexpr double root_to_gathering = 4;
+// Two rates are compared once each search has run for so many seconds.
+constexpr double fair_trial = 0.1;
+
+// A turn is long enough to fill the caches, and short beside the time so far.
+double turn_length() { return std::max(0.02, now() / 50); }
+
+class Race {
+public:
+    Race(Entrants &entrants, Model &root, const Options &options,
+         const Gecode::FlatZinc::Printer &printer, std::ostream &out)
+        : entrants_(entrants), native_{entrants.native.get()}, network_{entrants.network.get()},
+          root_(root), printer_(printer), out_(out), optimises_(root.method() != Model::SAT),
+          prints_each_(options.solutions() >= 0 || options.intermediate()),
+          wanted_(options.solutions() > 0                  ? options.solutions()
+                  : options.solutions() == 0 || optimises_ ? SIZE_MAX
+                                                           : 1),
+          decay_(root.afc_decay()), deposit_(root_to_gathering * entrants.gathering_seconds),
+          credit_(head_start - entrants.gathering_seconds - deposit_) {}
+
+    Outcome run() {
+        Lane *lane;
+        do {
+            lane = !native_.runner || (network_.runner && credit_ > 0) ? &network_ : &native_;
+            take_turn(*lane);
+            if (!optimises_ && is_contested()) settle(*lane);
+        } while (!has_ended(*lane));
+
+        if (outcome_.best && !prints_each_) out_ << text_of(*outcome_.best);
+        outcome_.is_complete = lane->runner && lane->runner->state == Runner::State::exhausted;
+        if (outcome_.is_complete)
+            out_ << (outcome_.solution_count > 0 ? "==========\n" : "=====UNSATISFIABLE=====\n");
+        else if (outcome_.solution_count == 0)
+            out_ << "=====UNKNOWN=====\n";
+        out_.flush();
+        return std::move(outcome_);
+    }
+
+private:
+    struct Lane {
+        // Null once it is out of the race.
+        Runner *runner;
+        // The two would find the same solutions of a satisfaction problem, so only one may print.
+        // Until that is settled, they wait here.
+        std::vector<std::string> held{};
+    };
+
+    bool is_contested() const { return native_.runner && network_.runner; }
+    Lane &rival_of(const Lane &lane) { return &lane == &native_ ? network_ : native_; }
+    bool has_enough(const Lane &lane) const {
+        return outcome_.solution_count + lane.held.size() >= wanted_;
+    }
+    // A lane can lose in its own turn only by having stopped.
+    bool has_ended(const Lane &lane) const {
+        return has_enough(lane) ||
+               (lane.runner ? lane.runner->state != Runner::State::paused : is_stopped_);
+    }
+
+    void take_turn(Lane &lane) {
+        const bool is_network = &lane == &network_;
+        // The decay is common to the twins. The network's branching needs failures counted in full.
+        root_.afc_decay(is_network && !entrants_.has_same_search ? 1.0 : decay_);
+        const double start = now(), pause = is_contested() ? start + turn_length() : HUGE_VAL;
+        while (!has_enough(lane)) {
+            std::unique_ptr<Model> solution = lane.runner->next(pause);
+            if (!solution) break;
+            accept(lane, std::move(solution));
+        }
+        is_stopped_ = lane.runner->state == Runner::State::stopped;
+        if (!is_contested()) return;
+        if (is_network) credit_ += std::exchange(deposit_, 0);
+        const double share = does_network_lead() ? leading_share : trailing_share;
+        credit_ += (now() - start) * (is_network ? -1 : share / (1 - share));
+    }
+
+    void accept(Lane &lane, std::unique_ptr<Model> solution) {
+        if (!optimises_ && is_contested()) return lane.held.push_back(text_of(*solution));
+        // Another thread may have found this one before it was told of the best.
+        if (root_.sign() != 0 && outcome_.best && solution->bound() >= outcome_.best->bound())
+            return;
+        ++outcome_.solution_count;
+        if (prints_each_ || !optimises_) out_ << text_of(*solution) << std::flush;
+        if (!optimises_) return;
+        if (is_contested()) rival_of(lane).runner->constrain(*solution);
+        outcome_.best = std::move(solution);
+    }
+
+    bool has_had_fair_trial() const {
+        return std::min(native_.runner->seconds, network_.runner->seconds) >= fair_trial;
+    }
+
+    bool does_network_lead() const {
+        if (entrants_.favours_network) return true;
+        const Runner &native = *native_.runner, &network = *network_.runner;
+        // Its bound at the root closes half of the gap that Gecode's leaves.
+        if (outcome_.best && network.root_bound > native.root_bound &&
+            2 * (network.root_bound - native.root_bound) >=
+                outcome_.best->bound() - native.root_bound)
+            return true;
+        // Or it is well ahead on the same tree.
+        return entrants_.has_same_search && has_had_fair_trial() &&
+               network.statistics().node / network.seconds >
+                   2 * native.statistics().node / native.seconds;
+    }
+
+    // Leaves a satisfaction problem to the search that has ended, or finds solutions quicker.
+    void settle(Lane &last) {
+        Lane *winner = &last;
+        if (!has_enough(last) && last.runner->state != Runner::State::exhausted) {
+            const bool has_solution = !native_.held.empty() || !network_.held.empty();
+            if (!is_stopped_ && !(has_solution && has_had_fair_trial())) return;
+            const bool is_quicker = network_.held.size() * native_.runner->seconds >
+                                    native_.held.size() * network_.runner->seconds;
+            winner = is_quicker || native_.held.empty() ? &network_ : &native_;
+        }
+        rival_of(*winner) = {nullptr};
+        for (const std::string &text : winner->held) out_ << text;
+        out_.flush();
+        outcome_.solution_count = std::exchange(winner->held, {}).size();
+    }
+
+    std::string text_of(const Model &solution) const {
+        std::ostringstream text;
+        solution.print(text, printer_);
+        text << "----------\n";
+        return text.str();
+    }
+
+    const Entrants &entrants_;
+    Lane native_, network_;
+    Model &root_;
+    const Gecode::FlatZinc::Printer &printer_;
+    std::ostream &out_;
+    const bool optimises_, prints_each_;
+    const size_t wanted_;
+    const double decay_;
+    // The seconds that are held back for the network's root, and those that it is owed besides.
+    double deposit_, credit_;
+    // Whether a limit or Ctrl-C has ended the last turn.
+    bool is_stopped_ = false;
+    Outcome outcome_;
+};
+
+} // namespace
+
+Outcome race(Entrants &entrants, Model &root, const Options &options,
+             const Gecode::FlatZinc::Printer &printer, std::ostream &out) {
+    return Race(entrants, root, options, printer, out).run();
+}
+
+} // namespace fzn

@@ -1,0 +1,40 @@
+// Shares the time between Gecode's own search of a model and that of its twin with the network.
+//
+// A network can make a model a thousand times quicker or ten times slower, and its structure does
+// not always tell which. So both search, each takes the other's solutions as bounds, and the first
+// to finish ends it. Gecode gets most of the time unless there is evidence for the network.
+
+#ifndef FZN_WSTR_RACE_HPP
+#define FZN_WSTR_RACE_HPP
+
+#include <ostream>
+
+#include "runner.hpp"
+
+namespace fzn {
+
+struct Entrants {
+    // Either may be null.
+    std::unique_ptr<Runner> native, network;
+    double gathering_seconds = 0;
+    // Whether both follow the model's search annotations.
+    bool has_same_search = false;
+    // Whether the model is of a kind on which the network is known to win.
+    bool favours_network = false;
+};
+
+struct Outcome {
+    size_t solution_count = 0;
+    // Whether every solution has been found, or the best.
+    bool is_complete = false;
+    // The last solution of an optimisation problem.
+    std::unique_ptr<Model> best;
+};
+
+// Prints the solutions as the options ask, and then FlatZinc's line for how the search ended.
+Outcome race(Entrants &entrants, Model &root, const Options &options,
+             const Gecode::FlatZinc::Printer &printer, std::ostream &out);
+
+} // namespace fzn
+
+#endif

@@ -1,0 +1,128 @@
+// One search of a model, which can be paused.
+
+#ifndef FZN_WSTR_RUNNER_HPP
+#define FZN_WSTR_RUNNER_HPP
+
+#include <atomic>
+#include <chrono>
+
+#include "model.hpp"
+#include "options.hpp"
+
+namespace fzn {
+
+// Seconds since the program first asked.
+inline double now() {
+    static const auto start = std::chrono::steady_clock::now();
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+}
+
+class Runner {
+public:
+    enum class State { paused, exhausted, stopped };
+
+    // The search works on a clone of `root`. Not even that is propagated before the first turn.
+    Runner(Model &root, const Options &options, unsigned clone_distance, bool may_restart)
+        : root_bound(root.failed() ? 0 : root.bound()), root_(root), options_(options),
+          clone_distance_(clone_distance),
+          restarts_(may_restart && options.restart() != Gecode::RM_NONE), limits_(options) {}
+
+    // Searches until the next solution, the given time, or the end. Returns null for the last two.
+    std::unique_ptr<Model> next(double pause) {
+        const double start = now();
+        if (!engine_) start_engine();
+        limits_.pause = pause;
+        std::unique_ptr<Model> solution(engine_ ? static_cast<Model *>(engine_->next()) : nullptr);
+        seconds += now() - start;
+        if (solution) return solution;
+        if (!engine_ || !engine_->stopped())
+            state = State::exhausted;
+        else if (limits_.is_reached)
+            state = State::stopped;
+        return nullptr;
+    }
+
+    // Looks only for solutions that are better than this one.
+    void constrain(const Model &best) {
+        if (engine_)
+            engine_->constrain(best);
+        else
+            early_best_.reset(best.clone());
+    }
+
+    Gecode::Search::Statistics statistics() const {
+        Gecode::Search::Statistics all =
+            engine_ ? engine_->statistics() : Gecode::Search::Statistics();
+        all.propagate += at_root_.propagate;
+        return all;
+    }
+
+    State state = State::paused;
+    double seconds = 0;
+    int64_t root_bound;
+    unsigned propagator_count = 0;
+
+private:
+    // Every thread of the engine asks this at every node.
+    struct Limits : Gecode::Search::Stop {
+        explicit Limits(const Options &options)
+            : counts(Gecode::Driver::CombinedStop::create(options.node(), options.fail(), 0, true)),
+              deadline(options.time() > 0 ? options.time() / 1000.0 : HUGE_VAL) {}
+
+        bool stop(const Gecode::Search::Statistics &statistics,
+                  const Gecode::Search::Options &options) override {
+            const double time = now();
+            if (time >= deadline || counts->stop(statistics, options)) return is_reached = true;
+            return time >= pause;
+        }
+
+        // Nodes, failures and Ctrl-C.
+        const std::unique_ptr<Gecode::Search::Stop> counts;
+        const double deadline;
+        std::atomic<double> pause{0};
+        std::atomic<bool> is_reached{false};
+    };
+
+    // Leaves no engine if the root fails.
+    void start_engine() {
+        using namespace Gecode;
+        if (root_.status(at_root_) == SS_FAILED) return;
+        root_bound = root_.bound();
+        propagator_count = PropagatorGroup::all.size(root_);
+        root_.step = options_.step();
+        Search::Options search;
+        search.stop = &limits_;
+        search.threads = options_.threads();
+        search.c_d = clone_distance_;
+        search.a_d = options_.a_d();
+        search.nogoods_limit = options_.nogoods() ? options_.nogoods_limit() : 0;
+        const bool satisfies = root_.method() == Model::SAT;
+        if (restarts_) {
+            // A restart comes at once, so that a neighbourhood search starts from its given
+            // solution.
+            search.cutoff = Search::Cutoff::append(Search::Cutoff::constant(0), 1,
+                                                   Driver::createCutoff(options_));
+            satisfies ? build<RBS<Model, DFS>>(search) : build<RBS<Model, BAB>>(search);
+        } else {
+            satisfies ? build<DFS<Model>>(search) : build<BAB<Model>>(search);
+        }
+        if (early_best_) engine_->constrain(*early_best_);
+    }
+
+    template <class Engine> void build(const Gecode::Search::Options &search) {
+        engine_.reset(Gecode::Search::build<Model, Engine>(&root_, search));
+    }
+
+    Model &root_;
+    const Options &options_;
+    const unsigned clone_distance_;
+    const bool restarts_;
+    std::unique_ptr<Gecode::Space> early_best_;
+    Limits limits_;
+    Gecode::StatusStatistics at_root_;
+    std::unique_ptr<Gecode::Search::Engine> engine_;
+};
+
+} // namespace fzn
+
+#endif

@@ -1,0 +1,60 @@
+"""fzn-wstr against enumeration, on random FlatZinc."""
+
+import re
+
+import pytest
+from random_model import Model
+from solvers import EFFORT
+from support import run
+
+SEEDS = 60 * EFFORT
+GROUPS = 3
+WAYS = [
+    ["--tables", "wstr"],
+    ["--tables", "wstr", "-f"],
+    ["--tables", "wstr", "-f", "-p", "2"],
+    ["--tables", "gecode"],
+    [],
+]
+
+
+def solve(prefix, path, *flags):
+    """The solutions in order, the closing line, and the tables gathered."""
+    output = run(prefix / "bin/fzn-wstr", "-a", "-s", *flags, path)
+    *blocks, last = output.split("----------\n")
+    solutions = []
+    for block in blocks:
+        values = {int(n): v for n, v in re.findall(r"v(\d+) = (\S+);", block)}
+        numbers = [
+            {"true": 1, "false": 0}.get(values[n], values[n]) for n in sorted(values)
+        ]
+        solutions.append(tuple(map(int, numbers)))
+    return solutions, last.split()[0], int(re.search(r"wstrTables=(\d+)", last)[1])
+
+
+@pytest.mark.parametrize("group", range(GROUPS))
+def test_the_solutions_and_optima_are_those_of_enumeration(prefix, tmp_path, group):
+    seeds, gathered, feasible = range(group, SEEDS, GROUPS), 0, 0
+    for seed in seeds:
+        model = Model(seed)
+        expected = model.solutions()
+        ending = "==========" if expected else "=====UNSATISFIABLE====="
+        feasible += bool(expected)
+        for goal, best in (("satisfy", None), ("minimize", min), ("maximize", max)):
+            path = tmp_path / f"{seed}-{goal}.fzn"
+            path.write_text(model.flatzinc(goal))
+            for flags in WAYS:
+                found, last, tables = solve(prefix, path, *flags)
+                gathered += tables > 0 and goal == "minimize" and flags == WAYS[0]
+                assert last == ending, (path, flags)
+                if best is None or not expected:
+                    assert sorted(found) == sorted(expected), (path, flags)
+                    continue
+                totals = [solution[-1] for solution in found]
+                assert set(found) <= set(expected), (path, flags)
+                assert totals == sorted(set(totals), reverse=best is min), (path, flags)
+                assert totals[-1] == best(solution[-1] for solution in expected), (
+                    path,
+                    flags,
+                )
+    assert feasible > len(seeds) / 2 and gathered > len(seeds) / 2
