@@ -719,7 +719,7 @@ wstr_status wstr_network_tighten(wstr_network *network,
                                  wstr_error *error);
 
 // Propagates to a fixpoint, and writes whether there is a conflict. A conflict lasts until
-// a restore, and meanwhile the domains and costs mean nothing.
+// a restore or a change, and meanwhile the domains and costs mean nothing.
 wstr_status wstr_network_propagate(wstr_network *network, bool *conflict, wstr_error *error);
 
 // Writes the constraint that found the present conflict, or else last moved something
@@ -738,7 +738,8 @@ wstr_status wstr_network_bounds(const wstr_network *network,
                                 wstr_error *error);
 
 // Points `column` at a variable's domain and unary costs. The arrays follow the network's
-// changes, and last until the next addition or until it is freed.
+// changes, and last until the next addition or wstr_network_replace_table and its kin, or until
+// it is freed.
 //
 // Errors: WSTR_OUT_OF_RANGE for the variable.
 wstr_status wstr_network_variable(const wstr_network *network,
@@ -747,8 +748,8 @@ wstr_status wstr_network_variable(const wstr_network *network,
                                   wstr_error *error);
 
 // Points `sizes` at the number of values that each variable has left, and writes the number
-// of variables. The array follows the network's changes, and lasts until the next addition
-// or until it is freed.
+// of variables. The array follows the network's changes, and lasts as long as those of
+// wstr_network_variable.
 wstr_status wstr_network_domain_sizes(const wstr_network *network,
                                       const uint32_t **sizes,
                                       size_t *variable_count,
@@ -804,7 +805,7 @@ wstr_status wstr_network_set_effort(wstr_network *network, uint64_t work, wstr_e
 // Points `costs` at a variable's unary costs with their fractions, for choosing between values that
 // wstr_network_variable rounds to the same cost. They count in parts of your unit, and `parts` gets
 // how many make one: 1 under a method that moves no fractions. The array follows the network's
-// changes. It and `parts` last until the next addition or until the network is freed.
+// changes. It and `parts` last as long as the arrays of wstr_network_variable.
 //
 // Errors: WSTR_OUT_OF_RANGE for the variable.
 wstr_status wstr_network_fine_costs(const wstr_network *network,
@@ -812,6 +813,63 @@ wstr_status wstr_network_fine_costs(const wstr_network *network,
                                     const wstr_cost **costs,
                                     wstr_cost *parts,
                                     wstr_error *error);
+
+// ------------------------------------------------------------------------------------------------
+// Changing a network's costs, and taking decisions back.
+// ------------------------------------------------------------------------------------------------
+
+// Gives a constraint other costs. The table has a column for each distinct variable of the
+// constraint's scope, as wstr_table_merge_repeated leaves them. A constraint that is switched
+// off stays so. The rows are shared.
+//
+// This and the next four functions are the *changes*. A change keeps the decisions and the
+// upper bound, and takes back all that propagation has concluded, a conflict too. No other
+// table's rows or indexes are built again. Like an addition it commits, ends the pointers that
+// wstr_network_variable and wstr_network_domain_sizes gave, and may leave a network that accepts
+// only wstr_network_free if it runs out of memory. Clones are not affected.
+//
+// A reader may have moved a table's least cost into the problem's constant. So change a table
+// that came from a file by differences, starting from what wstr_problem_constraint shows.
+//
+// Errors: WSTR_OUT_OF_RANGE for the constraint, WSTR_INVALID_ARGUMENT if the arity or a domain
+// size is not the scope's.
+wstr_status wstr_network_replace_table(wstr_network *network,
+                                       uint32_t constraint,
+                                       const wstr_table *table,
+                                       wstr_error *error);
+
+// Makes these the costs of a variable's values. Of its constraints of arity 1 that are switched
+// on, the first gets them, and the others get 0 for every value. If it has none, one is added.
+// `constraint` gets the number of the one that holds the costs, and may be NULL.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable, WSTR_INVALID_ARGUMENT if `size` is not its
+// domain size, WSTR_NEGATIVE_COST, WSTR_LIMIT.
+wstr_status wstr_network_set_unary_costs(wstr_network *network,
+                                         uint32_t variable,
+                                         const wstr_cost *costs,
+                                         size_t size,
+                                         uint32_t *constraint,
+                                         wstr_error *error);
+
+// Switches a constraint off, so that all its tuples cost 0, or on again. It keeps its number.
+//
+// Errors: WSTR_OUT_OF_RANGE for the constraint.
+wstr_status wstr_network_set_enabled(wstr_network *network,
+                                     uint32_t constraint,
+                                     bool is_enabled,
+                                     wstr_error *error);
+
+// Sets the cost that a solution must stay below, which may be higher than it was.
+//
+// Errors: WSTR_NEGATIVE_COST.
+wstr_status wstr_network_set_upper_bound(wstr_network *network,
+                                         wstr_cost upper_bound,
+                                         wstr_error *error);
+
+// Takes back every assignment and removal on a variable, whenever it was made.
+//
+// Errors: WSTR_OUT_OF_RANGE for the variable.
+wstr_status wstr_network_retract(wstr_network *network, uint32_t variable, wstr_error *error);
 
 // ------------------------------------------------------------------------------------------------
 // Branch and bound.
@@ -823,6 +881,9 @@ typedef struct wstr_search wstr_search;
 
 // What a search has established.
 typedef int32_t wstr_verdict;
+
+// Why a search stopped. Later releases may add numbers.
+typedef int32_t wstr_stop;
 
 // The result of a search, or its state so far.
 typedef struct wstr_result {
@@ -842,11 +903,15 @@ typedef struct wstr_result {
     double seconds;
     // The lower bound before the first decision.
     wstr_cost root_bound;
+    // Why the search stopped.
+    wstr_stop stop;
+    // The solutions that wstr_search_enumerate has given. Otherwise 0.
+    uint64_t solution_count;
 } wstr_result;
 
 // Follows a search, on the thread that runs it. `result` lasts until the callback returns,
 // which it must do: no exception and no longjmp may leave it. Of the functions on that
-// search it may call only wstr_search_cancel.
+// search it may call only wstr_search_cancel and wstr_search_clear_cancel.
 typedef void (*wstr_callback)(const struct wstr_result *result, void *data);
 
 // It stopped with neither a solution nor a proof.
@@ -860,6 +925,24 @@ typedef void (*wstr_callback)(const struct wstr_result *result, void *data);
 
 // No assignment costs less than the upper bound.
 #define WSTR_VERDICT_INFEASIBLE 3
+
+// It has not: this is what a callback sees.
+#define WSTR_STOP_RUNNING 0
+
+// The answer is complete.
+#define WSTR_STOP_FINISHED 1
+
+// The time limit was reached.
+#define WSTR_STOP_TIME_LIMIT 2
+
+// The node limit was reached.
+#define WSTR_STOP_NODE_LIMIT 3
+
+// It was cancelled, or the callback of an enumeration wanted no more.
+#define WSTR_STOP_CANCELLED 4
+
+// An enumeration has given as many solutions as were asked for. There may be more.
+#define WSTR_STOP_SOLUTION_LIMIT 5
 
 // Makes a search with no limit, no callback and one thread.
 wstr_status wstr_search_new(wstr_search **search, wstr_error *error);
@@ -891,6 +974,14 @@ wstr_status wstr_search_set_threads(wstr_search *search,
                                     uint32_t threads,
                                     wstr_error *error);
 
+// Begins each run from a value per variable, such as the solution from before a change. If that
+// is a solution within the network's decisions and the bounds, it is the first best one. Otherwise
+// it is passed over. The values are copied, and a count of 0 takes them away.
+wstr_status wstr_search_set_start(wstr_search *search,
+                                  const uint32_t *assignment,
+                                  size_t variable_count,
+                                  wstr_error *error);
+
 // Calls `callback` with `data` for each better solution. Both are kept, and either may be NULL.
 wstr_status wstr_search_on_solution(wstr_search *search,
                                     wstr_callback callback,
@@ -908,6 +999,8 @@ wstr_status wstr_search_on_progress(wstr_search *search,
 // stops still gives WSTR_OK, with its best solution and a true lower bound.
 //
 // `result` lasts until the next run, or until the search is freed.
+//
+// Errors: WSTR_INVALID_ARGUMENT or WSTR_OUT_OF_RANGE if a start does not fit the network.
 wstr_status wstr_search_run(wstr_search *search,
                             const wstr_network *network,
                             const wstr_result **result,
@@ -917,17 +1010,124 @@ wstr_status wstr_search_run(wstr_search *search,
 // may call this at any time while the search exists. NULL is ignored.
 void wstr_search_cancel(const wstr_search *search);
 
+// Takes back a cancellation that came after its run had ended, and would stop the next one.
+// It may be called wherever wstr_search_cancel may. NULL is ignored.
+void wstr_search_clear_cancel(const wstr_search *search);
+
 // Frees a search that is not running.
 void wstr_search_free(wstr_search *search);
+
+// ------------------------------------------------------------------------------------------------
+// Several solutions, the cheapest completion of each value, and why there is no solution.
+// ------------------------------------------------------------------------------------------------
+
+// Takes the next solution of an enumeration, and returns whether to go on. The rules of
+// wstr_callback hold.
+typedef bool (*wstr_solution_callback)(const wstr_result *result, void *data);
+
+// For each value, the cost of the cheapest solution that holds it.
+typedef struct wstr_marginals {
+    // The best solution, and why the search stopped.
+    const wstr_result *result;
+    // The number of variables.
+    size_t variable_count;
+    // One more entry than there are variables. Value v of variable x is at starts[x] + v in the
+    // two arrays below, and x has starts[x + 1] - starts[x] values.
+    const size_t *starts;
+    // The cost of the cheapest solution found that holds the value, or WSTR_FORBIDDEN.
+    const wstr_cost *costs;
+    // No solution that holds the value costs less. Where this equals the cost, that is exact.
+    const wstr_cost *lower_bounds;
+    // Whether every cost is exact. Only a run that was stopped leaves some between two bounds.
+    bool is_exact;
+} wstr_marginals;
+
+// An assignment or a removal that the host has made.
+typedef struct wstr_decision {
+    // The variable decided on.
+    uint32_t variable;
+    // The value that it must take, or must not.
+    uint32_t value;
+    // True for wstr_network_assign, and false for wstr_network_remove.
+    bool is_assignment;
+} wstr_decision;
+
+// Constraints and decisions that leave no solution, whatever the other ones are.
+typedef struct wstr_explanation {
+    // Its verdict is WSTR_VERDICT_INFEASIBLE if there is something to explain. Otherwise the
+    // counts below are 0, and it has a solution unless the run was stopped.
+    const wstr_result *result;
+    // The numbers of the constraints, rising.
+    const uint32_t *constraints;
+    // How many they are.
+    size_t constraint_count;
+    // The decisions, by variable and value.
+    const struct wstr_decision *decisions;
+    // How many they are.
+    size_t decision_count;
+    // False if they forbid every assignment outright. Otherwise it takes the upper bound: all
+    // that they allow costs too much.
+    bool needs_bound;
+    // Whether it is proved that there is a solution without any one of them. Only a run that
+    // was stopped leaves this open.
+    bool is_minimal;
+} wstr_explanation;
+
+// As a count of solutions: all of them.
+#define WSTR_ALL_SOLUTIONS UINT64_MAX
+
+// Gives `each` the `count` cheapest solutions, or with WSTR_ALL_SOLUTIONS all, each once and in
+// order of cost. For all below some cost, use wstr_search_set_upper_bound. Memory does not grow
+// with their number. With `each` NULL they are only counted.
+//
+// A solution's verdict is WSTR_VERDICT_OPTIMAL if no cheaper one is left out. That holds for all,
+// unless a limit or a cancellation stops the run: it then ends with those that it has found,
+// which may be WSTR_VERDICT_FEASIBLE. None follows once `each` has returned false or cancelled.
+//
+// This and the next two functions are runs, and what wstr_search_run says holds for them. Their
+// limits are for the whole answer. `result` has the best solution, and counts those given.
+//
+// Errors: WSTR_INVALID_ARGUMENT for a count of 0, and those of wstr_search_run.
+wstr_status wstr_search_enumerate(wstr_search *search,
+                                  const wstr_network *network,
+                                  uint64_t count,
+                                  wstr_solution_callback each,
+                                  void *data,
+                                  const wstr_result **result,
+                                  wstr_error *error);
+
+// Finds, for each value, the cost of the cheapest solution that holds it, within a network's
+// decisions and upper bound. A value that a decision rules out has none.
+//
+// `marginals` and all that it points at last until the next run, or until the search is freed.
+//
+// Errors: those of wstr_search_run.
+wstr_status wstr_search_marginals(wstr_search *search,
+                                  const wstr_network *network,
+                                  const wstr_marginals **marginals,
+                                  wstr_error *error);
+
+// Finds why a network has no solution under its decisions and upper bound: constraints and
+// decisions that clash, none of which can be left out. It may be in conflict, or not yet
+// propagated. A run that is stopped gives the smallest set that it has got to.
+//
+// `explanation` and all that it points at last until the next run, or until the search is freed.
+//
+// Errors: those of wstr_search_run.
+wstr_status wstr_search_explain(wstr_search *search,
+                                const wstr_network *network,
+                                const wstr_explanation **explanation,
+                                wstr_error *error);
 
 // ------------------------------------------------------------------------------------------------
 // Problems read from files, and their parts.
 // ------------------------------------------------------------------------------------------------
 
-// A weighted CSP read from a file, with the file's names, units and direction. It never changes.
+// A weighted CSP read from a file or made by a wstr_builder, with its own names, units and
+// direction. It never changes.
 //
 // Its costs are integers from 0 up, to be minimised, whatever the file holds. A cost that
-// reaches the file's bound is WSTR_FORBIDDEN. In a library built without the `formats`
+// reaches a file's bound is WSTR_FORBIDDEN. In a library built without the `formats`
 // feature, every function on this type that can fail gives WSTR_UNSUPPORTED.
 typedef struct wstr_problem wstr_problem;
 
@@ -1033,6 +1233,18 @@ wstr_status wstr_problem_write(const wstr_problem *problem,
                                wstr_format format,
                                wstr_error *error);
 
+// Like wstr_problem_write, into memory and not compressed. `text`, `capacity` and `length` are as
+// for wstr_problem_variable_name.
+//
+// Errors: WSTR_UNSUPPORTED for a format that is not written, WSTR_INVALID_ARGUMENT for
+// WSTR_FORMAT_AUTO or if the text does not fit.
+wstr_status wstr_problem_write_buffer(const wstr_problem *problem,
+                                      wstr_format format,
+                                      char *text,
+                                      size_t capacity,
+                                      size_t *length,
+                                      wstr_error *error);
+
 // Points `info` at the outline of a problem. That lasts until the problem is freed.
 wstr_status wstr_problem_describe(const wstr_problem *problem,
                                   const wstr_problem_info **info,
@@ -1100,6 +1312,35 @@ wstr_status wstr_problem_value_name(const wstr_problem *problem,
                                     size_t *length,
                                     wstr_error *error);
 
+// Writes a constraint's name in a .cfn or XCSP 2.1 file. Where there is none, constraint 3 is "f3".
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_OUT_OF_RANGE for the constraint, WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_constraint_name(const wstr_problem *problem,
+                                         uint32_t constraint,
+                                         char *text,
+                                         size_t capacity,
+                                         size_t *length,
+                                         wstr_error *error);
+
+// Writes the variable that has a name. Failing that, a number such as "3" stands for its variable.
+//
+// Errors: WSTR_OUT_OF_RANGE if there is none, WSTR_INVALID_ARGUMENT if the name is not UTF-8.
+wstr_status wstr_problem_find_variable(const wstr_problem *problem,
+                                       const char *name,
+                                       uint32_t *variable,
+                                       wstr_error *error);
+
+// Writes the value of a variable that has a name. Failing that, a number stands for its value,
+// unless the names are integers.
+//
+// Errors: WSTR_OUT_OF_RANGE if there is none, WSTR_INVALID_ARGUMENT if the name is not UTF-8.
+wstr_status wstr_problem_find_value(const wstr_problem *problem,
+                                    uint32_t variable,
+                                    const char *name,
+                                    uint32_t *value,
+                                    wstr_error *error);
+
 // Writes the name of one of the `cost_variable_count` variables of an XCSP3 file that are not
 // variables of the problem, but costs: such as one that stands only in a table and in the objective.
 // `text`, `capacity` and `length` are as for wstr_problem_variable_name.
@@ -1146,6 +1387,17 @@ wstr_status wstr_problem_amount(const wstr_problem *problem,
                                 size_t capacity,
                                 size_t *length,
                                 wstr_error *error);
+
+// Writes what so much more cost, which may be negative, does to a total in the file's terms.
+// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+//
+// Errors: WSTR_INVALID_ARGUMENT if the text does not fit.
+wstr_status wstr_problem_difference(const wstr_problem *problem,
+                                    wstr_cost cost,
+                                    char *text,
+                                    size_t capacity,
+                                    size_t *length,
+                                    wstr_error *error);
 
 // Writes the upper bound that admits just the totals better than `amount`, a plain
 // decimal in the file's terms.
@@ -1251,6 +1503,118 @@ wstr_status wstr_problem_evidence(const wstr_problem *problem,
                                   size_t capacity,
                                   size_t *length,
                                   wstr_error *error);
+
+// ------------------------------------------------------------------------------------------------
+// Problems built in memory.
+// ------------------------------------------------------------------------------------------------
+
+// Builds a wstr_problem with names, signed decimal costs and a direction, as a file has them.
+//
+// Names are UTF-8, and are copied. A call that fails changes nothing. In a library built without
+// the `formats` feature, every function on this type that can fail gives WSTR_UNSUPPORTED.
+typedef struct wstr_builder wstr_builder;
+
+// A signed cost or gain, counted in its builder's last decimal: with two decimals, -450 is
+// -4.50. WSTR_FORBIDDEN forbids in either direction, and anything from -WSTR_FORBIDDEN down gives
+// WSTR_LIMIT. Under minimisation with no negative amount, the problem's costs are the amounts.
+typedef int64_t wstr_amount;
+
+// Makes a builder with no variable and no bound. `name` may be NULL. `decimals` is the number of
+// digits after the point. With `maximises`, the best solution has the largest total.
+//
+// Errors: WSTR_INVALID_ARGUMENT for the name, WSTR_LIMIT for more than 18 decimals.
+wstr_status wstr_builder_new(const char *name,
+                             uint32_t decimals,
+                             bool maximises,
+                             wstr_builder **builder,
+                             wstr_error *error);
+
+// Writes the amount of a plain decimal such as "-4.5".
+//
+// Errors: WSTR_PARSE if it is not one or a digit would be lost, WSTR_LIMIT.
+wstr_status wstr_builder_parse_amount(const wstr_builder *builder,
+                                      const char *text,
+                                      wstr_amount *amount,
+                                      wstr_error *error);
+
+// Adds a variable with `size` values. `value_names` holds a name for each, or is NULL if they go
+// by their indices. `variable` gets its number, and may be NULL.
+//
+// Errors: WSTR_INVALID_ARGUMENT for a size of 0 or a name that is empty or taken, WSTR_LIMIT.
+wstr_status wstr_builder_add_variable(wstr_builder *builder,
+                                      const char *name,
+                                      const char *const *value_names,
+                                      uint32_t size,
+                                      uint32_t *variable,
+                                      wstr_error *error);
+
+// Adds a table with an amount per tuple, the last variable varying fastest. Its `name` may be
+// NULL. The tables become the problem's constraints, in order, but for those of arity 0.
+//
+// Errors: WSTR_OUT_OF_RANGE for a variable, WSTR_INVALID_ARGUMENT for a wrong count or a name
+// that is taken, WSTR_LIMIT.
+wstr_status wstr_builder_add_dense(wstr_builder *builder,
+                                   const char *name,
+                                   const uint32_t *scope,
+                                   size_t arity,
+                                   const wstr_amount *amounts,
+                                   size_t amount_count,
+                                   wstr_error *error);
+
+// Like wstr_builder_add_dense, for a table that lists rows as wstr_table_new_with_wildcards does.
+// A tuple has the best amount among the rows that match it, and `default_amount` if none does.
+//
+// Errors: also WSTR_OUT_OF_RANGE for a value, with its row in the message.
+wstr_status wstr_builder_add_sparse(wstr_builder *builder,
+                                    const char *name,
+                                    const uint32_t *scope,
+                                    size_t arity,
+                                    const uint32_t *tuples,
+                                    const wstr_amount *amounts,
+                                    size_t row_count,
+                                    wstr_amount default_amount,
+                                    wstr_error *error);
+
+// Like wstr_builder_add_dense, with the table named `original`. The rows are shared.
+//
+// Errors: also WSTR_OUT_OF_RANGE if no table has that name, and WSTR_INVALID_ARGUMENT if its
+// scope has other domain sizes.
+wstr_status wstr_builder_add_shared(wstr_builder *builder,
+                                    const char *name,
+                                    const uint32_t *scope,
+                                    size_t arity,
+                                    const char *original,
+                                    wstr_error *error);
+
+// Takes a table out, so that another may bear its name. Those after it move up a number.
+//
+// Errors: WSTR_OUT_OF_RANGE if no table has that name.
+wstr_status wstr_builder_remove_table(wstr_builder *builder,
+                                      const char *name,
+                                      wstr_error *error);
+
+// Adds to every total.
+//
+// Errors: WSTR_OVERFLOW, WSTR_LIMIT.
+wstr_status wstr_builder_add_constant(wstr_builder *builder,
+                                      wstr_amount amount,
+                                      wstr_error *error);
+
+// Admits only the totals that are strictly better than this. WSTR_FORBIDDEN, as at first, admits all.
+wstr_status wstr_builder_set_bound(wstr_builder *builder,
+                                   wstr_amount amount,
+                                   wstr_error *error);
+
+// Makes the problem so far, as if read from a .cfn file. It shares its tables with the builder,
+// which can go on, so building again after a change is cheap.
+//
+// Errors: WSTR_LIMIT if a total that the bound allows would not fit in a wstr_cost.
+wstr_status wstr_builder_build(const wstr_builder *builder,
+                               wstr_problem **problem,
+                               wstr_error *error);
+
+// Frees a builder. Problems built with it do not need it.
+void wstr_builder_free(wstr_builder *builder);
 
 #ifdef __cplusplus
 }

@@ -7,7 +7,8 @@
 //! | propagate a table in a solver that has its own domains, unary costs and search | [`Propagator`] |
 //! | propagate many tables together, under a search of your own | [`Network`] |
 //! | find the optimum | [`Problem`] and [`solve`] |
-//! | read and write files | the module `format`, with the feature `formats` |
+//! | list the best solutions, price each value, or learn why there is no solution | [`enumerate`], [`marginals`], [`explain`] |
+//! | read and write files, or build a problem with names | the module `format`, with the feature `formats` |
 //!
 //! A solution costs strictly less than the upper bound. A function that returns a [`Result`]
 //! gives an [`Error`] when memory runs out, rather than abort. The C interface to all this is `include/wstr.h`.
@@ -44,9 +45,12 @@ mod ffi;
 
 pub use cost::{Cost, FORBIDDEN};
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Method, Network};
+pub use network::{Decision, Method, Network};
 pub use problem::{Constraint, Problem, Variable};
 pub use propagator::{Batch, Counters, Kernel, Propagator, Removal, Transfer, View};
-pub use search::{Cancel, Observer, Outcome, SolveOptions, Status, solve, solve_with};
+pub use search::{
+    Cancel, Explanation, Marginals, Observer, Outcome, SolveOptions, Status, Stop, enumerate,
+    enumerate_with, explain, explain_with, marginals, marginals_with, solve, solve_with,
+};
 pub use table::{Table, Value, WILDCARD};
 pub use trail::Checkpoint;

@@ -14,10 +14,12 @@ pub type Variable = u32;
 pub struct Constraint {
     table: Table,
     scope: Vec<Variable>,
+    /// Its own table while it is switched off.
+    parked: Option<Table>,
 }
 
 impl Constraint {
-    /// The costs, with a column per variable of the scope.
+    /// The costs, with a column per variable of the scope. All are 0 while it is switched off.
     #[inline]
     pub fn table(&self) -> &Table {
         &self.table
@@ -27,6 +29,11 @@ impl Constraint {
     #[inline]
     pub fn scope(&self) -> &[Variable] {
         &self.scope
+    }
+
+    /// False while it is [switched off](Problem::set_enabled).
+    pub fn is_enabled(&self) -> bool {
+        self.parked.is_none()
     }
 }
 
@@ -84,6 +91,41 @@ impl Problem {
             MAX_CONSTRAINTS,
             "the number of constraints",
         )?;
+        self.check_fit(table, scope)?;
+        let (table, scope) = table.merge_repeated(scope)?;
+        self.constraints.try_push(Constraint {
+            table,
+            scope,
+            parked: None,
+        })?;
+        Ok(self.constraints.len() - 1)
+    }
+
+    /// Gives a constraint other costs. One that is switched off stays so.
+    ///
+    /// The table has a column for each variable of the constraint's [scope](Constraint::scope).
+    pub fn replace_table(&mut self, constraint: usize, table: &Table) -> Result<()> {
+        check_index(constraint, self.constraints.len(), "constraint")?;
+        self.check_fit(table, &self.constraints[constraint].scope)?;
+        let constraint = &mut self.constraints[constraint];
+        *constraint.parked.as_mut().unwrap_or(&mut constraint.table) = table.clone();
+        Ok(())
+    }
+
+    /// Switches a constraint off, so that all its tuples cost 0, or on again.
+    pub fn set_enabled(&mut self, constraint: usize, is_enabled: bool) -> Result<()> {
+        check_index(constraint, self.constraints.len(), "constraint")?;
+        let Constraint { table, parked, .. } = &mut self.constraints[constraint];
+        if let Some(own) = parked.take_if(|_| is_enabled) {
+            *table = own;
+        } else if !is_enabled && parked.is_none() {
+            let free = Table::free(table.domain_sizes())?;
+            *parked = Some(std::mem::replace(table, free));
+        }
+        Ok(())
+    }
+
+    fn check_fit(&self, table: &Table, scope: &[Variable]) -> Result<()> {
         check_length(scope.len(), table.arity(), "the scope")?;
         for (column, (&variable, &size)) in scope.iter().zip(table.domain_sizes()).enumerate() {
             check_index(variable as usize, self.sizes.len(), "variable")?;
@@ -95,9 +137,7 @@ impl Problem {
                 );
             }
         }
-        let (table, scope) = table.merge_repeated(scope)?;
-        self.constraints.try_push(Constraint { table, scope })?;
-        Ok(self.constraints.len() - 1)
+        Ok(())
     }
 
     /// Adds to the cost of every assignment. The constant saturates at [`FORBIDDEN`].
@@ -138,12 +178,20 @@ impl Problem {
 
     /// The cost of a value per variable, saturating at [`FORBIDDEN`]. It may reach the upper bound.
     pub fn cost(&self, assignment: &[Value]) -> Result<Cost> {
-        check_length(assignment.len(), self.sizes.len(), "the assignment")?;
-        check_tuple(assignment, &self.sizes)?;
-        let costs = self.constraints.iter().map(|Constraint { table, scope }| {
-            table.cost_by(|column| assignment[scope[column] as usize])
-        });
+        self.check_assignment(assignment, "the assignment")?;
+        let costs = self
+            .constraints
+            .iter()
+            .map(|Constraint { table, scope, .. }| {
+                table.cost_by(|column| assignment[scope[column] as usize])
+            });
         Ok(costs.fold(self.constant, cost::add))
+    }
+
+    /// Refuses what is not a value per variable, naming it `what`.
+    pub(crate) fn check_assignment(&self, assignment: &[Value], what: &str) -> Result<()> {
+        check_length(assignment.len(), self.sizes.len(), what)?;
+        check_tuple(assignment, &self.sizes)
     }
 
     /// Like `clone`, but running out of memory is an error. The tables are shared.
@@ -152,6 +200,7 @@ impl Problem {
             Ok(Constraint {
                 table: constraint.table.clone(),
                 scope: memory::copied(&constraint.scope)?,
+                parked: constraint.parked.clone(),
             })
         });
         Ok(Self {
@@ -167,6 +216,11 @@ impl Problem {
             constraints: Vec::new(),
             ..*self
         })
+    }
+
+    /// Drops the constraints that are switched off, and so renumbers the others.
+    pub(crate) fn drop_disabled(&mut self) {
+        self.constraints.retain(Constraint::is_enabled);
     }
 
     /// Forbids a variable all but these distinct values.

@@ -26,7 +26,11 @@ mod network;
 
 mod steering;
 
+mod changes;
+
 mod search;
+
+mod questions;
 
 mod text;
 
@@ -35,3 +39,5 @@ mod problem;
 mod terms;
 
 mod reading;
+
+mod builder;

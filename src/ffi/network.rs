@@ -261,7 +261,7 @@ pub unsafe extern "C" fn wstr_network_tighten(
 }
 
 /// Propagates to a fixpoint, and writes whether there is a conflict. A conflict lasts until
-/// a restore, and meanwhile the domains and costs mean nothing.
+/// a restore or a change, and meanwhile the domains and costs mean nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_network_propagate(
     network: *mut wstr_network,
@@ -321,7 +321,8 @@ pub unsafe extern "C" fn wstr_network_bounds(
 }
 
 /// Points `column` at a variable's domain and unary costs. The arrays follow the network's
-/// changes, and last until the next addition or until it is freed.
+/// changes, and last until the next addition or wstr_network_replace_table and its kin, or until
+/// it is freed.
 ///
 /// Errors: WSTR_OUT_OF_RANGE for the variable.
 #[unsafe(no_mangle)]
@@ -347,8 +348,8 @@ pub unsafe extern "C" fn wstr_network_variable(
 }
 
 /// Points `sizes` at the number of values that each variable has left, and writes the number
-/// of variables. The array follows the network's changes, and lasts until the next addition
-/// or until it is freed.
+/// of variables. The array follows the network's changes, and lasts as long as those of
+/// wstr_network_variable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_network_domain_sizes(
     network: *const wstr_network,

@@ -18,7 +18,7 @@ use super::boundary::{Output, array, free, guard, input};
 use super::network::{method_from, wstr_method, wstr_network};
 use super::status::{wstr_error, wstr_status};
 use super::table::wstr_table;
-use super::text::{c_string, utf8};
+use super::text::{c_string, give_bytes, utf8};
 use super::types::{kernel_from, wstr_cost, wstr_kernel};
 use crate::error::{Result, check_index, fail, try_format};
 #[cfg(feature = "formats")]
@@ -39,10 +39,11 @@ macro_rules! with_formats {
 }
 pub(super) use with_formats;
 
-/// A weighted CSP read from a file, with the file's names, units and direction. It never changes.
+/// A weighted CSP read from a file or made by a wstr_builder, with its own names, units and
+/// direction. It never changes.
 ///
 /// Its costs are integers from 0 up, to be minimised, whatever the file holds. A cost that
-/// reaches the file's bound is WSTR_FORBIDDEN. In a library built without the `formats`
+/// reaches a file's bound is WSTR_FORBIDDEN. In a library built without the `formats`
 /// feature, every function on this type that can fail gives WSTR_UNSUPPORTED.
 pub struct wstr_problem {
     #[cfg(feature = "formats")]
@@ -293,6 +294,37 @@ pub unsafe extern "C" fn wstr_problem_write(
                 input(problem, "problem")?
                     .instance
                     .write(path, format_from(format)?)
+            }),
+        )
+    }
+}
+
+/// Like wstr_problem_write, into memory and not compressed. `text`, `capacity` and `length` are as
+/// for wstr_problem_variable_name.
+///
+/// Errors: WSTR_UNSUPPORTED for a format that is not written, WSTR_INVALID_ARGUMENT for
+/// WSTR_FORMAT_AUTO or if the text does not fit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_write_buffer(
+    problem: *const wstr_problem,
+    format: wstr_format,
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let instance = &input(problem, "problem")?.instance;
+                let Some(format) = format_from(format)? else {
+                    return fail!(InvalidArgument, "a buffer has no extension; name a format");
+                };
+                let mut bytes = instance.to_bytes(format)?;
+                bytes.try_push(0)?;
+                give_bytes(&bytes, text, capacity, length)
             }),
         )
     }

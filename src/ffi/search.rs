@@ -5,12 +5,14 @@ use std::time::Duration;
 
 use libc::{c_void, size_t};
 
-use super::boundary::{Guarded, Output, free, guard, input};
+use super::boundary::{Guarded, Output, array, free, guard, input};
 use super::network::wstr_network;
+use super::questions::Answers;
 use super::status::{wstr_error, wstr_status};
 use super::types::{WSTR_FORBIDDEN, wstr_cost};
 use crate::error::{Result, fail};
-use crate::search::{self, Cancel, Observer, Outcome, SolveOptions, Status};
+use crate::network::Network;
+use crate::search::{self, Cancel, Observer, Outcome, SolveOptions, Status, Stop};
 use crate::{cost, memory};
 
 /// The settings of a branch and bound search, and its last result. It can run any
@@ -21,11 +23,27 @@ pub struct wstr_search {
     inner: Guarded<Inner>,
 }
 
-struct Inner {
-    options: SolveOptions,
-    callbacks: Callbacks,
-    /// The last outcome, and the result that points into it.
-    last: Option<(Outcome, wstr_result)>,
+pub(super) struct Inner {
+    pub options: SolveOptions,
+    pub callbacks: Callbacks,
+    /// The last result, and the outcome that it points into unless `answers` has that.
+    result: Option<wstr_result>,
+    outcome: Option<Outcome>,
+    pub answers: Answers,
+}
+
+impl Inner {
+    pub fn keep(&mut self, outcome: Outcome) -> *const wstr_result {
+        let result = self.keep_result(&outcome);
+        self.outcome = Some(outcome);
+        result
+    }
+
+    /// Drops the last answer. The caller keeps the outcome's solution for as long as the result.
+    pub fn keep_result(&mut self, outcome: &Outcome) -> *const wstr_result {
+        (self.outcome, self.answers) = Default::default();
+        self.result.insert(outcome.into())
+    }
 }
 
 /// What a search has established.
@@ -39,6 +57,22 @@ pub const WSTR_VERDICT_FEASIBLE: wstr_verdict = 1;
 pub const WSTR_VERDICT_OPTIMAL: wstr_verdict = 2;
 /// No assignment costs less than the upper bound.
 pub const WSTR_VERDICT_INFEASIBLE: wstr_verdict = 3;
+
+/// Why a search stopped. Later releases may add numbers.
+pub type wstr_stop = i32;
+
+/// It has not: this is what a callback sees.
+pub const WSTR_STOP_RUNNING: wstr_stop = 0;
+/// The answer is complete.
+pub const WSTR_STOP_FINISHED: wstr_stop = 1;
+/// The time limit was reached.
+pub const WSTR_STOP_TIME_LIMIT: wstr_stop = 2;
+/// The node limit was reached.
+pub const WSTR_STOP_NODE_LIMIT: wstr_stop = 3;
+/// It was cancelled, or the callback of an enumeration wanted no more.
+pub const WSTR_STOP_CANCELLED: wstr_stop = 4;
+/// An enumeration has given as many solutions as were asked for. There may be more.
+pub const WSTR_STOP_SOLUTION_LIMIT: wstr_stop = 5;
 
 /// The result of a search, or its state so far.
 #[repr(C)]
@@ -59,16 +93,20 @@ pub struct wstr_result {
     pub seconds: f64,
     /// The lower bound before the first decision.
     pub root_bound: wstr_cost,
+    /// Why the search stopped.
+    pub stop: wstr_stop,
+    /// The solutions that wstr_search_enumerate has given. Otherwise 0.
+    pub solution_count: u64,
 }
 
 /// Follows a search, on the thread that runs it. `result` lasts until the callback returns,
 /// which it must do: no exception and no longjmp may leave it. Of the functions on that
-/// search it may call only wstr_search_cancel.
+/// search it may call only wstr_search_cancel and wstr_search_clear_cancel.
 pub type wstr_callback =
     Option<unsafe extern "C" fn(result: *const wstr_result, data: *mut c_void)>;
 
 #[derive(Clone, Copy)]
-struct Callbacks {
+pub(super) struct Callbacks {
     solution: (wstr_callback, *mut c_void),
     progress: (wstr_callback, *mut c_void),
 }
@@ -106,6 +144,15 @@ impl From<&Outcome> for wstr_result {
             variable_count: outcome.solution.as_ref().map_or(0, Vec::len),
             nodes: outcome.nodes,
             seconds: outcome.seconds,
+            stop: match outcome.stop {
+                Stop::Running => WSTR_STOP_RUNNING,
+                Stop::Finished => WSTR_STOP_FINISHED,
+                Stop::TimeLimit => WSTR_STOP_TIME_LIMIT,
+                Stop::NodeLimit => WSTR_STOP_NODE_LIMIT,
+                Stop::Cancelled => WSTR_STOP_CANCELLED,
+                Stop::SolutionLimit => WSTR_STOP_SOLUTION_LIMIT,
+            },
+            solution_count: outcome.solution_count,
         }
     }
 }
@@ -123,7 +170,9 @@ impl wstr_search {
                 solution: (None, ptr::null_mut()),
                 progress: (None, ptr::null_mut()),
             },
-            last: None,
+            result: None,
+            outcome: None,
+            answers: Answers::default(),
         };
         let inner = Guarded::new(inner);
         Ok(Self { cancel, inner })
@@ -140,6 +189,32 @@ unsafe fn set(search: *mut wstr_search, change: impl FnOnce(&mut Inner)) -> Resu
         input(search, "search")?.inner.change(|inner| {
             change(inner);
             Ok(())
+        })
+    }
+}
+
+/// The body of a run. `answer` works on what `copy` takes of the network, which callbacks may then change.
+///
+/// # Safety
+/// Both handles keep the header's rules.
+pub(super) unsafe fn ask<Subject, Answer>(
+    search: *mut wstr_search,
+    network: *const wstr_network,
+    copy: impl FnOnce(&Network) -> Result<Subject>,
+    answer: impl FnOnce(&Subject, &mut Inner) -> Result<Answer>,
+) -> Result<Answer> {
+    // SAFETY: the caller vouches for the pointers, and for sole use of the search.
+    unsafe {
+        let search = input(search, "search")?;
+        let network = input(network, "network")?.0.read()?;
+        let subject = copy(network)?;
+        search.inner.read()?.options.check(network.problem())?;
+        let (method, kernel) = (network.method(), network.kernel());
+        search.inner.change(|inner| {
+            (inner.options.method, inner.options.kernel) = (method, kernel);
+            let answered = answer(&subject, inner);
+            search.cancel.reset();
+            answered
         })
     }
 }
@@ -231,6 +306,26 @@ pub unsafe extern "C" fn wstr_search_set_threads(
     }
 }
 
+/// Begins each run from a value per variable, such as the solution from before a change. If that
+/// is a solution within the network's decisions and the bounds, it is the first best one. Otherwise
+/// it is passed over. The values are copied, and a count of 0 takes them away.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_start(
+    search: *mut wstr_search,
+    assignment: *const u32,
+    variable_count: size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            let start = memory::copied(array(assignment, variable_count, "assignment")?)?;
+            let start = Some(start).filter(|start| !start.is_empty());
+            set(search, |inner| inner.options.start = start)
+        })
+    }
+}
+
 /// Calls `callback` with `data` for each better solution. Both are kept, and either may be NULL.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_search_on_solution(
@@ -268,6 +363,8 @@ pub unsafe extern "C" fn wstr_search_on_progress(
 /// stops still gives WSTR_OK, with its best solution and a true lower bound.
 ///
 /// `result` lasts until the next run, or until the search is freed.
+///
+/// Errors: WSTR_INVALID_ARGUMENT or WSTR_OUT_OF_RANGE if a start does not fit the network.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_search_run(
     search: *mut wstr_search,
@@ -279,18 +376,16 @@ pub unsafe extern "C" fn wstr_search_run(
     unsafe {
         guard(error, || {
             let result = Output::required(result, "result")?;
-            let search = input(search, "search")?;
-            let network = input(network, "network")?.0.read()?;
-            let problem = network.remaining_problem()?;
-            let (method, kernel) = (network.method(), network.kernel());
-            search.inner.change(|inner| {
-                (inner.options.method, inner.options.kernel) = (method, kernel);
-                let outcome = search::solve_with(&problem, &inner.options, &mut inner.callbacks);
-                search.cancel.reset();
-                let outcome = outcome?;
-                let summary = wstr_result::from(&outcome);
-                result.set(&inner.last.insert((outcome, summary)).1)
-            })
+            result.set(ask(
+                search,
+                network,
+                Network::remaining_problem,
+                |problem, inner| {
+                    let outcome =
+                        search::solve_with(problem, &inner.options, &mut inner.callbacks)?;
+                    Ok(inner.keep(outcome))
+                },
+            )?)
         })
     }
 }
@@ -302,6 +397,16 @@ pub unsafe extern "C" fn wstr_search_cancel(search: *const wstr_search) {
     // SAFETY: the caller passes a live handle or null, and only an atomic flag is touched.
     if let Some(search) = unsafe { search.as_ref() } {
         search.cancel.cancel();
+    }
+}
+
+/// Takes back a cancellation that came after its run had ended, and would stop the next one.
+/// It may be called wherever wstr_search_cancel may. NULL is ignored.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_clear_cancel(search: *const wstr_search) {
+    // SAFETY: the caller passes a live handle or null, and only an atomic flag is touched.
+    if let Some(search) = unsafe { search.as_ref() } {
+        search.cancel.reset();
     }
 }
 

@@ -48,7 +48,7 @@ pub unsafe extern "C" fn wstr_network_set_effort(
 /// Points `costs` at a variable's unary costs with their fractions, for choosing between values that
 /// wstr_network_variable rounds to the same cost. They count in parts of your unit, and `parts` gets
 /// how many make one: 1 under a method that moves no fractions. The array follows the network's
-/// changes. It and `parts` last until the next addition or until the network is freed.
+/// changes. It and `parts` last as long as the arrays of wstr_network_variable.
 ///
 /// Errors: WSTR_OUT_OF_RANGE for the variable.
 #[unsafe(no_mangle)]

@@ -82,6 +82,78 @@ pub unsafe extern "C" fn wstr_problem_value_name(
     }
 }
 
+/// Writes a constraint's name in a .cfn or XCSP 2.1 file. Where there is none, constraint 3 is "f3".
+/// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+///
+/// Errors: WSTR_OUT_OF_RANGE for the constraint, WSTR_INVALID_ARGUMENT if the text does not fit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_constraint_name(
+    problem: *const wstr_problem,
+    constraint: u32,
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let instance = &input(problem, "problem")?.instance;
+                let name = instance.constraint_name(constraint as usize)?;
+                give_text(name, text, capacity, length)
+            }),
+        )
+    }
+}
+
+/// Writes the variable that has a name. Failing that, a number such as "3" stands for its variable.
+///
+/// Errors: WSTR_OUT_OF_RANGE if there is none, WSTR_INVALID_ARGUMENT if the name is not UTF-8.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_find_variable(
+    problem: *const wstr_problem,
+    name: *const c_char,
+    variable: *mut u32,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let (instance, name) = (&input(problem, "problem")?.instance, utf8(name, "name")?);
+                Output::required(variable, "variable")?.set(instance.find_variable(name)?)
+            }),
+        )
+    }
+}
+
+/// Writes the value of a variable that has a name. Failing that, a number stands for its value,
+/// unless the names are integers.
+///
+/// Errors: WSTR_OUT_OF_RANGE if there is none, WSTR_INVALID_ARGUMENT if the name is not UTF-8.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_find_value(
+    problem: *const wstr_problem,
+    variable: u32,
+    name: *const c_char,
+    value: *mut u32,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let (instance, name) = (&input(problem, "problem")?.instance, utf8(name, "name")?);
+                Output::required(value, "value")?.set(instance.find_value(variable, name)?)
+            }),
+        )
+    }
+}
+
 /// Writes the name of one of the `cost_variable_count` variables of an XCSP3 file that are not
 /// variables of the problem, but costs: such as one that stands only in a table and in the objective.
 /// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
@@ -192,6 +264,31 @@ pub unsafe extern "C" fn wstr_problem_amount(
                 let instance = &input(problem, "problem")?.instance;
                 cost::check(cost, "the cost")?;
                 give_text(instance.amount(cost), text, capacity, length)
+            }),
+        )
+    }
+}
+
+/// Writes what so much more cost, which may be negative, does to a total in the file's terms.
+/// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
+///
+/// Errors: WSTR_INVALID_ARGUMENT if the text does not fit.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_difference(
+    problem: *const wstr_problem,
+    cost: wstr_cost,
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let instance = &input(problem, "problem")?.instance;
+                give_text(instance.difference(cost), text, capacity, length)
             }),
         )
     }

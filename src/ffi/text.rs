@@ -34,6 +34,18 @@ pub(super) unsafe fn utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str
     }
 }
 
+/// Like `utf8`, and null is the empty text.
+///
+/// # Safety
+/// As for `c_string`.
+pub(super) unsafe fn optional_utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str> {
+    match text.is_null() {
+        true => Ok(""),
+        // SAFETY: the caller vouches for it.
+        false => unsafe { utf8(text, name) },
+    }
+}
+
 /// Writes `content` and a NUL, or with no capacity only tells the length. It is never
 /// cut, since half a number or name would pass for a whole one.
 ///
@@ -47,12 +59,26 @@ pub(super) unsafe fn give_text(
 ) -> Result<()> {
     let content = try_format(format_args!("{content}\0"))?;
     // SAFETY: the caller vouches for both.
+    unsafe { give_bytes(content.as_bytes(), text, capacity, length) }
+}
+
+/// Like `give_text`, for content that ends in its NUL.
+///
+/// # Safety
+/// As for `give_text`.
+pub(super) unsafe fn give_bytes(
+    content: &[u8],
+    text: *mut c_char,
+    capacity: size_t,
+    length: *mut size_t,
+) -> Result<()> {
+    // SAFETY: the caller vouches for both.
     let (room, length) = unsafe {
         let room = array_mut(text.cast::<u8>(), capacity, "text")?;
         (room, Output::optional(length))
     };
     match room.get_mut(..content.len()) {
-        Some(room) => room.copy_from_slice(content.as_bytes()),
+        Some(room) => room.copy_from_slice(content),
         None if capacity == 0 => {}
         None => {
             return fail!(

@@ -1,10 +1,11 @@
 //! Hands an instance to the writer of a format.
 
-use std::io::Write;
+use std::io::{self, Write};
 
 use super::write::{LARGEST_TOULBAR2_COST, Losses, Output, top};
 use super::{Format, Instance, cfn, wcsp, xcsp3};
 use crate::error::{Result, fail};
+use crate::memory::Grow;
 
 impl Instance {
     /// Writes the instance to a stream as [`Format::Wcsp`], [`Format::Cfn`] or [`Format::Xcsp3`].
@@ -13,6 +14,12 @@ impl Instance {
     /// [`losses`](Self::losses) tells what is not.
     pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
         self.write_dyn(&mut writer, format)
+    }
+
+    /// Like [`write_to`](Self::write_to), into memory. Running out of that is an error.
+    pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
+        let mut buffer = Buffer(Vec::new());
+        self.write_dyn(&mut buffer, format).map(|()| buffer.0)
     }
 
     fn write_dyn(&self, writer: &mut dyn Write, format: Format) -> Result<()> {
@@ -53,6 +60,21 @@ impl Instance {
             ))?;
         }
         Ok(losses.0)
+    }
+}
+
+struct Buffer(Vec<u8>);
+
+impl Write for Buffer {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self.0.try_extend(bytes) {
+            Ok(()) => Ok(bytes.len()),
+            Err(_) => Err(io::ErrorKind::OutOfMemory.into()),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
     }
 }
 

@@ -6,7 +6,9 @@ use super::Format;
 use super::cost_variables::{CostVariables, Role};
 use super::declared::Declared;
 use super::energies::Energies;
+use super::input::Quoted;
 use super::names::Names;
+use super::solution::given;
 use super::units::{Amount, Units};
 use crate::cost::{Cost, Sum};
 use crate::error::{Result, check_index, fail};
@@ -14,7 +16,7 @@ use crate::memory;
 use crate::problem::{Problem, Variable};
 use crate::table::Value;
 
-/// A problem read from a file, with the names, units and direction that the file uses.
+/// A problem read from a file or [built](super::Builder), with the names, units and direction that the file uses.
 #[derive(Debug)]
 pub struct Instance {
     pub(super) problem: Problem,
@@ -55,7 +57,7 @@ impl From<Problem> for Instance {
 }
 
 impl Instance {
-    /// The problem to minimise. Costs that reach the file's bound are [`FORBIDDEN`](crate::FORBIDDEN).
+    /// The problem to minimise. In a file, costs that reach its bound are [`FORBIDDEN`](crate::FORBIDDEN).
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -105,6 +107,33 @@ impl Instance {
     pub fn value_name(&self, variable: Variable, value: Value) -> Result<impl Display + '_> {
         check_index(value as usize, self.domain_size(variable)?, "value")?;
         Ok(self.names.value(variable, value))
+    }
+
+    /// A constraint's name in a `.cfn` or XCSP 2.1 file. Where there is none, constraint 3 is `f3`.
+    pub fn constraint_name(&self, constraint: usize) -> Result<impl Display + '_> {
+        check_index(constraint, self.problem.constraints().len(), "constraint")?;
+        Ok(self.names.constraints.get(constraint))
+    }
+
+    /// The variable that has a [name](Self::variable_name). Failing that, a number stands for its variable.
+    pub fn find_variable(&self, name: &str) -> Result<Variable> {
+        let (named, count) = (&self.names.variables, self.problem.domain_sizes().len());
+        let digits = name.strip_prefix('x').filter(|_| named.is_empty());
+        let number = || digits.unwrap_or(name).parse().ok();
+        match named.iter().position(|it| it.name == name).or_else(number) {
+            Some(variable) if variable < count => Ok(variable as Variable),
+            _ => fail!(OutOfRange, "there is no variable named {}", Quoted(name)),
+        }
+    }
+
+    /// The value that has a [name](Self::value_name). Failing that, a number stands for its value,
+    /// unless the names are integers.
+    pub fn find_value(&self, variable: Variable, name: &str) -> Result<Value> {
+        let owner = self.variable_name(variable)?;
+        match given::find_value(self, variable, name.as_bytes(), true) {
+            Ok(value) => Ok(value),
+            Err(_) => fail!(OutOfRange, "{owner} has no value named {}", Quoted(name)),
+        }
     }
 
     /// The number of variables of an XCSP3 file that are not variables of the problem, but costs:
@@ -167,6 +196,11 @@ impl Instance {
     /// Energies were rounded down to make costs, so a lower bound stays one.
     pub fn amount(&self, cost: Cost) -> Amount {
         self.units.total(cost)
+    }
+
+    /// What so much more cost does to a total, in the file's terms. Under maximisation it lowers it.
+    pub fn difference(&self, cost: Cost) -> Amount {
+        Amount::exact(self.units.signed(cost.into()), self.units.decimals)
     }
 
     /// The upper bound on the problem's costs that admits just the totals better than `amount`,

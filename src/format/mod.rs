@@ -1,7 +1,7 @@
 //! Reads `.wcsp`, `.cfn`, `.uai`, `.LG`, XCSP 2.1 and XCSP3 files, plain or compressed, and writes the first two and the last.
 //!
 //! An [`Instance`] holds a [`Problem`](crate::Problem), whose costs are integers
-//! from 0 up, and what it takes to speak of it in the file's own terms.
+//! from 0 up, and what it takes to speak of it in the file's own terms. A [`Builder`] makes one in memory.
 //!
 //! ```
 //! use wstr::format::Instance;
@@ -15,6 +15,7 @@
 //! # Ok::<(), wstr::Error>(())
 //! ```
 
+mod builder;
 mod cfn;
 mod convert;
 mod cost_variables;
@@ -44,6 +45,7 @@ mod write;
 mod xcsp;
 mod xcsp3;
 
+pub use builder::Builder;
 pub use detect::Format;
 pub use instance::Instance;
 pub use options::{ReadOptions, TableOrder};

@@ -1,4 +1,4 @@
-//! What a file calls its variables and values.
+//! What a file calls its variables, values and constraints.
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
@@ -6,8 +6,8 @@ use std::fmt::{self, Display};
 use super::input::Quoted;
 use super::integers::{Integers, Run};
 use crate::error::{Result, fail, try_format};
-use crate::memory;
-use crate::problem::Variable;
+use crate::memory::{self, Grow};
+use crate::problem::{Problem, Variable};
 use crate::table::Value;
 
 /// The names in a file. Whatever has none goes by its number.
@@ -17,6 +17,34 @@ pub(super) struct Names {
     /// Empty if the format has no names.
     pub variables: Vec<VariableNames>,
     pub domains: Vec<Domain>,
+    pub constraints: ConstraintNames,
+}
+
+/// The names of the constraints in one text, since they may be millions. One that is empty is none.
+#[derive(Debug, Default)]
+pub(super) struct ConstraintNames {
+    text: String,
+    ends: Vec<usize>,
+}
+
+impl ConstraintNames {
+    /// Names the constraint that a problem has just gained, if it has: a table on no variable makes none.
+    pub fn note(&mut self, name: &str, problem: &Problem) -> Result<()> {
+        if self.ends.len() < problem.constraints().len() {
+            self.text.try_reserve(name.len())?;
+            self.text.push_str(name);
+            self.ends.try_push(self.text.len())?;
+        }
+        Ok(())
+    }
+
+    pub fn get(&self, constraint: usize) -> Name<'_> {
+        let start = |number: usize| number.checked_sub(1).map_or(0, |before| self.ends[before]);
+        match self.ends.get(constraint) {
+            Some(&end) if start(constraint) < end => Name::Word(&self.text[start(constraint)..end]),
+            _ => Name::Function(constraint),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -42,12 +70,13 @@ impl Domain {
     }
 }
 
-/// The name of a variable or value.
+/// The name of a variable, a value or a constraint.
 #[derive(Clone, Copy)]
 pub(super) enum Name<'a> {
     Word(&'a str),
     Integer(i64),
     Unnamed(Variable),
+    Function(usize),
 }
 
 impl Display for Name<'_> {
@@ -56,11 +85,33 @@ impl Display for Name<'_> {
             Self::Word(word) => formatter.write_str(word),
             Self::Integer(integer) => write!(formatter, "{integer}"),
             Self::Unnamed(variable) => write!(formatter, "x{variable}"),
+            Self::Function(constraint) => write!(formatter, "f{constraint}"),
         }
     }
 }
 
 impl Names {
+    /// A copy of all but the names of the constraints.
+    pub fn try_clone(&self) -> Result<Self> {
+        let copy = |name: &String| owned(name.as_bytes());
+        let variables = self.variables.iter().map(|names| {
+            Ok(VariableNames {
+                name: copy(&names.name)?,
+                domain: names.domain,
+            })
+        });
+        let domains = self.domains.iter().map(|domain| match domain {
+            Domain::Words(words) => memory::try_collect(words.iter().map(copy)).map(Domain::Words),
+            Domain::Integers(integers) => integers.try_clone().map(Domain::Integers),
+        });
+        Ok(Self {
+            problem: copy(&self.problem)?,
+            variables: memory::try_collect(variables)?,
+            domains: memory::try_collect(domains)?,
+            constraints: ConstraintNames::default(),
+        })
+    }
+
     pub fn variable(&self, variable: Variable) -> Name<'_> {
         let names = self.variables.get(variable as usize);
         names.map_or(Name::Unnamed(variable), |names| Name::Word(&names.name))
@@ -107,6 +158,11 @@ impl Directory {
             return fail!(Parse, "there is already a {what} named {}", Quoted(name));
         }
         Ok(())
+    }
+
+    /// Takes back the last `add`, which was of this name.
+    pub fn remove_last(&mut self, name: &[u8]) {
+        self.0.remove(name);
     }
 
     pub fn get(&self, name: &[u8]) -> Option<usize> {

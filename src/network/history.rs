@@ -14,6 +14,7 @@ pub(super) struct Mark {
     variables: variables::Mark,
     tables: tables::Mark,
     least_costs: usize,
+    decisions: usize,
 }
 
 impl Network {
@@ -33,6 +34,7 @@ impl Network {
             variables: live.variables.mark(),
             tables: live.tables.mark(),
             least_costs: live.counts.least.mark(),
+            decisions: self.decisions.words.mark(),
         })
     }
 
@@ -45,6 +47,7 @@ impl Network {
         live.variables.rewind(mark.variables);
         live.tables.rewind(mark.tables);
         live.counts.least.rewind(mark.least_costs);
+        self.decisions.words.rewind(mark.decisions);
         live.queue.clear();
         live.deferred.clear();
         live.existential.clear();
@@ -66,19 +69,21 @@ impl Network {
     /// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
     pub fn commit(&mut self) {
         self.checkpoints.clear();
+        self.decisions.words.commit();
         self.live.variables.commit();
         self.live.tables.commit();
         self.live.counts.least.commit();
     }
 
     /// The problem that is left to solve: the original tables, within the current domains and upper bound.
+    /// Those that are switched off are left out.
     pub fn remaining_problem(&self) -> Result<Problem> {
         let mut problem = self.problem().try_clone()?;
+        problem.drop_disabled();
         problem.set_upper_bound(self.upper_bound())?;
-        match self.live.scalars.health {
-            Health::Sound => {}
-            Health::Conflict => problem.add_constant(FORBIDDEN)?,
-            Health::Starved => return Err(Error::out_of_memory()),
+        self.check_sound()?;
+        if self.live.scalars.health == Health::Conflict {
+            problem.add_constant(FORBIDDEN)?;
         }
         for variable in 0..self.domain_sizes().len() as u32 {
             problem.restrict(
@@ -87,6 +92,14 @@ impl Network {
             )?;
         }
         Ok(problem)
+    }
+
+    /// Refuses a network that has run out of memory, and has not been restored since.
+    pub(crate) fn check_sound(&self) -> Result<()> {
+        match self.live.scalars.health {
+            Health::Starved => Err(Error::out_of_memory()),
+            _ => Ok(()),
+        }
     }
 
     /// An independent copy of the present state, with no checkpoints. It may outlive this one.
@@ -106,6 +119,7 @@ impl Network {
                 ..*live
             },
             checkpoints: self.checkpoints.successor(),
+            decisions: self.decisions.try_clone()?,
             ..*self
         })
     }

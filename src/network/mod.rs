@@ -1,6 +1,8 @@
 //! A cost network: domains, unary costs, bounds and a queue over many propagators.
 
+mod changes;
 mod counts;
+mod decisions;
 mod deferred;
 mod diffusion;
 mod existential;
@@ -15,7 +17,7 @@ mod smoothing;
 mod structure;
 mod tables;
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 mod variables;
 
 use std::sync::Arc;
@@ -27,6 +29,8 @@ use crate::problem::{Problem, Variable};
 use crate::propagator::{Kernel, MAX_MATRIX_GAP, Setup, State};
 use crate::table::{Table, Value};
 use crate::trail::Checkpoints;
+pub use decisions::Decision;
+use decisions::Decisions;
 use fixpoint::Engine;
 use live::{Flow, Health, Live, Scalars};
 pub(crate) use live::{Halt, Interrupt};
@@ -39,7 +43,8 @@ use structure::Structure;
 ///
 /// Decide with [`assign`](Self::assign), [`remove`](Self::remove) and
 /// [`tighten`](Self::tighten), then [`propagate`](Self::propagate). A conflict lasts
-/// until a restore, and meanwhile domains and costs mean nothing. So does running out of memory.
+/// until a restore or a [change](Self::replace_table), and meanwhile domains and costs mean
+/// nothing. So does running out of memory.
 ///
 /// ```
 /// use wstr::{Kernel, Method, Network, Table};
@@ -56,11 +61,16 @@ pub struct Network {
     structure: Arc<Structure>,
     live: Live,
     checkpoints: Checkpoints<history::Mark>,
+    /// Empty unless the network is a host's: the search needs no record of its own decisions.
+    decisions: Decisions,
+    is_hosted: bool,
+    /// Whether the tables' states may be other than new.
+    has_propagated: bool,
     method: Method,
     kernel: Kernel,
     /// Whether `policy` has yet to take in the last additions.
     is_policy_stale: bool,
-    /// Whether an addition ran out of memory half way. Nothing undoes that.
+    /// Whether an addition or a change ran out of memory half way. Nothing undoes that.
     is_torn: bool,
 }
 
@@ -118,6 +128,9 @@ impl Network {
             structure: memory::shared(structure)?,
             live,
             checkpoints: Checkpoints::new(),
+            decisions: Decisions::new(),
+            is_hosted: shows_unary,
+            has_propagated: false,
             method,
             kernel,
             is_policy_stale: false,
@@ -148,13 +161,25 @@ impl Network {
         self.add(|problem| problem.add_constant(cost))
     }
 
-    fn add<T>(&mut self, addition: impl FnOnce(&mut Problem) -> Result<T>) -> Result<T> {
+    /// The structure, once no clone shares it.
+    fn own_structure(&mut self) -> Result<&mut Structure> {
         self.check_whole()?;
         if Arc::get_mut(&mut self.structure).is_none() {
             self.structure = memory::shared(Structure::new(self.problem().try_clone()?)?)?;
         }
-        let structure =
-            Arc::get_mut(&mut self.structure).expect("the structure has just been made unique");
+        Ok(Arc::get_mut(&mut self.structure).expect("the structure has just been made unique"))
+    }
+
+    /// Records that the work on an addition or a change has failed half way, if it has.
+    fn tear_unless(&mut self, work: Result<()>) -> Result<()> {
+        if work.is_err() {
+            (self.is_torn, self.live.scalars.health) = (true, Health::Starved);
+        }
+        work
+    }
+
+    fn add<T>(&mut self, addition: impl FnOnce(&mut Problem) -> Result<T>) -> Result<T> {
+        let structure = self.own_structure()?;
         let constant = structure.problem.constant();
         let added = addition(&mut structure.problem)?;
         let rise = structure.problem.constant() - constant;
@@ -166,10 +191,7 @@ impl Network {
         let built = indexed
             .and_then(|()| self.catch_up())
             .and_then(|()| self.rescale());
-        if built.is_err() {
-            (self.is_torn, self.live.scalars.health) = (true, Health::Starved);
-        }
-        built.map(|()| added)
+        self.tear_unless(built).map(|()| added)
     }
 
     /// Starts again from the original costs and the present domains, if additions call for another unit.
@@ -197,17 +219,25 @@ impl Network {
         Ok(())
     }
 
-    /// Builds the state of the variables and tables that have none yet.
-    fn catch_up(&mut self) -> Result<()> {
-        let (problem, live) = (&self.structure.problem, &mut self.live);
-        let setup = Setup {
+    fn setup(&self) -> Setup {
+        let live = &self.live;
+        Setup {
             kernel: self.kernel,
             scale: live.scale,
             allows_matrix: live.allows_matrix,
             // The unit tests price tuples too, to hold each fixpoint to its definition.
             prices_tuples: (live.policy.step == Step::Balance && live.policy.root_effort.until_vac)
                 || cfg!(test),
-        };
+        }
+    }
+
+    /// Builds the state of the variables and tables that have none yet.
+    fn catch_up(&mut self) -> Result<()> {
+        let setup = self.setup();
+        let (problem, live) = (&self.structure.problem, &mut self.live);
+        if self.is_hosted {
+            self.decisions.catch_up(problem.domain_sizes())?;
+        }
         for &size in &problem.domain_sizes()[live.variables.count()..] {
             live.variables.add(size)?;
         }
@@ -230,7 +260,7 @@ impl Network {
         })
     }
 
-    /// All that has been added, with its original costs and no decision.
+    /// All that has been added, as last changed, with no cost moved and no decision.
     pub fn problem(&self) -> &Problem {
         &self.structure.problem
     }
@@ -247,14 +277,36 @@ impl Network {
 
     /// Removes all other values of a variable. If this one is gone, the next propagation reports a conflict.
     pub fn assign(&mut self, variable: Variable, value: Value) -> Result<()> {
-        let variable = self.check_value(variable, value)?;
-        self.decide(|engine| engine.decide(variable, value, true))
+        self.post(Decision {
+            variable,
+            value,
+            is_assignment: true,
+        })
     }
 
     /// Removes a value, if it is still there.
     pub fn remove(&mut self, variable: Variable, value: Value) -> Result<()> {
-        let variable = self.check_value(variable, value)?;
-        self.decide(|engine| engine.decide(variable, value, false))
+        self.post(Decision {
+            variable,
+            value,
+            is_assignment: false,
+        })
+    }
+
+    #[inline]
+    pub(crate) fn post(&mut self, decision: Decision) -> Result<()> {
+        let variable = self.check_value(decision.variable, decision.value)?;
+        if self.is_hosted {
+            self.checkpoints.touch();
+            let noted = self.decisions.note(decision);
+            noted.inspect_err(|_| self.live.scalars.health = Health::Starved)?;
+        }
+        self.decide(|engine| engine.decide(variable, decision.value, decision.is_assignment))
+    }
+
+    /// The assignments and removals that no restore has taken back, each once, by variable and value.
+    pub fn decisions(&self) -> impl Iterator<Item = Decision> {
+        self.decisions.iter()
     }
 
     /// Lowers the upper bound to `upper_bound`, unless it is lower already. A restore takes this back.
@@ -285,6 +337,7 @@ impl Network {
         interrupt: Interrupt,
     ) -> std::result::Result<(), Halt> {
         self.refresh_policy();
+        self.has_propagated = true;
         self.operate(|engine| engine.fixpoint(interrupt))
     }
 

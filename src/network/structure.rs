@@ -5,6 +5,7 @@ use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::{Problem, Variable};
+use crate::table::Table;
 
 /// A problem, with the indexes that propagation needs.
 pub(super) struct Structure {
@@ -61,14 +62,12 @@ impl Structure {
             let mut order = memory::collect(0..scope.len() as u32)?;
             order.sort_unstable_by_key(|&column| scope[column as usize]);
             self.orders.try_push(order)?;
-            self.extents
-                .try_push((constraint.table().dearest(), scope.len() as i64))?;
             let rows = constraint.table();
+            self.extents.try_push(extent(rows))?;
             self.magnitude.note(rows, self.problem.upper_bound());
-            let is_drowsy = scope.len() > 2 && rows.has_unlisted() && rows.default_cost() == 0;
+            let is_drowsy = is_drowsy(rows);
             self.is_drowsy.try_push(is_drowsy)?;
-            self.has_costly_default
-                .try_push(rows.has_unlisted() && rows.default_cost() > 0)?;
+            self.has_costly_default.try_push(has_costly_default(rows))?;
             for (&variable, column) in scope.iter().zip(0..) {
                 match is_drowsy {
                     true => {
@@ -80,6 +79,40 @@ impl Structure {
             }
         }
         Ok(())
+    }
+
+    /// Indexes a constraint's new table, but for the magnitude.
+    pub fn follow_replacement(&mut self, table: usize) -> Result<()> {
+        let constraint = &self.problem.constraints()[table];
+        let (rows, number) = (constraint.table(), table as u32);
+        self.extents[table] = extent(rows);
+        self.has_costly_default[table] = has_costly_default(rows);
+        if std::mem::replace(&mut self.is_drowsy[table], is_drowsy(rows)) == is_drowsy(rows) {
+            return Ok(());
+        }
+        for (&variable, column) in constraint.scope().iter().zip(0..) {
+            let alert = &mut self.alert_tables_of[variable as usize];
+            let drowsy = &mut self.drowsy_tables_of[variable as usize];
+            let alert_place = alert.partition_point(|&other| other < number);
+            let drowsy_place = drowsy.partition_point(|other| other.0 < number);
+            if is_drowsy(rows) {
+                drowsy.try_reserve(1)?;
+                drowsy.insert(drowsy_place, (alert.remove(alert_place), column));
+            } else {
+                alert.try_reserve(1)?;
+                alert.insert(alert_place, drowsy.remove(drowsy_place).0);
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the magnitude anew, after costs may have fallen.
+    pub fn weigh_again(&mut self) {
+        self.magnitude = Magnitude::default();
+        for constraint in self.problem.constraints() {
+            self.magnitude
+                .note(constraint.table(), self.problem.upper_bound());
+        }
     }
 
     #[inline]
@@ -98,4 +131,16 @@ impl Structure {
     pub fn scope(&self, table: usize) -> &[Variable] {
         self.problem.constraints()[table].scope()
     }
+}
+
+fn extent(table: &Table) -> (Cost, i64) {
+    (table.dearest(), table.arity() as i64)
+}
+
+fn is_drowsy(table: &Table) -> bool {
+    table.arity() > 2 && table.has_unlisted() && table.default_cost() == 0
+}
+
+fn has_costly_default(table: &Table) -> bool {
+    table.has_unlisted() && table.default_cost() > 0
 }

@@ -54,6 +54,13 @@ impl Tables {
         self.states.try_push(state)
     }
 
+    /// Takes the place of a table, with the same domain sizes, that has had no call.
+    pub fn replace(&mut self, table: usize, state: State) {
+        self.states[table] = state;
+        self.count_rows(table);
+        self.reserved = self.reserved.min(table);
+    }
+
     #[inline]
     pub fn count(&self) -> usize {
         self.states.len()

@@ -1,8 +1,9 @@
 //! The search of `Method::Auto`: simplify, eliminate what is affordable, and give the rest to a portfolio.
 
-use super::board::{Board, Reporter};
+use super::board::Board;
 use super::branching::Heuristic;
 use super::portfolio::Portfolio;
+use super::reporter::Reporter;
 use super::simplify::{Elimination, Graph, Plan, merge_nested};
 use super::team::Team;
 use super::worker::Lift;
@@ -33,12 +34,7 @@ struct Run<'a, 'b> {
 impl Run<'_, '_> {
     /// A propagated network, unless that ends the search.
     fn root(&mut self, problem: &Problem) -> Result<Option<Network>> {
-        let mut network =
-            Network::for_search(problem, Method::Auto, None, self.board.options.kernel)?;
-        Ok(self
-            .board
-            .propagate_root(&mut network, self.reporter)?
-            .then_some(network))
+        self.board.root(problem, Method::Auto, self.reporter)
     }
 
     /// Carries out a plan, and hands what is left to `next`. Returns false if the plan takes too much memory.
@@ -66,13 +62,10 @@ impl Run<'_, '_> {
         Ok(true)
     }
 
-    fn merge_and_solve(&mut self, mut network: Network, lift: Lift) -> Result<()> {
-        if let Some(merged) = merge_nested(&network)? {
-            match self.root(&merged)? {
-                Some(merged) => network = merged,
-                None => return Ok(()),
-            }
-        }
+    fn merge_and_solve(&mut self, network: Network, lift: Lift) -> Result<()> {
+        let Some(network) = merged(network, self.board, self.reporter)? else {
+            return Ok(());
+        };
         let mut portfolio = portfolio(network, self.board, lift)?;
         if let Some(plan) = self.plan_whole(&mut portfolio)? {
             portfolio.run(auto::work_before_elimination(plan.work), self.reporter)?;
@@ -126,11 +119,23 @@ impl Run<'_, '_> {
     }
 }
 
-fn portfolio<'a>(network: Network, board: &'a Board<'a>, lift: Lift<'a>) -> Result<Portfolio<'a>> {
-    let heuristic = if auto::is_dense(network.problem()) {
-        Heuristic::Dense
-    } else {
-        Heuristic::Sparse
-    };
+/// A propagated network in which nested tables are merged, unless that ends the search.
+pub(super) fn merged(
+    network: Network,
+    board: &Board,
+    reporter: &mut Reporter,
+) -> Result<Option<Network>> {
+    match merge_nested(&network)? {
+        Some(merged) => board.root(&merged, Method::Auto, reporter),
+        None => Ok(Some(network)),
+    }
+}
+
+pub(super) fn portfolio<'a>(
+    network: Network,
+    board: &'a Board<'a>,
+    lift: Lift<'a>,
+) -> Result<Portfolio<'a>> {
+    let heuristic = Heuristic::for_network(&network);
     Portfolio::new(Team::new(network, heuristic, board, lift)?)
 }

@@ -1,33 +1,53 @@
 //! What all workers of a search share: the best solution, the bounds, and the reasons to stop.
 
 use std::collections::VecDeque;
-use std::sync::atomic::{AtomicBool, AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::atomic::{AtomicBool, AtomicI64};
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use super::options::{Observer, Outcome, SolveOptions, Status};
+use super::clock::Clock;
+use super::options::SolveOptions;
+use super::ranking::Ranking;
+use super::reporter::Reporter;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::memory;
-use crate::network::{Halt, Network};
+use crate::network::{Halt, Method, Network};
 use crate::problem::Problem;
 use crate::table::Value;
 
-const PROGRESS_PERIOD: Duration = Duration::from_millis(100);
+/// Other threads wait while the reporter has so many solutions yet to take.
+const MAX_UNREPORTED: usize = 1024;
+
+/// What a search is after, and so what it does with a solution.
+#[derive(Clone, Copy)]
+pub(super) enum Goal<'a> {
+    /// A cheapest solution.
+    Best,
+    /// Any solution.
+    Any,
+    /// The cheapest few. The upper bound is the ranking's, and the lower one holds for the solutions not yet met.
+    Ranked(&'a Ranking),
+    /// Every solution that costs just under the upper bound. Each is reported as often as it is met.
+    Level,
+}
 
 pub(super) struct Board<'a> {
     original: &'a Problem,
-    pub options: &'a SolveOptions,
-    start: Instant,
-    /// The cost of the best solution, or else the bound that the search began with.
+    pub clock: &'a Clock<'a>,
+    goal: Goal<'a>,
+    /// It must stop once the clock has counted so many nodes.
+    pub last_node: u64,
+    /// The upper bound that the search began with.
+    pub bound: Cost,
+    /// What a solution must stay below to be of use. For `Goal::Best`, the cost of the best one.
     upper: AtomicI64,
     /// No solution below `upper` costs less than this.
     lower: AtomicI64,
     root_bound: AtomicI64,
-    nodes: AtomicU64,
-    best: Mutex<Option<Vec<Value>>>,
-    is_stopped: AtomicBool,
-    /// The better solutions that the reporter has yet to take.
+    best: Mutex<Option<(Cost, Vec<Value>)>>,
+    /// The solutions that the reporter has yet to take.
     unreported: Mutex<VecDeque<(Cost, Vec<Value>)>>,
     has_unreported: AtomicBool,
 }
@@ -38,20 +58,35 @@ pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Board<'a> {
-    pub fn new(original: &'a Problem, options: &'a SolveOptions) -> Self {
+    /// For solutions below `bound`, and below the problem's own.
+    pub fn new(original: &'a Problem, clock: &'a Clock<'a>, goal: Goal<'a>, bound: Cost) -> Self {
+        let bound = bound.min(original.upper_bound());
         Self {
             original,
-            options,
-            start: Instant::now(),
-            upper: original.upper_bound().min(options.upper_bound).into(),
+            clock,
+            goal,
+            last_node: clock.options.node_limit.unwrap_or(u64::MAX),
+            bound,
+            upper: bound.into(),
             lower: original.constant().into(),
             root_bound: original.constant().into(),
-            nodes: 0.into(),
             best: Mutex::default(),
-            is_stopped: false.into(),
             unreported: Mutex::default(),
             has_unreported: false.into(),
         }
+    }
+
+    /// For the best solution. It holds the options' start, if that is a solution.
+    pub fn with_start(original: &'a Problem, clock: &'a Clock<'a>) -> Result<Self> {
+        let board = Self::new(original, clock, Goal::Best, clock.options.upper_bound);
+        if let Some(start) = &clock.options.start {
+            board.offer(original.cost(start)?, memory::copied(start)?)?;
+        }
+        Ok(board)
+    }
+
+    pub fn options(&self) -> &'a SolveOptions {
+        self.clock.options
     }
 
     #[inline]
@@ -59,41 +94,60 @@ impl<'a> Board<'a> {
         self.upper.load(Relaxed)
     }
 
+    /// Whoever reads a bound also sees the solutions that were offered on the way to it.
     pub fn lower(&self) -> Cost {
-        self.lower.load(Relaxed).min(self.upper())
+        self.lower.load(Acquire).min(self.upper())
     }
 
     pub fn raise_lower(&self, lower: Cost) {
-        self.lower.fetch_max(lower, Relaxed);
+        self.lower.fetch_max(lower, Release);
     }
 
     pub fn root_bound(&self) -> Cost {
         self.root_bound.load(Relaxed).min(self.lower())
     }
 
+    /// Takes in a bound that was proved with no decision.
+    pub fn raise_root(&self, bound: Cost) {
+        if self.clock.nodes() == 0 {
+            self.root_bound.fetch_max(bound, Relaxed);
+        }
+        self.raise_lower(bound);
+    }
+
+    /// A propagated network, unless that ends the search.
+    pub fn root(
+        &self,
+        problem: &Problem,
+        method: Method,
+        reporter: &mut Reporter,
+    ) -> Result<Option<Network>> {
+        let mut network = Network::for_search(problem, method, None, self.options().kernel)?;
+        let is_open = self.propagate_root(&mut network, reporter)?;
+        Ok(is_open.then_some(network))
+    }
+
     /// Propagates a network in which no decision has been made, and takes in its bound. Returns whether search is still called for.
     pub fn propagate_root(&self, network: &mut Network, reporter: &mut Reporter) -> Result<bool> {
         network.tighten(self.upper())?;
-        let bound = match network.propagate_until(&mut || reporter.poll()) {
+        self.raise_root(match network.propagate_until(&mut || reporter.poll()) {
             // Cost that has reached `c0` is there to stay, whatever was still to do.
             Ok(()) | Err(Halt::Interrupted) => network.lower_bound(),
             Err(Halt::Conflict) => FORBIDDEN,
             Err(Halt::Failed(error)) => return Err(error),
-        };
-        if self.nodes() == 0 {
-            self.root_bound.fetch_max(bound, Relaxed);
-        }
-        self.raise_lower(bound);
+        });
         Ok(!self.is_over())
     }
 
     /// A copy of the best solution.
     pub fn best(&self) -> Result<Option<Vec<Value>>> {
-        lock(&self.best).as_deref().map(memory::copied).transpose()
+        let best = lock(&self.best);
+        (best.as_ref().map(|best| memory::copied(&best.1))).transpose()
     }
 
+    /// Whether solutions have lowered the upper bound.
     pub fn has_solution(&self) -> bool {
-        self.upper() < self.original.upper_bound().min(self.options.upper_bound)
+        self.upper() < self.bound
     }
 
     /// Whether the bounds have met.
@@ -106,32 +160,13 @@ impl<'a> Board<'a> {
         self.is_closed() || self.must_stop()
     }
 
-    pub fn nodes(&self) -> u64 {
-        self.nodes.load(Relaxed)
-    }
-
-    pub fn add_nodes(&self, nodes: u64) {
-        self.nodes.fetch_add(nodes, Relaxed);
-    }
-
-    pub fn stop(&self) {
-        self.is_stopped.store(true, Relaxed);
+    pub fn nodes_left(&self) -> u64 {
+        self.last_node.saturating_sub(self.clock.nodes())
     }
 
     /// Whether a limit has been reached, or the search cancelled.
     pub fn must_stop(&self) -> bool {
-        let options = self.options;
-        self.is_stopped.load(Relaxed)
-            || options
-                .cancel
-                .as_ref()
-                .is_some_and(|cancel| cancel.is_cancelled())
-            || options
-                .node_limit
-                .is_some_and(|limit| self.nodes() >= limit)
-            || options
-                .time_limit
-                .is_some_and(|limit| self.start.elapsed() >= limit)
+        self.clock.reason().is_some() || self.nodes_left() == 0
     }
 
     /// Takes a solution of the original problem, after pricing it there again.
@@ -144,90 +179,51 @@ impl<'a> Board<'a> {
             );
         }
         let mut unreported = lock(&self.unreported);
-        if cost < self.upper() {
-            unreported.try_reserve(1)?;
-            *lock(&self.best) = Some(memory::copied(&solution)?);
-            unreported.push_back((cost, solution));
-            self.upper.store(cost, Relaxed);
-            self.has_unreported.store(true, Relaxed);
+        if cost >= self.upper() {
+            return Ok(());
         }
+        unreported.try_reserve(1)?;
+        let mut best = lock(&self.best);
+        if best.as_ref().is_none_or(|best| cost < best.0) {
+            *best = Some((cost, memory::copied(&solution)?));
+        }
+        match self.goal {
+            Goal::Best => self.upper.store(cost, Relaxed),
+            Goal::Any => {
+                self.upper.store(cost, Relaxed);
+                self.raise_lower(cost);
+            }
+            Goal::Ranked(ranking) => {
+                self.upper.fetch_min(ranking.keep(cost, solution)?, Relaxed);
+                return Ok(());
+            }
+            Goal::Level if cost + 1 < self.upper() => return Ok(()),
+            Goal::Level => {}
+        }
+        unreported.push_back((cost, solution));
+        self.has_unreported.store(true, Relaxed);
         Ok(())
     }
-}
 
-/// Keeps the outcome up to date for the observer, on the calling thread.
-pub(super) struct Reporter<'a> {
-    board: &'a Board<'a>,
-    observer: &'a mut dyn Observer,
-    outcome: Outcome,
-    next_progress: Duration,
-}
-
-impl<'a> Reporter<'a> {
-    pub fn new(board: &'a Board<'a>, observer: &'a mut dyn Observer) -> Self {
-        let outcome = Outcome {
-            status: Status::Unknown,
-            cost: None,
-            lower_bound: 0,
-            root_bound: 0,
-            solution: None,
-            nodes: 0,
-            seconds: 0.0,
-        };
-        Self {
-            board,
-            observer,
-            outcome,
-            next_progress: PROGRESS_PERIOD,
+    /// The oldest solution that has not been reported.
+    #[inline]
+    pub fn take_unreported(&self) -> Option<(Cost, Vec<Value>)> {
+        if !self.has_unreported.load(Relaxed) {
+            return None;
         }
+        let mut unreported = lock(&self.unreported);
+        let next = unreported.pop_front();
+        self.has_unreported.store(!unreported.is_empty(), Relaxed);
+        next
     }
 
-    /// Passes on new solutions, and progress when it is due.
-    pub fn report(&mut self) {
-        while self.board.has_unreported.load(Relaxed) {
-            let mut unreported = lock(&self.board.unreported);
-            let next = unreported.pop_front();
-            self.board
-                .has_unreported
-                .store(!unreported.is_empty(), Relaxed);
-            drop(unreported);
-            if let Some((cost, solution)) = next {
-                self.outcome.status = Status::Feasible;
-                (self.outcome.cost, self.outcome.solution) = (Some(cost), Some(solution));
-                self.refresh();
-                self.observer.solution(&self.outcome);
-            }
+    /// Keeps a thread other than the reporter's from piling up solutions.
+    pub fn wait_for_reporter(&self) {
+        while matches!(self.goal, Goal::Level)
+            && lock(&self.unreported).len() >= MAX_UNREPORTED
+            && !self.is_over()
+        {
+            std::thread::sleep(Duration::from_micros(200));
         }
-        if self.board.start.elapsed() >= self.next_progress {
-            self.next_progress = self.refresh() + PROGRESS_PERIOD;
-            self.observer.progress(&self.outcome);
-        }
-    }
-
-    /// Reports, and returns whether the search must stop.
-    pub fn poll(&mut self) -> bool {
-        self.report();
-        self.board.must_stop()
-    }
-
-    pub fn finish(mut self) -> Outcome {
-        self.report();
-        self.refresh();
-        if self.board.is_closed() {
-            self.outcome.status = self
-                .outcome
-                .cost
-                .map_or(Status::Infeasible, |_| Status::Optimal);
-        }
-        self.outcome
-    }
-
-    fn refresh(&mut self) -> Duration {
-        let elapsed = self.board.start.elapsed();
-        self.outcome.lower_bound = self.board.lower();
-        self.outcome.root_bound = self.board.root_bound();
-        self.outcome.nodes = self.board.nodes();
-        self.outcome.seconds = elapsed.as_secs_f64();
-        elapsed
     }
 }

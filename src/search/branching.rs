@@ -1,10 +1,11 @@
 //! Which decision to try next.
 
 use super::tournament::{ABSENT, Tournament};
+use crate::auto;
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory;
-use crate::network::Network;
+use crate::network::{Method, Network};
 use crate::table::Value;
 use crate::trail::Checkpoint;
 
@@ -24,6 +25,17 @@ pub(super) enum Heuristic {
     /// Like `Classic`, but a value counts for less the more of the gap its unary cost takes. After
     /// diffusion those costs tell which variables are all but decided.
     Discounted,
+}
+
+impl Heuristic {
+    /// What a network's method branches by at first.
+    pub fn for_network(network: &Network) -> Self {
+        match network.method() {
+            Method::Auto if auto::is_dense(network.problem()) => Self::Dense,
+            Method::Auto => Self::Sparse,
+            _ => Self::Classic,
+        }
+    }
 }
 
 /// Some of the numbers below a limit.

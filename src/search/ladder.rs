@@ -4,9 +4,9 @@
 //! poor solution would, and its refutation raises the lower bound. Where costs are mostly 0, the first
 //! rung, just above the bound, turns the problem into a hard one.
 
-use super::board::Reporter;
 use super::branching::Heuristic;
 use super::pool::Pool;
+use super::reporter::Reporter;
 use super::team::Team;
 use super::worker::{Limit, Worker};
 use crate::auto;
@@ -144,7 +144,7 @@ impl<'a> Ladder<'a> {
             board.raise_lower(self.lower);
         }
         if self.lower >= ceiling {
-            self.rung_work = [self.work - rung.start, self.rung_work[0]];
+            self.rung_work = [(self.work - rung.start).max(1), self.rung_work[0]];
             self.step = self.step.max(1);
         } else if spent.nodes >= limit.nodes {
             // Weights find the hard part of a sparse problem, and a restart goes there first.

@@ -1,26 +1,38 @@
-//! Branch and bound over a network.
+//! Branch and bound over a network, and the questions that it answers.
 
 mod automatic;
 mod board;
 mod branching;
+mod clock;
+mod diagram;
 mod ladder;
 mod neighbourhood;
 mod options;
 mod pool;
 mod portfolio;
+mod questions;
+mod ranking;
+mod reporter;
 mod simplify;
 mod team;
 mod tournament;
 mod worker;
 
-use crate::cost::{self, FORBIDDEN};
+use crate::cost::FORBIDDEN;
 use crate::error::{Result, fail};
 use crate::limits::{self, MAX_THREADS};
-use crate::network::{Method, Network};
+use crate::network::Method;
 use crate::problem::Problem;
-use board::{Board, Reporter};
+use board::Board;
 use branching::Heuristic;
-pub use options::{Cancel, Observer, Outcome, SolveOptions, Status};
+use clock::Clock;
+pub use options::{Cancel, Observer, Outcome, SolveOptions, Status, Stop};
+pub(crate) use questions::check_count;
+pub use questions::{
+    Explanation, Marginals, enumerate, enumerate_with, explain, explain_with, marginals,
+    marginals_with,
+};
+use reporter::Reporter;
 use team::Team;
 use worker::Limit;
 
@@ -47,21 +59,30 @@ pub fn solve_with(
     options: &SolveOptions,
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
-    cost::check(options.upper_bound, "the upper bound")?;
-    check_threads(options.threads)?;
-    let board = Board::new(problem, options);
+    let clock = Clock::start(problem, options)?;
+    let board = Board::with_start(problem, &clock)?;
     let mut reporter = Reporter::new(&board, observer);
-    if options.method == Method::Auto {
-        automatic::solve(problem, &board, &mut reporter)?;
-    } else {
-        let mut network = Network::for_search(problem, options.method, None, options.kernel)?;
-        if board.propagate_root(&mut network, &mut reporter)? {
-            let mut team = Team::new(network, Heuristic::Classic, &board, &Ok)?;
-            let pool = team.whole_tree(board.lower())?;
-            team.resume(&pool, FORBIDDEN, Limit::NONE, &mut || reporter.report())?;
-        }
+    search(problem, &board, &mut reporter)?;
+    Ok(reporter.finish(board.is_closed()))
+}
+
+/// Searches by the options' method, until the board is closed or must stop.
+fn search(problem: &Problem, board: &Board, reporter: &mut Reporter) -> Result<()> {
+    match board.options().method {
+        Method::Auto => automatic::solve(problem, board, reporter),
+        _ => search_plainly(problem, board, reporter),
     }
-    Ok(reporter.finish())
+}
+
+/// One pass over one tree, which meets no solution twice.
+fn search_plainly(problem: &Problem, board: &Board, reporter: &mut Reporter) -> Result<()> {
+    if let Some(network) = board.root(problem, board.options().method, reporter)? {
+        let heuristic = Heuristic::for_network(&network);
+        let mut team = Team::new(network, heuristic, board, &Ok)?;
+        let pool = team.whole_tree(board.lower())?;
+        team.resume(&pool, FORBIDDEN, Limit::NONE, &mut || reporter.report())?;
+    }
+    Ok(())
 }
 
 pub(crate) fn check_threads(threads: usize) -> Result<()> {

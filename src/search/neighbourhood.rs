@@ -1,8 +1,9 @@
 //! Looks for solutions, and proves nothing: by dives until there is one, and then around the best.
 
-use super::board::{Board, Reporter};
+use super::board::Board;
 use super::branching::Heuristic;
-use super::pool::{Job, Literal, Pool};
+use super::pool::{Job, Pool};
+use super::reporter::Reporter;
 use super::team::in_parallel;
 use super::worker::{Lift, Limit, Round, Worker};
 use crate::auto;
@@ -10,7 +11,7 @@ use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::network::Network;
+use crate::network::{Decision, Network};
 use crate::table::Value;
 
 /// One thread's search.
@@ -61,7 +62,7 @@ impl<'a> Neighbourhoods<'a> {
         Ok(Self {
             board,
             lift,
-            explorers: memory::try_collect((0..board.options.threads).map(explorer))?,
+            explorers: memory::try_collect((0..board.options().threads).map(explorer))?,
             work: 0,
             work_at_gain: 0,
         })
@@ -145,7 +146,7 @@ impl Explorer {
     }
 
     /// The decisions that hold all but a neighbourhood to their values in `best`.
-    fn fix_around(&mut self, best: &[Value]) -> Result<Vec<Literal>> {
+    fn fix_around(&mut self, best: &[Value]) -> Result<Vec<Decision>> {
         self.worker.root()?;
         self.choose_free();
         let (network, mut path) = (self.worker.network(), Vec::new());
@@ -156,7 +157,7 @@ impl Explorer {
                 && !self.is_free[variable as usize]
                 && domain::contains(network.domain(variable)?, value)
             {
-                path.try_push(Literal {
+                path.try_push(Decision {
                     variable,
                     value,
                     is_assignment: true,

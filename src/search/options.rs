@@ -1,5 +1,6 @@
 //! What a search is asked, and what it answers.
 
+use std::ops::ControlFlow;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
@@ -27,6 +28,9 @@ pub struct SolveOptions {
     pub threads: usize,
     /// Stop when this is cancelled.
     pub cancel: Option<Cancel>,
+    /// A value per variable, such as the solution from before a change. If that is a
+    /// solution, the search begins with it as its best. Otherwise it is passed over.
+    pub start: Option<Vec<Value>>,
 }
 
 impl Default for SolveOptions {
@@ -39,6 +43,7 @@ impl Default for SolveOptions {
             upper_bound: FORBIDDEN,
             threads: 1,
             cancel: None,
+            start: None,
         }
     }
 }
@@ -58,11 +63,12 @@ impl Cancel {
         self.0.store(true, Ordering::Relaxed);
     }
 
-    pub(crate) fn reset(&self) {
+    /// Takes back a cancellation, such as one that came after its search had ended.
+    pub fn reset(&self) {
         self.0.store(false, Ordering::Relaxed);
     }
 
-    /// Whether `cancel` has been called.
+    /// Whether `cancel` has been called since the last `reset`.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
@@ -79,6 +85,24 @@ pub enum Status {
     Feasible,
     /// The search stopped with neither a solution nor a proof.
     Unknown,
+}
+
+/// Why a search stopped.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It has not: this is what an observer sees.
+    Running,
+    /// The answer is complete.
+    Finished,
+    /// The time limit was reached.
+    TimeLimit,
+    /// The node limit was reached.
+    NodeLimit,
+    /// It was cancelled, or the observer wanted no more solutions.
+    Cancelled,
+    /// It has given as many solutions as were asked for. There may be more.
+    SolutionLimit,
 }
 
 /// The result of a search, or its state so far.
@@ -99,15 +123,24 @@ pub struct Outcome {
     pub nodes: u64,
     /// The time taken.
     pub seconds: f64,
+    /// Why the search stopped.
+    pub stop: Stop,
+    /// The solutions that an [enumeration](crate::enumerate) has given. Otherwise 0.
+    pub solution_count: u64,
 }
 
-/// Follows a search. Both methods run on the thread that called it.
+/// Follows a search. Its methods run on the thread that called it.
 pub trait Observer {
     /// Called for each better solution.
     fn solution(&mut self, _outcome: &Outcome) {}
 
     /// Called about ten times a second.
     fn progress(&mut self, _outcome: &Outcome) {}
+
+    /// Called for each solution that an [enumeration](crate::enumerate) gives. `Break` ends it.
+    fn ranked(&mut self, _outcome: &Outcome) -> ControlFlow<()> {
+        ControlFlow::Continue(())
+    }
 }
 
 /// Observes nothing.

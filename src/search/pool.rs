@@ -8,22 +8,14 @@ use super::board::lock;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::table::Value;
+use crate::network::Decision;
 
 /// How long an idle worker sleeps before it looks at the limits again.
 const NAP: Duration = Duration::from_millis(10);
 
-/// A decision: `variable = value`, or its refutation.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Literal {
-    pub variable: u32,
-    pub value: Value,
-    pub is_assignment: bool,
-}
-
 /// A subtree, as the decisions that lead to it from the root.
 pub(super) struct Job {
-    pub path: Vec<Literal>,
+    pub path: Vec<Decision>,
     /// No solution in the subtree costs less.
     pub lower: Cost,
 }

@@ -1,9 +1,9 @@
 //! Shares the time between proofs of different strengths and the search for solutions, by what each achieves.
 
-use super::board::Reporter;
 use super::branching::Heuristic;
 use super::ladder::Ladder;
 use super::neighbourhood::Neighbourhoods;
+use super::reporter::Reporter;
 use super::team::Team;
 use crate::auto::{self, Standing};
 use crate::error::Result;
@@ -191,8 +191,12 @@ impl<'a> Portfolio<'a> {
         let light = &mut self.ladders[0].team;
         let (board, lift) = (light.board, light.lift);
         let effort = Effort::while_it_gains(auto::root_work(self.work));
-        let mut network =
-            Network::for_search(light.problem(), method, Some(effort), board.options.kernel)?;
+        let mut network = Network::for_search(
+            light.problem(),
+            method,
+            Some(effort),
+            board.options().kernel,
+        )?;
         let is_open = board.propagate_root(&mut network, reporter)?;
         is_open
             .then(|| Team::new(network, heuristic, board, lift))

@@ -2,9 +2,10 @@
 
 use std::thread;
 
-use super::board::{Board, Reporter};
+use super::board::Board;
 use super::branching::Heuristic;
 use super::pool::{Job, Pool};
+use super::reporter::Reporter;
 use super::worker::{Lift, Limit, Round, Worker};
 use crate::cost::Cost;
 use crate::error::{Error, Result};
@@ -28,7 +29,7 @@ struct StopUnlessDone<'a>(Option<&'a Board<'a>>);
 
 impl Drop for StopUnlessDone<'_> {
     fn drop(&mut self) {
-        self.0.inspect(|board| board.stop());
+        self.0.inspect(|board| board.clock.stop());
     }
 }
 
@@ -68,7 +69,7 @@ impl<'a> Team<'a> {
 
     /// A pool for a search from the root, of which no solution is below `lower`. The search that was paused is lost.
     pub fn whole_tree(&mut self, lower: Cost) -> Result<Pool> {
-        while self.workers.len() < self.board.options.threads {
+        while self.workers.len() < self.board.options().threads {
             let heuristic = self.heuristic();
             let worker = self.workers[0].try_clone(heuristic)?;
             self.workers.try_push(worker)?;

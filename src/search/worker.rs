@@ -4,11 +4,11 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::board::Board;
 use super::branching::{Branching, Heuristic};
-use super::pool::{Job, Literal, Pool};
+use super::pool::{Job, Pool};
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::network::{Halt, Network};
+use crate::network::{Decision, Halt, Network};
 use crate::table::Value;
 use crate::trail::Checkpoint;
 
@@ -112,7 +112,7 @@ pub(super) struct Worker {
     anchor: Checkpoint,
     pub branching: Branching,
     /// The decisions from the root to the current node.
-    path: Vec<Literal>,
+    path: Vec<Decision>,
     choices: Vec<Choice>,
     /// The choices at the bottom of the stack whose refutations other workers have taken.
     given: usize,
@@ -215,7 +215,7 @@ impl Worker {
         self.restore(self.root)?;
         self.choices.clear();
         (self.path, self.given) = (job.path, 0);
-        (0..self.path.len()).try_for_each(|index| self.post(self.path[index]))
+        (0..self.path.len()).try_for_each(|index| self.network.post(self.path[index]))
     }
 
     fn search(
@@ -233,17 +233,17 @@ impl Worker {
             let next = match self.network.propagate_until(&mut must_stop) {
                 Ok(()) => self.descend(round)?,
                 Err(Halt::Conflict) => {
-                    let assigned = self.path.last().filter(|literal| literal.is_assignment);
+                    let assigned = self.path.last().filter(|decision| decision.is_assignment);
                     self.branching.note_conflict(
                         &self.network,
-                        assigned.map(|literal| literal.variable as usize),
+                        assigned.map(|decision| decision.variable as usize),
                     );
                     None
                 }
                 Err(halt) => return Err(halt),
             };
-            let literal = match next {
-                Some(literal) => literal,
+            let decision = match next {
+                Some(decision) => decision,
                 None => self.backtrack(round.upper())?.ok_or(Halt::Conflict)?,
             };
             let is_over = self.nodes >= self.allowance && {
@@ -252,8 +252,8 @@ impl Worker {
             };
             // A search that must stop makes no more nodes. One that only pauses keeps its place.
             self.nodes += u64::from(!is_over || !round.board.must_stop());
-            self.path.try_push(literal)?;
-            self.post(literal)?;
+            self.path.try_push(decision)?;
+            self.network.post(decision)?;
             if is_over {
                 return Err(Halt::Interrupted);
             }
@@ -261,7 +261,7 @@ impl Worker {
     }
 
     /// Opens a choice and returns its assignment, or else hands in the solution that the network is at.
-    fn descend(&mut self, round: &Round) -> Result<Option<Literal>> {
+    fn descend(&mut self, round: &Round) -> Result<Option<Decision>> {
         let lower = self.network.lower_bound();
         self.branching.note_changes(&self.network, self.anchor)?;
         let Some((variable, value)) = self.branching.choose(&self.network) else {
@@ -281,7 +281,7 @@ impl Worker {
             lower,
             depth: self.path.len(),
         })?;
-        Ok(Some(Literal {
+        Ok(Some(Decision {
             variable: variable as u32,
             value,
             is_assignment: true,
@@ -289,7 +289,7 @@ impl Worker {
     }
 
     /// Goes back to the deepest choice that may still hold a solution, and returns its refutation.
-    fn backtrack(&mut self, upper: Cost) -> Result<Option<Literal>> {
+    fn backtrack(&mut self, upper: Cost) -> Result<Option<Decision>> {
         while self.choices.len() > self.given {
             if let Some(choice) = self.choices.pop().filter(|choice| choice.lower < upper) {
                 self.restore(choice.checkpoint)?;
@@ -301,24 +301,17 @@ impl Worker {
         Ok(None)
     }
 
-    fn refutation(&self, choice: Choice) -> Literal {
-        Literal {
+    fn refutation(&self, choice: Choice) -> Decision {
+        Decision {
             is_assignment: false,
             ..self.path[choice.depth]
-        }
-    }
-
-    fn post(&mut self, literal: Literal) -> Result<()> {
-        match literal.is_assignment {
-            true => self.network.assign(literal.variable, literal.value),
-            false => self.network.remove(literal.variable, literal.value),
         }
     }
 
     /// Tells the round and the board what has been spent.
     fn account(&mut self, round: &Round) {
         let (nodes, work) = (std::mem::take(&mut self.nodes), self.network.work());
-        round.board.add_nodes(nodes);
+        round.board.clock.add_nodes(nodes);
         round.nodes.fetch_add(nodes, Relaxed);
         round.work.fetch_add(
             work - std::mem::replace(&mut self.work, work) + nodes * NODE_WORK,
@@ -329,6 +322,9 @@ impl Worker {
     /// Shares jobs and bounds.
     fn poll(&mut self, number: usize, round: &Round) -> Result<()> {
         self.account(round);
+        if number > 0 {
+            round.board.wait_for_reporter();
+        }
         // The newest choice has no place in the path yet.
         if let Some(&choice) = self
             .choices
@@ -350,18 +346,12 @@ impl Worker {
             .pool
             .raise(number, oldest.unwrap_or(self.network.lower_bound()));
         round.publish_lower();
-        let nodes_left = round
-            .board
-            .options
-            .node_limit
-            .unwrap_or(u64::MAX)
-            .saturating_sub(round.board.nodes());
         let spent = round.spent();
         // Dear nodes are counted sooner.
         let affordable =
             round.limit.work.saturating_sub(spent.work) / (spent.work / (spent.nodes + 1) + 1);
         self.allowance = NODES_PER_POLL
-            .min(nodes_left)
+            .min(round.board.nodes_left())
             .min(affordable)
             .min(round.limit.nodes.saturating_sub(spent.nodes));
         Ok(())

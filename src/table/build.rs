@@ -135,6 +135,25 @@ impl Table {
         Self::from_every_cost(sizes, costs, FORBIDDEN, None)
     }
 
+    /// A table in which every tuple costs 0.
+    pub(crate) fn free(sizes: &[u32]) -> Result<Self> {
+        Self::sparse(sizes, &[], &[], 0)
+    }
+
+    /// A table that forbids the same tuples, and in which all others cost 0.
+    pub(crate) fn hardened(&self) -> Result<Self> {
+        if self.dearest() == 0 {
+            return Ok(self.clone());
+        }
+        let hard = |cost: Cost| if is_finite(cost) { 0 } else { FORBIDDEN };
+        let mut tuples = memory::with_capacity(self.row_count() * self.arity())?;
+        for row in 0..self.row_count() {
+            tuples.extend((0..self.arity()).map(|column| self.value(row, column)));
+        }
+        let costs = memory::collect(self.row_costs().iter().copied().map(hard))?;
+        Self::with_wildcards(self.domain_sizes(), &tuples, &costs, hard(self.0.default))
+    }
+
     /// The table for a scope in which a variable may stand more than once.
     ///
     /// `scope` names a variable per column. Tuples that give a variable two values

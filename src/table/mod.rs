@@ -221,6 +221,13 @@ impl Table {
         self.0.has_unlisted
     }
 
+    /// False only if no tuple is forbidden.
+    pub(crate) fn may_forbid(&self) -> bool {
+        let is_complete = !self.has_wildcards()
+            && self.row_count() == tuple_count(self.domain_sizes().iter().copied());
+        self.0.costs.contains(&FORBIDDEN) || !(is_finite(self.0.default) || is_complete)
+    }
+
     /// The least cost above 0 that a tuple has, or [`FORBIDDEN`].
     pub(crate) fn least_positive(&self) -> Cost {
         self.0.least_positive

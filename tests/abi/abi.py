@@ -21,6 +21,8 @@ COMPILER = os.environ.get("CC", "cc")
 GROWING = {
     "wstr_batch",
     "wstr_constraint",
+    "wstr_explanation",
+    "wstr_marginals",
     "wstr_problem_info",
     "wstr_result",
     "wstr_table_info",

@@ -32,3 +32,9 @@ fn the_trailing_host_finds_the_optimum() {
 fn the_copying_host_finds_the_optimum() {
     check_guide("docs/integration.md", "copying.c", &[]);
 }
+
+#[test]
+#[cfg(feature = "formats")]
+fn the_program_of_questions_gets_its_answers() {
+    check_guide("docs/questions.md", "questions.cpp", &[]);
+}

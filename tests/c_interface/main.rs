@@ -1,5 +1,7 @@
 //! The C interface, as a C or C++ compiler sees it.
 
+#[cfg(feature = "formats")]
+mod configurator;
 mod contracts;
 mod examples;
 mod gecode;

@@ -34,7 +34,9 @@ wstr_status status_of(const std::function<void()> &call) {
     return WSTR_OK;
 }
 
-Values copied(wstr::Span<uint32_t> values) { return Values(values.begin(), values.end()); }
+template <class T> std::vector<T> copied(wstr::Span<T> values) {
+    return std::vector<T>(values.begin(), values.end());
+}
 
 // (0, 0) costs 3, (1, 0) costs 5 and (1, 1) costs 4. Nothing else is allowed.
 wstr::Table three_rows() {
@@ -167,6 +169,81 @@ void a_callback_may_throw(uint32_t threads) {
     CHECK(search.run(small_network()).verdict == WSTR_VERDICT_OPTIMAL);
 }
 
+// Two variables of two values that must be equal, and the prices 5 and 8 on the first.
+wstr::Network equal_pair() {
+    wstr::Network network;
+    const uint32_t x = network.add_variable(2), y = network.add_variable(2);
+    network.add_table(wstr::Table::sparse({2, 2}, {0, 0, 1, 1}, {0, 0}, WSTR_FORBIDDEN), {x, y});
+    network.add_unary_costs(x, {5, 8});
+    return network;
+}
+
+void questions() {
+    wstr::Network network = equal_pair();
+    wstr::Search search;
+    Costs costs;
+    const wstr::Result &all = search.enumerate(network, WSTR_ALL_SOLUTIONS, [&](const wstr::Result &next) {
+        costs.push_back(next.cost);
+        return true;
+    });
+    CHECK(costs == (Costs{5, 8}) && all.stop == WSTR_STOP_FINISHED && all.solution_count == 2);
+    CHECK(search.enumerate(network, 1, nullptr).stop == WSTR_STOP_SOLUTION_LIMIT);
+    CHECK_THROWS(WSTR_IO, search.enumerate(network, 2, [](const wstr::Result &) -> bool {
+        throw wstr::Error(WSTR_IO, "from the callback");
+    }));
+
+    const wstr::Marginals &marginals = search.marginals(network);
+    CHECK(marginals.is_exact && copied(wstr::marginal_costs(marginals, 1)) == (Costs{5, 8}));
+    CHECK(copied(wstr::marginal_bounds(marginals, 0)) == (Costs{5, 8}));
+    CHECK_THROWS(WSTR_OUT_OF_RANGE, wstr::marginal_costs(marginals, 2));
+
+    network.assign(0, 0);
+    network.remove(1, 0);
+    const wstr::Explanation &why = search.explain(network);
+    CHECK(why.is_minimal && copied(wstr::clashing_constraints(why)) == Values{0});
+    CHECK(wstr::clashing_decisions(why).size() == 2 && !wstr::clashing_decisions(why)[1].is_assignment);
+
+    search.cancel();
+    search.clear_cancel();
+    CHECK(search.run(network).stop == WSTR_STOP_FINISHED);
+}
+
+void changes() {
+    wstr::Network network = equal_pair();
+    wstr::Search search;
+    network.assign(1, 1);
+    CHECK(network.set_unary_costs(0, {2, 7}) == 1 && search.run(network).cost == 7);
+    network.set_enabled(0, false);
+    CHECK(search.run(network).cost == 2);
+    network.replace_table(0, wstr::Table::dense({2, 2}, {1, 9, 9, 3}));
+    network.set_enabled(0, true);
+    network.set_upper_bound(10);
+    CHECK(search.run(network).verdict == WSTR_VERDICT_INFEASIBLE);
+    network.retract(1);
+    search.set_start({0, 0});
+    search.set_node_limit(0);
+    CHECK(search.run(network).cost == 3);
+}
+
+void building() {
+    wstr::Builder builder = wstr::Builder::maximising("picnic", 1);
+    const uint32_t food = builder.add_variable_with_values("food", {"pie", "salad"});
+    const uint32_t rugs = builder.add_variable("rugs", 2);
+    builder.add_dense("taste", {food}, {builder.parse_amount("2.5"), -5});
+    builder.add_shared("comfort", {rugs}, "taste");
+    builder.add_sparse("mess", {food, rugs}, {0, WSTR_WILDCARD}, {-40}, 0);
+    builder.add_constant(10);
+    CHECK(builder.build().price({0, 0}) == "2.0");
+    builder.remove_table("mess");
+    builder.set_bound(0);
+    const wstr::Problem problem = wstr::Problem::read_buffer(builder.build().write_buffer(WSTR_FORMAT_CFN));
+    CHECK(problem.price({0, 0}) == "6.0" && problem.price({1, 1}).empty());
+    CHECK(problem.constraint_name(1) == "comfort" && problem.difference(30) == "-3.0");
+    CHECK(problem.find_variable("rugs") == rugs && problem.find_value(food, "salad") == 1);
+    CHECK_THROWS(WSTR_INVALID_ARGUMENT, builder.add_variable(std::string("a\0b", 3), 2));
+    CHECK_THROWS(WSTR_INVALID_ARGUMENT, wstr::Builder::minimising().add_sparse("", {}, {0}, {1}, 0));
+}
+
 void files(const std::string &path) {
     const std::string text = R"({"problem": {"name": "p", "mustbe": "<9.0"},
         "variables": {"door": ["red", "blue"], "roof": 2},
@@ -194,6 +271,7 @@ void files(const std::string &path) {
 int main(int count, char **words) {
     if (count > 1) {
         files(words[1]);
+        building();
         std::cout << "files\n";
         return 0;
     }
@@ -202,6 +280,8 @@ int main(int count, char **words) {
     propagators();
     networks();
     searches();
+    questions();
+    changes();
     a_callback_may_throw(1);
     // Rust keeps a record for a thread that starts others, until that thread ends. On the main
     // thread, valgrind would call it a leak.

@@ -23,7 +23,17 @@ fn every_function_of_the_header_is_wrapped() {
             .map(String::from)
             .collect()
     };
-    let wrapped = words("include/wstr.hpp");
+    let parts = [
+        "base",
+        "table",
+        "propagator",
+        "problem",
+        "network",
+        "search",
+    ];
+    let wrapped = parts
+        .map(|part| words(&format!("include/wstr/{part}.hpp")))
+        .concat();
     let declared = words("include/wstr.h");
     let functions = declared.iter().filter_map(|word| word.strip_suffix('('));
     let functions: Vec<_> = functions.filter(|name| name.starts_with("wstr_")).collect();

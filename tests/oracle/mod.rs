@@ -3,6 +3,7 @@
 
 #![allow(dead_code, reason = "each crate that includes this uses a part of it")]
 
+pub mod answers;
 pub mod costs;
 pub mod host;
 pub mod layout;

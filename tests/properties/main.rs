@@ -7,5 +7,6 @@ mod kernels;
 mod methods;
 mod optima;
 mod propagator;
+mod questions;
 mod search;
 mod tables;

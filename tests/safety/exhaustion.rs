@@ -1,6 +1,7 @@
 //! Wherever memory runs out, the call says so, nothing leaks, and what is promised to survive does.
 
 use std::fmt::Debug;
+use std::ops::ControlFlow;
 
 use wstr::{ErrorKind, Method, Network, Propagator, Result, SolveOptions, Status, Table};
 
@@ -153,6 +154,50 @@ isolated! {
         options = SolveOptions::default();
         for_seeds(30, |rng| _ = sweep_search(&PlainProblem::small(rng), &options));
         for_seeds(2, |rng| _ = sweep_search(&PlainProblem::banded(rng).0, &options));
+    }
+
+    fn the_questions_report_exhaustion() {
+        for_seeds(8, |rng| {
+            let (problem, mut options) = (PlainProblem::tangled(rng, 4).build(), SolveOptions::default());
+            options.method = pick(rng, &[Method::Auto, Method::Auto, Method::Gacw]);
+            let mut bounded = Network::from_problem(&problem, options.method, KERNELS[1]).unwrap();
+            bounded.tighten(wstr::solve(&problem, &options).unwrap().lower_bound).unwrap();
+            let ask = || {
+                let mut total = 0_i64;
+                wstr::enumerate(&problem, &options, Some(9), |next| {
+                    total = total.wrapping_add(next.cost.unwrap());
+                    ControlFlow::Continue(())
+                })?;
+                let marginal = wstr::marginals(&problem, &options)?.costs(0)?[0];
+                Ok((total, marginal, wstr::explain(&bounded, &options)?.is_minimal))
+            };
+            let expected = ask().unwrap();
+            assert!(sweep(|budget| check(budget.spend(ask), &expected)) > 0);
+        });
+    }
+
+    fn a_network_that_ran_out_while_changing_never_gives_a_wrong_answer() {
+        let (plain, table) = (PlainProblem::new(&[2, 2]).with(&[0, 1], &[1, 2, 3, 4]), Table::dense(&[2, 2], &[9, 8, 7, 6]).unwrap());
+        for &method in Method::ALL {
+            let refusals = sweep(|budget| {
+                let mut network = Network::from_problem(&plain.build(), method, KERNELS[1]).unwrap();
+                let _clone = network.try_clone().unwrap();
+                network.propagate().unwrap();
+                let changed = budget.spend(|| {
+                    network.replace_table(0, &table)?;
+                    network.set_unary_costs(1, &[20, 30])?;
+                    network.set_enabled(0, false)
+                });
+                check(changed, &());
+                let cost = network.problem().cost(&[1, 1]).unwrap();
+                let mut price = || {
+                    (0..2).try_for_each(|variable| network.assign(variable, 1))?;
+                    Ok((network.propagate()?, network.lower_bound()))
+                };
+                check(price(), &(true, cost));
+            });
+            assert!(refusals > 0);
+        }
     }
 
     fn a_search_on_several_threads_reports_exhaustion() {

@@ -48,6 +48,13 @@ fn host() -> Result<i64, i32> {
             wstr_network_add_unary_costs(networks[1], 0, [1; 9].as_ptr(), 9, null_mut());
             wstr_network_propagate(networks[1], &mut false);
             wstr_search_new(&mut search);
+            wstr_search_set_start(search, [8, 8].as_ptr(), 2);
+            wstr_search_enumerate(search, networks[1], 3, None, null_mut(), &mut null());
+            wstr_search_marginals(search, networks[1], &mut null());
+            wstr_network_assign(networks[1], 0, 1);
+            wstr_network_remove(networks[1], 0, 1);
+            wstr_search_explain(search, networks[1], &mut null());
+            wstr_network_retract(networks[1], 0);
             wstr_search_run(search, networks[1], &mut result);
         };
         let answer = result.as_ref().map(|result| result.cost).ok_or(status);
@@ -61,26 +68,32 @@ fn host() -> Result<i64, i32> {
 
 #[cfg(feature = "formats")]
 mod loading {
-    use std::ffi::{CString, c_char, c_void};
+    use std::ffi::CString;
     use std::fs;
     use std::path::{Path, PathBuf};
 
     use super::*;
 
-    unsafe extern "C" {
-        fn wstr_problem_read(
-            _: *const c_char,
-            _: i32,
-            _: *mut *mut c_void,
-            _: *mut wstr_error,
-        ) -> i32;
-        fn wstr_problem_write(
-            _: *const c_void,
-            _: *const c_char,
-            _: i32,
-            _: *mut wstr_error,
-        ) -> i32;
-        fn wstr_problem_free(_: *mut c_void);
+    /// Builds a problem and saves it, and gives the length of that or the status that stopped it.
+    fn build() -> Result<usize, i32> {
+        let (mut builder, mut problem, mut length) = (null_mut(), null_mut(), 0);
+        let (values, mut error) = ([c"red".as_ptr(), c"blue".as_ptr()], blank_error());
+        // SAFETY: each call gets handles that earlier ones made, and each handle is null or freed once.
+        unsafe {
+            let status = until_failure! { error;
+                wstr_builder_new(c"shop".as_ptr(), 2, true, &mut builder);
+                wstr_builder_add_variable(builder, c"door".as_ptr(), values.as_ptr(), 2, null_mut());
+                wstr_builder_add_variable(builder, c"roof".as_ptr(), null(), 2, null_mut());
+                wstr_builder_add_dense(builder, c"paint".as_ptr(), &0, 1, [5, -3].as_ptr(), 2);
+                wstr_builder_add_shared(builder, null(), &1, 1, c"paint".as_ptr());
+                wstr_builder_add_sparse(builder, null(), &1, 1, &u32::MAX, &4, 1, 0);
+                wstr_builder_build(builder, &mut problem);
+                wstr_problem_write_buffer(problem, 2, null_mut(), 0, &mut length);
+            };
+            wstr_builder_free(builder);
+            wstr_problem_free(problem);
+            if status == 0 { Ok(length) } else { Err(status) }
+        }
     }
 
     /// Reads a file under every budget, and then writes it to `copy` if that is given.
@@ -124,6 +137,12 @@ mod loading {
     }
 
     isolated! {
+        fn building_reports_exhaustion() {
+            let expected = build().unwrap();
+            let check = |answer| assert!(answer == Ok(expected) || answer == Err(OUT_OF_MEMORY));
+            assert!(sweep(|budget| check(budget.spend(build))) > 0);
+        }
+
         fn the_formats_of_plain_tokens_report_exhaustion() {
             sweep_corners(false);
         }

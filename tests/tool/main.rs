@@ -5,6 +5,7 @@ mod competition;
 mod convert;
 mod info;
 mod limits;
+mod questions;
 mod solve;
 mod stopping;
 mod support;

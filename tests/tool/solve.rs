@@ -41,7 +41,7 @@ fn json_has_its_fields() {
     assert!(result["root_bound"].take().as_f64().unwrap() >= 3.5);
     let expected = json!({
         "root_bound": null, "status": "optimal", "cost": 3.5, "lower_bound": 3.5, "solution": [1, 0],
-        "assignment": {"a": "1", "b": "0"}, "nodes": null, "seconds": null
+        "assignment": {"a": "1", "b": "0"}, "stop": "finished", "nodes": null, "seconds": null
     });
     assert_eq!(result, expected);
 }

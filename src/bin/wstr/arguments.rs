@@ -16,6 +16,8 @@ pub const WRITTEN: &[Format] = &[Format::Wcsp, Format::Cfn, Format::Xcsp3];
 
 pub enum Command {
     Solve(Solve),
+    Marginals(Question),
+    Explain(Question),
     Check(Check),
     Info(Source),
     Convert(Convert),
@@ -28,11 +30,22 @@ pub struct Source {
     pub evidence: Option<PathBuf>,
 }
 
-pub struct Solve {
+/// What the commands that search have in common.
+pub struct Question {
     pub source: Source,
     /// All but the upper bound, which has no meaning until the file is read.
     pub options: SolveOptions,
     pub upper_bound: Option<String>,
+    /// Each as `VARIABLE=VALUE`.
+    pub fixed: Vec<String>,
+    pub start: Option<PathBuf>,
+    pub json: bool,
+}
+
+pub struct Solve {
+    pub question: Question,
+    /// If several are asked for: how many, or `None` for all.
+    pub solutions: Option<Option<u64>>,
     pub write_solution: Option<PathBuf>,
     pub style: Style,
 }
@@ -72,9 +85,11 @@ impl Command {
         };
         match name {
             "solve" => Self::Solve(Solve {
-                source,
-                options: solve_options(given),
-                upper_bound: optional(given, "upper-bound"),
+                question: Question {
+                    start: optional(given, "start"),
+                    ..question(source, given)
+                },
+                solutions: optional(given, "solutions"),
                 write_solution: optional(given, "write-solution"),
                 style: match (given.get_flag("json"), given.get_flag("competition")) {
                     (true, _) => Style::Json,
@@ -82,6 +97,8 @@ impl Command {
                     _ => Style::Text,
                 },
             }),
+            "marginals" => Self::Marginals(question(source, given)),
+            "explain" => Self::Explain(question(source, given)),
             "check" => Self::Check(Check {
                 source,
                 solution: required(given, "SOLUTION"),
@@ -97,14 +114,22 @@ impl Command {
     }
 }
 
-fn solve_options(given: &ArgMatches) -> SolveOptions {
+fn question(source: Source, given: &ArgMatches) -> Question {
     let mut options = SolveOptions::default();
     options.method = required(given, "consistency");
     options.kernel = required(given, "kernel");
     options.time_limit = optional(given, "time-limit");
     options.node_limit = optional(given, "node-limit");
     options.threads = required(given, "threads");
-    options
+    let fixed = given.get_many("fix").into_iter().flatten();
+    Question {
+        source,
+        options,
+        upper_bound: optional(given, "upper-bound"),
+        fixed: fixed.cloned().collect(),
+        start: None,
+        json: given.get_flag("json"),
+    }
 }
 
 fn optional<T: Clone + Send + Sync + 'static>(given: &ArgMatches, name: &str) -> Option<T> {
@@ -137,14 +162,20 @@ fn grammar() -> clap::Command {
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommand(solve_grammar())
+        .subcommand(search_command("marginals", "Find the best total that each value allows"))
+        .subcommand(search_command("explain", "Find the tables and choices that leave no solution"))
         .subcommand(check)
         .subcommand(command("info", "Sum up a file's variables, arities, rows and defaults"))
         .subcommand(convert)
 }
 
-fn solve_grammar() -> clap::Command {
+/// A command with the arguments of a [`Question`].
+fn search_command(name: &'static str, about: &'static str) -> clap::Command {
     let threads = RangedU64ValueParser::<usize>::new().range(1..=MAX_THREADS as u64);
-    command("solve", "Find a best solution and prove it").args([
+    command(name, about).args([
+        option("fix", "VARIABLE=VALUE", value_parser!(String))
+            .action(ArgAction::Append)
+            .help("Give a variable this value, each by its name; may be repeated"),
         choice("consistency", "METHOD", Method::ALL, Method::name)
             .default_value(Method::default().name())
             .help("What to maintain at each node"),
@@ -161,10 +192,20 @@ fn solve_grammar() -> clap::Command {
         option("threads", "COUNT", threads)
             .default_value("1")
             .help("Search on this many threads; with one, runs are repeatable"),
+        json(),
+    ])
+}
+
+fn solve_grammar() -> clap::Command {
+    search_command("solve", "Find a best solution and prove it").args([
+        option("solutions", "N|all", count)
+            .conflicts_with("competition")
+            .help("List the N best solutions, or all, from the best on"),
+        option("start", "SOLUTION", value_parser!(PathBuf))
+            .help("Begin with this solution as the best, in any form that `check` reads"),
         option("write-solution", "FILE", value_parser!(PathBuf))
             .short('w')
             .help("Write the best solution there, as toulbar2 does: a line of value indices"),
-        json(),
         Arg::new("competition")
             .long("competition")
             .action(ArgAction::SetTrue)
@@ -229,6 +270,14 @@ fn kernel_name(kernel: Kernel) -> &'static str {
         Kernel::Reference => "reference",
         Kernel::Portable => "portable",
         _ => "tuned",
+    }
+}
+
+fn count(text: &str) -> Result<Option<u64>, &'static str> {
+    match text.parse() {
+        Ok(count @ 1..) => Ok(Some(count)),
+        _ if text.eq_ignore_ascii_case("all") => Ok(None),
+        _ => Err("expected `all`, or a number from 1 up"),
     }
 }
 

@@ -12,18 +12,12 @@ use crate::text::{self, Printable};
 use crate::{input, json};
 
 pub fn run(arguments: &Check) -> Result {
-    if input::is_standard(&arguments.source.file) && input::is_standard(&arguments.solution) {
-        let cause = "the problem and the solution cannot both come from standard input";
-        return Err(Failure::Error(cause.to_owned()));
-    }
+    input::check_sources(&arguments.source, &arguments.solution)?;
     let instance = input::load(&arguments.source)?;
     if !arguments.json {
         input::note_evidence(&instance);
     }
-    let solution = input::with_stream(&arguments.solution, |stream, name| {
-        instance.read_solution(stream, name)
-    })?;
-    input::warn(&solution.warnings);
+    let solution = input::solution(&instance, &arguments.solution)?;
     let (price, warnings) = (
         solution.price,
         [instance.warnings(), &solution.warnings].concat(),

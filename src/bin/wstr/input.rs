@@ -4,10 +4,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use wstr::format::Instance;
+use wstr::format::{Instance, Solution};
 
 use crate::arguments::Source;
-use crate::failure::{Result, on_file, tell};
+use crate::failure::{Failure, Result, on_file, tell};
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -43,6 +43,22 @@ pub fn load(source: &Source) -> Result<Instance> {
     }
     warn(instance.warnings());
     Ok(instance)
+}
+
+/// Refuses to read standard input twice.
+pub fn check_sources(source: &Source, solution: &Path) -> Result {
+    if is_standard(&source.file) && is_standard(solution) {
+        let cause = "the problem and the solution cannot both come from standard input";
+        return Err(Failure::Error(cause.to_owned()));
+    }
+    Ok(())
+}
+
+/// Reads a solution, and shows its warnings.
+pub fn solution(instance: &Instance, path: &Path) -> Result<Solution> {
+    let solution = with_stream(path, |stream, name| instance.read_solution(stream, name))?;
+    warn(&solution.warnings);
+    Ok(solution)
 }
 
 pub fn warn(warnings: &[String]) {

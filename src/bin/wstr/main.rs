@@ -1,16 +1,21 @@
-//! The `wstr` tool: solves, checks, describes and converts weighted CSP files.
+//! The `wstr` tool: solves, explains, checks, describes and converts weighted CSP files.
 
 mod arguments;
 mod check;
 mod competition;
 mod convert;
+mod explain;
 mod failure;
 mod info;
 mod input;
 mod json;
+mod listing;
+mod marginals;
 mod output;
 mod progress;
+mod question;
 mod signals;
+mod solution;
 mod solve;
 mod text;
 
@@ -23,6 +28,8 @@ fn main() -> ExitCode {
     let command = Command::parse();
     let outcome = signals::survive_file_size_limit().and_then(|()| match command {
         Command::Solve(arguments) => solve::run(&arguments),
+        Command::Marginals(arguments) => marginals::run(&arguments),
+        Command::Explain(arguments) => explain::run(&arguments),
         Command::Check(arguments) => check::run(&arguments),
         Command::Info(source) => info::run(&source),
         Command::Convert(arguments) => convert::run(&arguments),

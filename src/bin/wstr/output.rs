@@ -6,9 +6,13 @@ use crate::failure::Result;
 
 pub type Output = BufWriter<StdoutLock<'static>>;
 
+pub fn open() -> Output {
+    BufWriter::new(io::stdout().lock())
+}
+
 /// Runs `write` on standard output, and flushes it.
 pub fn print(write: impl FnOnce(&mut Output) -> Result) -> Result {
-    let mut output = BufWriter::new(io::stdout().lock());
+    let mut output = open();
     write(&mut output)?;
     Ok(io::Write::flush(&mut output)?)
 }

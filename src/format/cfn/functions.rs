@@ -8,13 +8,12 @@ use super::variables::Variables;
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::format::input::{Quoted, Scanner, refuse_keyword};
-use crate::format::number;
 use crate::format::scope::Scope;
 use crate::format::shift::{self, Draft, Survey};
 use crate::format::units::Units;
+use crate::format::{names, number};
 use crate::limits::{self, MAX_CONSTRAINTS, MAX_ROWS};
 use crate::memory::{self, Grow};
-use crate::problem::Problem;
 use crate::table::{Table, tuple_count};
 
 enum Body {
@@ -27,6 +26,7 @@ enum Body {
 }
 
 struct Function {
+    name: String,
     scope: Scope,
     body: Body,
     line: u64,
@@ -53,7 +53,9 @@ impl Functions {
     pub fn read_one(&mut self, tokens: &mut Tokens<'_, '_>, variables: &Variables) -> Result<()> {
         let (place, line) = (self.functions.len(), tokens.scanner.line());
         limits::check(place + 1, MAX_CONSTRAINTS, "the number of cost functions")?;
+        let mut name = String::new();
         if tokens.kind == Kind::Name {
+            name = names::owned(tokens.text())?;
             self.named.try_reserve(1)?;
             let entry = self.named.entry(memory::copied(tokens.text())?);
             entry.and_modify(|only| *only = None).or_insert(Some(place));
@@ -63,7 +65,12 @@ impl Functions {
         let scope = variables.read_scope(tokens)?;
         let body = self.read_body(tokens, variables, &scope)?;
         tokens.close("the function")?;
-        self.functions.try_push(Function { scope, body, line })
+        self.functions.try_push(Function {
+            name,
+            scope,
+            body,
+            line,
+        })
     }
 
     fn read_body(
@@ -157,10 +164,10 @@ impl Functions {
         fail!(Parse, "cannot share the costs of {}: {fault}", Quoted(name))
     }
 
-    /// Adds every table and the bound to `problem`, and returns the offset.
+    /// Adds every table and the bound to the problem, and returns the offset.
     pub fn add_to(
         mut self,
-        problem: &mut Problem,
+        Variables { problem, names, .. }: &mut Variables,
         bound: Sum,
         scanner: &mut Scanner<'_>,
     ) -> Result<Sum> {
@@ -190,6 +197,7 @@ impl Functions {
         let used = owners.iter().filter_map(|&owner| tables[owner].as_ref());
         for (function, table) in self.functions.iter().zip(used) {
             function.scope.add_table(table, problem)?;
+            names.constraints.note(&function.name, problem)?;
         }
         shift.finish(problem)
     }

@@ -45,7 +45,7 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
         return Err(tokens.unexpected("nothing after the last bracket"));
     }
 
-    units.offset = functions.add_to(&mut variables.problem, bound, scanner)?;
+    units.offset = functions.add_to(&mut variables, bound, scanner)?;
     Ok(Instance {
         format: Format::Cfn,
         names: variables.names,

@@ -7,10 +7,10 @@ use std::fmt::Display;
 
 use super::tokens::{ends_word, starts_number};
 use crate::cost::{Cost, Sum};
-use crate::error::Result;
+use crate::error::{Result, try_format};
 use crate::format::Instance;
 use crate::format::limits::MAX_TOKEN_LENGTH;
-use crate::format::names::{Domain, Name};
+use crate::format::names::{Directory, Domain, Name};
 use crate::format::units::{Amount, Units};
 use crate::format::write::{self, Losses, Output};
 use crate::table::Table;
@@ -53,13 +53,17 @@ fn write_variables(instance: &Instance, output: &mut Output<'_>) -> Result<()> {
 fn write_functions(instance: &Instance, top: Cost, output: &mut Output<'_>) -> Result<()> {
     let (problem, units) = (instance.problem(), instance.units);
     write!(output, "\"functions\": {{")?;
-    let last_users = write::last_users(problem)?;
+    let (last_users, keeps_names) = (write::last_users(problem)?, keeps_functions(instance)?);
+    let name = |place: usize| match keeps_names {
+        true => instance.names.constraints.get(place),
+        false => Name::Function(place),
+    };
     for (place, (constraint, last_user)) in problem.constraints().iter().zip(last_users).enumerate()
     {
-        write!(output, "\n \"f{place}\": {{\"scope\": ")?;
+        write!(output, "\n \"{}\": {{\"scope\": ", name(place))?;
         write_list(constraint.scope(), output)?;
         if last_user > place && can_share(constraint.table()) {
-            write!(output, ", \"costs\": \"f{last_user}\"")?;
+            write!(output, ", \"costs\": \"{}\"", name(last_user))?;
         } else {
             write_rows(&write::plain(constraint.table())?, top, units, output)?;
         }
@@ -134,6 +138,19 @@ fn keeps_variables(instance: &Instance) -> bool {
         .all(|variable| is_name(&variable.name))
 }
 
+fn keeps_functions(instance: &Instance) -> Result<bool> {
+    let mut seen = Directory::default();
+    for place in 0..instance.problem().constraints().len() {
+        let name = try_format(format_args!("{}", instance.names.constraints.get(place)))?;
+        let is_reserved = ["constant", "scope", "inf"].contains(&&*name);
+        if is_reserved || !is_name(&name) || seen.get(name.as_bytes()).is_some() {
+            return Ok(false);
+        }
+        seen.add(name.as_bytes(), "function")?;
+    }
+    Ok(true)
+}
+
 fn keeps_values(instance: &Instance) -> bool {
     instance.names.domains.iter().all(|domain| match domain {
         Domain::Words(words) => words.iter().all(|word| is_name(word)),
@@ -147,6 +164,11 @@ pub(in crate::format) fn losses(instance: &Instance, losses: &mut Losses) -> Res
     if !keeps_variables(instance) {
         losses.add(format_args!(
             ".cfn cannot hold some variable's name, so the variables become x0, x1 and so on"
+        ))?;
+    }
+    if !keeps_functions(instance)? {
+        losses.add(format_args!(
+            ".cfn cannot hold some table's name, so the tables become f0, f1 and so on"
         ))?;
     }
     if !keeps_values(instance) {

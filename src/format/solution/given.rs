@@ -92,7 +92,7 @@ impl<'a> Given<'a> {
     }
 }
 
-fn find_value(
+pub(in crate::format) fn find_value(
     instance: &Instance,
     variable: Variable,
     word: &[u8],

@@ -1,6 +1,6 @@
 //! Reads a solution, as toulbar2, the `wstr` tool, and the solvers of the XCSP3 and UAI competitions write it.
 
-mod given;
+pub(super) mod given;
 mod instantiation;
 mod result;
 mod words;

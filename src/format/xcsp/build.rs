@@ -8,7 +8,7 @@ use crate::cost::FORBIDDEN;
 use crate::error::{Result, fail, try_format};
 use crate::format::input::{Quoted, Scanner};
 use crate::format::integers::Integers;
-use crate::format::names::{self, Domain, Names};
+use crate::format::names::{self, ConstraintNames, Domain, Names};
 use crate::format::shift::UNBOUNDED;
 use crate::format::units::Units;
 use crate::format::{Format, Instance};
@@ -72,9 +72,15 @@ impl Reader {
             self.dialect.survey.forbid_oversized();
         }
         let shift = std::mem::take(&mut self.dialect.survey).close(bound)?;
-        let mut has_warned = false;
+        let (mut has_warned, mut constraints) = (false, ConstraintNames::default());
         let mut tables: HashMap<(usize, Vec<usize>), Table> = HashMap::new();
-        for (Constraint { scope, line, .. }, relation) in self.constraints.iter().zip(&relations) {
+        for (
+            Constraint {
+                name, scope, line, ..
+            },
+            relation,
+        ) in self.constraints.iter().zip(&relations)
+        {
             scanner.blame(*line);
             let place = |&variable: &u32| self.variables[variable as usize].domain;
             let places = memory::collect(scope.variables.iter().filter_map(place))?;
@@ -96,6 +102,7 @@ impl Reader {
                 }
             };
             self.problem.add_table(&table, &scope.variables)?;
+            constraints.note(name, &self.problem)?;
             tables.try_reserve(1)?;
             tables.insert(key, table);
         }
@@ -115,6 +122,7 @@ impl Reader {
             names: Names {
                 problem: self.name,
                 variables: self.variables,
+                constraints,
                 domains: memory::try_collect(domains.map(|domain| named(domain, &self.dialect)))?,
             },
             format: Format::Xcsp,

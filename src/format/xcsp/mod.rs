@@ -28,6 +28,7 @@ pub(super) fn read(markup: &mut Markup<'_, '_>) -> Result<Instance> {
 }
 
 struct Constraint {
+    name: String,
     /// A name, since FRODO lets the relations come last.
     relation: Vec<u8>,
     scope: Scope,
@@ -225,7 +226,10 @@ impl Reader {
             scope.push(variable as i128, &self.problem)?;
         }
         Announced::new(tag, "arity", MAX_ARITY)?.check(scope.sizes.len())?;
+        // The name is only for messages, so one that cannot be read is none.
+        let name = tag.optional("name").ok().flatten().unwrap_or_default();
         self.constraints.try_push(Constraint {
+            name: names::owned(name.trim().as_bytes())?,
             relation: memory::copied(reference)?,
             scope,
             line: markup.scanner().line(),

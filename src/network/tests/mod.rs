@@ -4,7 +4,7 @@
 mod counts;
 mod definitions;
 #[path = "../../../tests/oracle/mod.rs"]
-mod oracle;
+pub(crate) mod oracle;
 
 use fastrand::Rng;
 

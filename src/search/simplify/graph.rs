@@ -31,13 +31,31 @@ pub struct Graph {
     neighbours: Vec<Vec<Variable>>,
     /// The variables of tables too large to write out.
     is_barred: Vec<bool>,
+    /// A variable with more values is barred.
+    max_values: u32,
+    /// Whether a new edge counts by the domains at its ends. Where tables forbid most tuples, sizes say little.
+    pub weighs_domains: bool,
 }
 
 impl Graph {
     /// Variables in a table of more than `max_tuples` tuples get no neighbours, and are never eliminated.
     pub fn new(network: &Network, max_tuples: u64) -> Result<Self> {
+        Self::within(network, max_tuples, MAX_VALUES, MAX_EXPANDED)
+    }
+
+    /// The same with no regard to domains or wildcards, for a plan that writes no table out.
+    pub fn unbarred(network: &Network, max_tuples: u64) -> Result<Self> {
+        Self::within(network, max_tuples, u32::MAX, usize::MAX)
+    }
+
+    fn within(
+        network: &Network,
+        max_tuples: u64,
+        max_values: u32,
+        max_expanded: usize,
+    ) -> Result<Self> {
         let sizes = memory::copied(network.domain_sizes())?;
-        let mut is_barred = memory::collect(sizes.iter().map(|&size| size > MAX_VALUES))?;
+        let mut is_barred = memory::collect(sizes.iter().map(|&size| size > max_values))?;
         let mut scopes = Vec::new();
         for constraint in network.problem().constraints() {
             let open = constraint
@@ -47,7 +65,7 @@ impl Graph {
                 .filter(|&variable| sizes[variable as usize] > 1);
             let table = constraint.table();
             let is_unwieldy = table.has_wildcards()
-                && tuple_count(table.domain_sizes().iter().copied()) > MAX_EXPANDED;
+                && tuple_count(table.domain_sizes().iter().copied()) > max_expanded;
             if is_unwieldy || product(&sizes, open.clone()) > max_tuples {
                 open.for_each(|variable| is_barred[variable as usize] = true);
             } else {
@@ -73,6 +91,8 @@ impl Graph {
             sizes,
             neighbours,
             is_barred,
+            max_values,
+            weighs_domains: true,
         })
     }
 
@@ -94,7 +114,7 @@ impl Graph {
         let candidates = (0..self.sizes.len()).filter(|&variable| self.sizes[variable] > 1);
         let mut left = candidates
             .clone()
-            .filter(|&variable| self.sizes[variable] <= MAX_VALUES)
+            .filter(|&variable| self.sizes[variable] <= self.max_values)
             .count();
         candidates
             .into_iter()
@@ -103,7 +123,8 @@ impl Graph {
         while let Some(Reverse((score, variable))) = run.heap.pop() {
             if run.scores[variable as usize] == Some(score) {
                 work = work.saturating_add(
-                    run.result_size(variable as usize) * u64::from(self.sizes[variable as usize]),
+                    run.result_size(variable as usize)
+                        .saturating_mul(self.sizes[variable as usize].into()),
                 );
                 order.try_push(variable)?;
                 run.eliminate(variable as usize)?;
@@ -147,7 +168,9 @@ impl Run<'_> {
             u64::from(self.graph.sizes[variable]),
         );
         self.scores[variable] = None;
-        if self.graph.is_barred[variable] || result > self.limits.1 || result * size > self.limits.0
+        if self.graph.is_barred[variable]
+            || result > self.limits.1
+            || result.saturating_mul(size) > self.limits.0
         {
             return Ok(());
         }
@@ -156,7 +179,12 @@ impl Run<'_> {
             .noise
             .wrapping_mul(6_364_136_223_846_793_005)
             .wrapping_add(1);
-        let score = self.fill(variable) * (256 + (self.noise >> 58)) + (self.noise >> 40 & 0xff);
+        let fill = self.fill(variable);
+        // Without sizes to go by, a variable that is tied to many others is the likeliest to decide them, and goes last.
+        let score = match self.graph.weighs_domains {
+            true => fill * (256 + (self.noise >> 58)) + (self.noise >> 40 & 0xff),
+            false => fill << 32 | self.graph.neighbours[variable].len() as u64,
+        };
         self.scores[variable] = Some(score);
         self.heap.try_reserve(1)?;
         self.heap.push(Reverse((score, variable as Variable)));
@@ -166,6 +194,11 @@ impl Run<'_> {
     /// The pairs of a variable's neighbours that are not yet joined, weighed by their domains.
     fn fill(&mut self, variable: usize) -> u64 {
         let (list, sizes) = (&self.neighbours[variable], &self.graph.sizes);
+        let cap = if self.graph.weighs_domains {
+            MAX_VALUES
+        } else {
+            1
+        };
         let mut fill = 0;
         for (place, &left) in list.iter().enumerate() {
             for &right in &list[..place] {
@@ -177,10 +210,8 @@ impl Run<'_> {
                     (left, right)
                 };
                 if !is_joined(from, to) {
-                    fill += u64::from(
-                        sizes[left as usize].min(MAX_VALUES)
-                            * sizes[right as usize].min(MAX_VALUES),
-                    );
+                    fill +=
+                        u64::from(sizes[left as usize].min(cap) * sizes[right as usize].min(cap));
                 }
             }
         }

@@ -10,7 +10,7 @@ use wstr::ErrorKind::{self, *};
 use super::header::wstr_error;
 
 /// The statuses from 1 on, in the header's order.
-const STATUSES: [ErrorKind; 9] = [
+const STATUSES: [ErrorKind; 13] = [
     NullPointer,
     InvalidArgument,
     OutOfRange,
@@ -20,6 +20,10 @@ const STATUSES: [ErrorKind; 9] = [
     InvalidTransfer,
     NotMonotone,
     Limit,
+    OutOfMemory,
+    Io,
+    Parse,
+    Unsupported,
 ];
 
 const UNTOUCHED: u8 = 0xa5;
@@ -66,8 +70,8 @@ pub fn checked(function: impl FnOnce(*mut wstr_error) -> i32) -> Result<(), Erro
         assert!(error.status == status && !message.is_empty());
     }
     match STATUSES.get(status as usize - 1) {
-        Some(&kind) => Err(kind),
-        None => panic!("status {status}: {message}"),
+        Some(&kind) if kind != OutOfMemory => Err(kind),
+        _ => panic!("status {status}: {message}"),
     }
 }
 

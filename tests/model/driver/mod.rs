@@ -9,6 +9,7 @@ pub mod call;
 pub mod header;
 mod misuse;
 mod network;
+mod problem;
 mod propagator;
 mod table;
 
@@ -18,6 +19,7 @@ use crate::oracle::layout::Layout;
 use crate::oracle::session::Session;
 use crate::oracle::table::PlainTable;
 use network::CNetwork;
+use problem::CBuilder;
 use propagator::CPropagator;
 use table::CTable;
 
@@ -31,6 +33,7 @@ struct World {
     tables: Vec<(CTable, PlainTable)>,
     sessions: Vec<Session<CPropagator>>,
     networks: Vec<CNetwork>,
+    builder: Option<CBuilder>,
 }
 
 pub fn play(script: &[u8]) {
@@ -53,7 +56,8 @@ impl World {
     fn step(&mut self, kind: u8, rng: &mut Rng) {
         match kind {
             0..170 => self.use_session(kind, rng),
-            170..250 => self.use_network(kind, rng),
+            170..246 => self.use_network(kind, rng),
+            246..250 => self.use_builder(rng),
             _ => self.use_table(kind, rng),
         }
     }
@@ -114,6 +118,13 @@ impl World {
             173..200 if network.is_over() => drop(self.networks.remove(index)),
             _ => network.step(rng),
         }
+    }
+
+    fn use_builder(&mut self, rng: &mut Rng) {
+        if self.builder.is_none() || rng.u32(..5) == 0 {
+            self.builder = CBuilder::new(rng);
+        }
+        self.builder.iter_mut().for_each(|it| it.step(rng));
     }
 
     fn use_table(&mut self, kind: u8, rng: &mut Rng) {

@@ -1,6 +1,8 @@
 //! A network beside its model: the problem so far, and the decisions.
 
+mod changes;
 mod observe;
+mod questions;
 mod search;
 
 use std::ptr::{null, null_mut};
@@ -8,11 +10,12 @@ use std::rc::Rc;
 
 use fastrand::Rng;
 use wstr::ErrorKind::*;
-use wstr::{Cost, Value};
+use wstr::{Cost, Decision};
 
 use super::call::{Owned, call, refused, start};
 use super::header::{wstr_column, wstr_network, wstr_network_free};
 use super::table::CTable;
+use crate::oracle::answers::Changing;
 use crate::oracle::costs::Scale;
 use crate::oracle::problem::PlainProblem;
 use crate::oracle::table::{PlainTable, Tuple, select, tuple_count};
@@ -25,7 +28,7 @@ const MOST_ASSIGNMENTS: usize = 200;
 /// All that a restore takes back.
 #[derive(Clone)]
 struct Decisions {
-    domains: Vec<Vec<Value>>,
+    made: Vec<Decision>,
     upper: Cost,
     has_failed: bool,
 }
@@ -34,7 +37,7 @@ pub struct CNetwork {
     handle: Owned<wstr_network>,
     moves_cost: bool,
     scale: Scale,
-    problem: PlainProblem,
+    model: Changing,
     assignments: Rc<Vec<(Tuple, Cost)>>,
     decisions: Decisions,
     /// Pointers that the library gave after the last addition, and must keep current.
@@ -56,11 +59,11 @@ impl CNetwork {
             scale: Scale::random(rng),
             assignments: Rc::new(problem.assignments()),
             decisions: Decisions {
-                domains: Vec::new(),
+                made: Vec::new(),
                 upper: problem.upper,
                 has_failed: false,
             },
-            problem,
+            model: Changing::new(problem),
             columns: Vec::new(),
             sizes: null(),
             saved: Vec::new(),
@@ -76,7 +79,7 @@ impl CNetwork {
         let made = call!(wstr_network_clone(self.handle.pointer) -> _);
         let mut clone = Self {
             handle: Owned::new(made, wstr_network_free),
-            problem: self.problem.clone(),
+            model: self.model.clone(),
             assignments: self.assignments.clone(),
             decisions: self.decisions.clone(),
             columns: Vec::new(),
@@ -94,7 +97,7 @@ impl CNetwork {
     }
 
     pub fn step(&mut self, rng: &mut Rng) {
-        match rng.u32(..100) {
+        match rng.u32(..116) {
             0..60 if self.decisions.has_failed => self.restore(rng),
             0..20 => {
                 self.checkpoint();
@@ -118,6 +121,8 @@ impl CNetwork {
                     Ok(*cost)
                 );
             }
+            95..103 => self.change(rng),
+            103..111 => self.ask(rng),
             _ => self.misuse(rng),
         }
         self.check_solutions_remain();
@@ -129,7 +134,7 @@ impl CNetwork {
             1 => {
                 let cost = self.scale.cost(rng);
                 call!(wstr_network_add_constant(self.handle.pointer, cost)).unwrap();
-                self.problem.constant = self.problem.constant.saturating_add(cost);
+                self.model.problem.constant = self.model.problem.constant.saturating_add(cost);
             }
             _ => self.add_table(rng),
         }
@@ -137,18 +142,18 @@ impl CNetwork {
     }
 
     fn add_variable(&mut self, rng: &mut Rng) {
-        let room = MOST_ASSIGNMENTS / tuple_count(&self.problem.sizes);
+        let room = MOST_ASSIGNMENTS / tuple_count(&self.model.problem.sizes);
         let size = pick(rng, &[1, 2, 2, 2, 3, 3, 4, 70]).min(room as u32);
         let number = call!(wstr_network_add_variable(self.handle.pointer, size) -> _);
-        assert_eq!(number, Ok(self.problem.sizes.len() as u32));
-        self.problem.sizes.push(size);
-        self.decisions.domains.push((0..size).collect());
+        assert_eq!(number, Ok(self.model.problem.sizes.len() as u32));
+        self.model.problem.sizes.push(size);
     }
 
     /// The table's handle is freed as soon as the network has it.
     fn add_table(&mut self, rng: &mut Rng) {
-        let (it, scope) = (self.handle.pointer, self.problem.random_scope(rng));
-        let table = PlainTable::of_any_kind(rng, &select(&self.problem.sizes, &scope), self.scale);
+        let (it, scope) = (self.handle.pointer, self.model.problem.random_scope(rng));
+        let table =
+            PlainTable::of_any_kind(rng, &select(&self.model.problem.sizes, &scope), self.scale);
         let number = match scope[..] {
             [variable] if rng.bool() => {
                 let costs: Vec<_> = (0..table.sizes[0]).map(|at| table.cost(&[at])).collect();
@@ -159,18 +164,18 @@ impl CNetwork {
                 call!(wstr_network_add_table(it, table.0.pointer, start(&scope), scope.len()) -> _)
             }
         };
-        assert_eq!(number, Ok(self.problem.tables.len() as u32));
-        self.problem.tables.push((table, scope));
+        assert_eq!(number, Ok(self.model.problem.tables.len() as u32));
+        self.model.problem.tables.push((table, scope));
     }
 
     fn follow_addition(&mut self) {
-        self.assignments = Rc::new(self.problem.assignments());
+        self.assignments = Rc::new(self.model.problem.assignments());
         self.end_checkpoints(0);
         self.take_pointers();
     }
 
     fn decide(&mut self, rng: &mut Rng) {
-        let (it, sizes) = (self.handle.pointer, &self.problem.sizes);
+        let (it, sizes) = (self.handle.pointer, &self.model.problem.sizes);
         if sizes.is_empty() || one_in(rng, 3) {
             let cost = self.assignments[rng.usize(..self.assignments.len())].1;
             let bound = cost.saturating_add(rng.i64(0..2));
@@ -184,13 +189,19 @@ impl CNetwork {
             true => call!(wstr_network_assign(it, variable, value)).unwrap(),
             false => call!(wstr_network_remove(it, variable, value)).unwrap(),
         }
-        self.decisions.domains[variable as usize].retain(|&other| (other == value) == assigns);
+        self.decisions.made.push(Decision {
+            variable,
+            value,
+            is_assignment: assigns,
+        });
     }
 
     fn propagate(&mut self) {
         let conflict = call!(wstr_network_propagate(self.handle.pointer) -> _).unwrap();
         let failed = call!(wstr_network_failed_constraint(self.handle.pointer) -> _).unwrap();
-        assert!(failed == u32::MAX || (conflict && (failed as usize) < self.problem.tables.len()));
+        assert!(
+            failed == u32::MAX || (conflict && (failed as usize) < self.model.problem.tables.len())
+        );
         assert!(conflict || !self.decisions.has_failed, "a conflict lasts");
         self.decisions.has_failed = conflict;
         match conflict {
@@ -224,7 +235,11 @@ impl CNetwork {
     }
 
     fn misuse(&self, rng: &mut Rng) {
-        let (it, sizes, before) = (self.handle.pointer, &self.problem.sizes, self.observe());
+        let (it, sizes, before) = (
+            self.handle.pointer,
+            &self.model.problem.sizes,
+            self.observe(),
+        );
         let (count, table) = (sizes.len(), CTable::new(&PlainTable::new(&[5], 1, [])));
         let (past, table) = (pick(rng, &[count as u32, u32::MAX]), table.0.pointer);
         let stale = rng.choice(&self.stale).map_or(0, |&number| number);
@@ -289,6 +304,7 @@ impl CNetwork {
                 );
             }
         }
+        self.misuse_changes();
         assert_eq!(self.observe(), before);
     }
 }

@@ -4,6 +4,7 @@ use wstr::{Cost, Value};
 
 use super::CNetwork;
 use crate::driver::call::{call, copied};
+use crate::oracle::answers::holds;
 use crate::oracle::costs::Sum;
 use crate::oracle::host;
 use crate::oracle::table::Tuple;
@@ -23,7 +24,7 @@ impl CNetwork {
         let column = |variable| call!(wstr_network_variable(it, variable) -> _).unwrap();
         self.columns = (0..count as u32).map(column).collect();
         let sizes = self.columns.iter().map(|column| column.size as u32);
-        assert_eq!(sizes.collect::<Vec<_>>(), self.problem.sizes);
+        assert_eq!(sizes.collect::<Vec<_>>(), self.model.problem.sizes);
     }
 
     pub(super) fn observe(&self) -> Observed {
@@ -52,8 +53,8 @@ impl CNetwork {
     /// The assignments within the decisions that cost less than the upper bound.
     pub(super) fn solutions(&self) -> impl Iterator<Item = &(Tuple, Cost)> {
         self.assignments.iter().filter(|(assignment, cost)| {
-            let mut values = self.decisions.domains.iter().zip(assignment);
-            *cost < self.decisions.upper && values.all(|(domain, value)| domain.contains(value))
+            let mut made = self.decisions.made.iter();
+            *cost < self.decisions.upper && made.all(|decision| holds(decision, assignment))
         })
     }
 
@@ -77,12 +78,14 @@ impl CNetwork {
     pub(super) fn check_fixpoint(&self) {
         let observed = self.observe();
         assert!((0..observed.upper).contains(&observed.lower));
-        for (values, decided) in observed.values.iter().zip(&self.decisions.domains) {
-            assert!(!values.is_empty() && values.iter().all(|it| decided.contains(&it.0)));
+        assert!(observed.values.iter().all(|values| !values.is_empty()));
+        for made in &self.decisions.made {
+            let mut values = observed.values[made.variable as usize].iter();
+            assert!(values.all(|it| (it.0 == made.value) == made.is_assignment));
         }
         if observed.values.iter().all(|values| values.len() == 1) {
             let only: Tuple = observed.values.iter().map(|values| values[0].0).collect();
-            assert_eq!(observed.lower, self.problem.cost(&only));
+            assert_eq!(observed.lower, self.model.problem.cost(&only));
         }
     }
 }

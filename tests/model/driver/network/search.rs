@@ -15,8 +15,8 @@ use crate::oracle::{one_in, pick};
 
 const UNKNOWN: i32 = 0;
 const FEASIBLE: i32 = 1;
-const OPTIMAL: i32 = 2;
-const INFEASIBLE: i32 = 3;
+pub const OPTIMAL: i32 = 2;
+pub const INFEASIBLE: i32 = 3;
 
 struct Listener {
     solutions: Vec<(Tuple, Cost)>,
@@ -24,7 +24,7 @@ struct Listener {
     cancelled: *mut wstr_search,
 }
 
-fn solution_of(result: &wstr_result) -> (Tuple, Cost) {
+pub fn solution_of(result: &wstr_result) -> (Tuple, Cost) {
     (copied(result.solution, result.variable_count), result.cost)
 }
 

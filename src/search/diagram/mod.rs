@@ -1,0 +1,169 @@
+//! All solutions of a problem at once, as a decision diagram over a tree of variables.
+//!
+//! An elimination order gives each variable a *context*: the variables above it on which all at
+//! or below it depends. Its layer has a *state* for each tuple of the context that the tables allow,
+//! and from each state an *arc* for each value that they allow. So the size follows the consistent
+//! tuples, and not the product of the domains as elimination's does.
+//!
+//! An arc's *slack* is what taking it adds to the cheapest way on from its state. A solution costs
+//! the optimum plus the slacks of its arcs, which gives the marginals in one pass and the solutions with no dead end.
+
+mod compile;
+mod key_map;
+mod layout;
+mod lookup;
+
+use crate::cost::{self, Cost, FORBIDDEN};
+use crate::error::Result;
+use crate::memory;
+use crate::problem::Variable;
+use crate::table::Value;
+pub(super) use compile::compile;
+
+pub(super) struct Diagram {
+    /// Each after its parent.
+    layers: Vec<Layer>,
+    /// The value of each variable that has no layer.
+    fixed: Vec<Value>,
+    /// The least cost of an assignment, which may reach the upper bound.
+    pub optimum: Cost,
+}
+
+#[derive(Default)]
+struct Layer {
+    variable: Variable,
+    parent: Option<usize>,
+    /// Per arc of the parent: the state that it leads to. Empty if each has the state of its own number.
+    links: Vec<u32>,
+    /// Per state, and once more: its first arc.
+    starts: Vec<u32>,
+    /// Per arc. A slack is `FORBIDDEN` on a dead end.
+    values: Vec<Value>,
+    slacks: Vec<Cost>,
+}
+
+impl Layer {
+    #[inline]
+    fn state_after(&self, parent_arc: usize) -> usize {
+        (self.links.get(parent_arc)).map_or(parent_arc, |&state| state as usize)
+    }
+
+    #[inline]
+    fn arcs(&self, state: usize) -> std::ops::Range<usize> {
+        self.starts[state] as usize..self.starts[state + 1] as usize
+    }
+
+    fn state_count(&self) -> usize {
+        self.starts.len() - 1
+    }
+}
+
+impl Diagram {
+    /// Takes layers that hold each arc's own cost in the place of its slack.
+    fn new(mut layers: Vec<Layer>, fixed: Vec<Value>, constant: Cost) -> Result<Self> {
+        let mut optimum = constant;
+        for number in (0..layers.len()).rev() {
+            let (above, [layer, ..]) = layers.split_at_mut(number) else {
+                continue;
+            };
+            let mut cheapest = memory::with_capacity(layer.state_count())?;
+            for state in 0..layer.state_count() {
+                let arcs = layer.arcs(state);
+                let costs = &mut layer.slacks[arcs];
+                let least = costs.iter().copied().min().unwrap_or(FORBIDDEN);
+                for cost in costs.iter_mut().filter(|cost| **cost != FORBIDDEN) {
+                    *cost -= least;
+                }
+                cheapest.push(least);
+            }
+            match layer.parent {
+                None => optimum = cost::add(optimum, cheapest[0]),
+                Some(parent) => {
+                    for (arc, cost) in above[parent].slacks.iter_mut().enumerate() {
+                        *cost = cost::add(*cost, cheapest[layer.state_after(arc)]);
+                    }
+                }
+            }
+        }
+        Ok(Self {
+            layers,
+            fixed,
+            optimum,
+        })
+    }
+
+    /// Shows `visit` costs of assignments that hold a value, the least for each value among them.
+    pub fn each_completion(mut self, mut visit: impl FnMut(usize, Value, Cost)) -> Result<()> {
+        let mut has_layer = memory::filled(false, self.fixed.len())?;
+        // From the top down, each slack becomes the cost of the cheapest assignment through its arc.
+        for number in 0..self.layers.len() {
+            let (above, [layer, ..]) = self.layers.split_at_mut(number) else {
+                continue;
+            };
+            let mut reached = memory::filled(FORBIDDEN, layer.state_count())?;
+            let root = [self.optimum];
+            let incoming = (layer.parent).map_or(&root[..], |parent| &above[parent].slacks);
+            for (arc, &cost) in incoming.iter().enumerate() {
+                let least = &mut reached[layer.state_after(arc)];
+                *least = cost.min(*least);
+            }
+            for (state, &cost) in reached.iter().enumerate() {
+                for arc in layer.arcs(state) {
+                    layer.slacks[arc] = cost::add(layer.slacks[arc], cost);
+                    visit(
+                        layer.variable as usize,
+                        layer.values[arc],
+                        layer.slacks[arc],
+                    );
+                }
+            }
+            has_layer[layer.variable as usize] = true;
+        }
+        for (variable, &value) in self.fixed.iter().enumerate() {
+            if !has_layer[variable] {
+                visit(variable, value, self.optimum);
+            }
+        }
+        Ok(())
+    }
+
+    /// Shows `visit` the assignments below `ceiling`, a cheapest first. It returns the ceiling from then on.
+    ///
+    /// Returns the least cost of an assignment that was not shown, or `FORBIDDEN`.
+    pub fn walk(
+        &self,
+        mut ceiling: Cost,
+        mut visit: impl FnMut(Cost, &[Value]) -> Result<Cost>,
+    ) -> Result<Cost> {
+        if self.optimum >= ceiling {
+            return Ok(self.optimum);
+        }
+        let mut values = memory::copied(&self.fixed)?;
+        // Per layer so far: its arc, and the cost before it.
+        let mut path: Vec<(usize, Cost)> = memory::with_capacity(self.layers.len())?;
+        let (mut cost, mut last_tried, mut least_left) = (self.optimum, None, FORBIDDEN);
+        loop {
+            if let Some(layer) = self.layers.get(path.len()) {
+                let parent_arc = layer.parent.map_or(0, |parent| path[parent].0);
+                let arcs = layer.arcs(layer.state_after(parent_arc));
+                let tried = last_tried.take().map(|arc| (layer.slacks[arc], arc));
+                let untried = arcs.map(|arc| (layer.slacks[arc], arc));
+                if let Some((slack, arc)) = untried.filter(|&next| Some(next) > tried).min() {
+                    let total = cost::add(cost, slack);
+                    if total < ceiling {
+                        path.push((arc, std::mem::replace(&mut cost, total)));
+                        values[layer.variable as usize] = layer.values[arc];
+                        continue;
+                    }
+                    least_left = least_left.min(total);
+                }
+            } else {
+                ceiling = visit(cost, &values)?;
+            }
+            match path.pop() {
+                Some((arc, before)) => (last_tried, cost) = (Some(arc), before),
+                None => return Ok(least_left),
+            }
+        }
+    }
+}
