@@ -19,9 +19,16 @@ def python(tmp_path_factory):
     package = CHECKOUT / "packaging/python"
     run(*pip, "wheel", "--no-deps", package, cwd=folder, **shared_build)
     (wheel,) = folder.glob(f"wstr-{VERSION}-py3-none-*.whl")
-    assert not wheel.name.endswith("-any.whl")
     run(*pip, "install", wheel)
     return python
+
+
+def test_the_wheel_has_the_tag_that_auditwheel_finds(python):
+    (wheel,) = python.parents[2].glob("*.whl")
+    report = " ".join(run(sys.executable, "-m", "auditwheel", "show", wheel).split())
+    found = re.search(r'consistent with the following platform tag: "(\w+)"', report)
+    assert found[1].startswith("manylinux_")
+    assert wheel.name.endswith(f"-{found[1]}.whl")
 
 
 def test_the_code_in_the_guide_runs_with_no_numpy(python, tmp_path):
@@ -34,6 +41,6 @@ def test_the_code_in_the_guide_runs_with_no_numpy(python, tmp_path):
 
 
 def test_the_package_passes_its_own_tests(python, tmp_path):
-    run(python, "-m", "pip", "install", "--no-compile", "pytest", "numpy")
+    run(python, "-m", "pip", "install", "--no-compile", "pytest", "numpy", "pandas")
     tests = shutil.copytree(CHECKOUT / "tests/install/python", tmp_path / "tests")
     assert " passed" in run(python, "-m", "pytest", "-q", tests, cwd=tmp_path)

@@ -4,11 +4,13 @@ Each method does what the C function of the same name does, and wstr.h states th
 contracts. A failed call raises Error. A conflict is an outcome, and is not raised.
 """
 
+from ._answers import Decision, Explanation, Marginals, Result, Stop, Verdict
+from ._builder import Builder
 from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
 from ._network import Method, Network
-from ._problem import Problem, ReadWarning, TableOrder
+from ._problem import Constraint, Format, Problem, ReadWarning, TableOrder
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
-from ._search import Result, Search, Verdict
+from ._search import Search
 from ._table import WILDCARD, Table
 
 __version__ = VERSION
@@ -16,9 +18,15 @@ __all__ = [
     "FORBIDDEN",
     "WILDCARD",
     "Batch",
+    "Builder",
+    "Constraint",
     "Counter",
+    "Decision",
     "Error",
+    "Explanation",
+    "Format",
     "Kernel",
+    "Marginals",
     "Method",
     "Network",
     "Problem",
@@ -28,6 +36,7 @@ __all__ = [
     "Result",
     "Search",
     "Status",
+    "Stop",
     "Table",
     "TableOrder",
     "Transfer",

@@ -69,6 +69,21 @@ def fetch(output_type: str, function: Any, *arguments: object) -> Any:
     return output[0]
 
 
+def fetch_text(function: Any, *arguments: object) -> str:
+    """Calls a function that ends in a text, its capacity and its length."""
+    length = fetch("size_t", function, *arguments, ffi.NULL, 0)
+    text = ffi.new("char[]", length + 1)
+    call(function, *arguments, text, len(text), ffi.NULL)
+    return bytes(ffi.unpack(text, length)).decode()
+
+
+def c_string(text: str | bytes) -> bytes:
+    encoded = text if isinstance(text, bytes) else str.encode(text)
+    if b"\0" in encoded:
+        raise ValueError("embedded null byte")
+    return encoded
+
+
 class Owner:
     """Frees a C handle when it is collected.
 

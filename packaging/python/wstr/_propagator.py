@@ -1,12 +1,12 @@
 """One table's propagator, for a host that owns its domains, unary costs and search."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from enum import IntEnum
 from typing import Any, NamedTuple
 
-from ._arrays import Integers, costs_array, read, values_array
+from ._arrays import Integers, PerValue, per_value_array, read, values_array
 from ._library import FORBIDDEN, Error, Kernel, Owner, Status, ffi, lib
 from ._table import Table
 
@@ -26,11 +26,11 @@ class View:
     """The host's state, per column of the table.
 
     `domains` holds the values left, and `unary_costs` a cost for every value, removed
-    or not. A column whose costs are None neither gives nor takes cost.
+    or not, or a mapping in which the others have 0. A column whose costs are None neither gives nor takes cost.
     """
 
     domains: Sequence[Iterable[int]]
-    unary_costs: Sequence[Integers | None] | None = None
+    unary_costs: Sequence[PerValue | None] | None = None
     lower_bound: int = 0
     upper_bound: int = FORBIDDEN
 
@@ -60,7 +60,9 @@ class Batch:
 
 def _domain_words(column: int, values: Iterable[int], size: int) -> Any:
     words = ffi.new("uint64_t[]", (size + 63) // 64)
-    for value in read(*values_array(values)):
+    for value in read(
+        *values_array(iter(values) if isinstance(values, Mapping) else values)
+    ):
         if value >= size:
             raise Error(Status.OUT_OF_RANGE, f"column {column} has no value {value}")
         words[value // 64] |= 1 << value % 64
@@ -71,11 +73,15 @@ def _domain_words(column: int, values: Iterable[int], size: int) -> Any:
 def _shown(view: View, sizes: Sequence[int]) -> Iterator[Any]:
     """A wstr_view, whose arrays live as long as the block."""
     all_costs = [None] * len(sizes) if view.unary_costs is None else view.unary_costs
+    if isinstance(view.domains, Mapping) or isinstance(all_costs, Mapping):
+        raise TypeError("a view lists its columns in order, and not in a mapping")
     if len(view.domains) != len(sizes) or len(all_costs) != len(sizes):
         raise Error(Status.INVALID_ARGUMENT, f"the view needs {len(sizes)} columns")
     fields = []
     for column, (size, costs) in enumerate(zip(sizes, all_costs)):
-        array, count = (ffi.NULL, size) if costs is None else costs_array(costs)
+        array, count = (
+            (ffi.NULL, size) if costs is None else per_value_array(costs, size)
+        )
         if count != size:
             cause = f"column {column} needs {size} unary costs, not {count}"
             raise Error(Status.INVALID_ARGUMENT, cause)
@@ -169,10 +175,12 @@ class Propagator(Owner):
         """Moves cost from a value's unary cost to the tuples that hold it."""
         return self._batch(lib.wstr_propagator_extend, view, column, value, amount)
 
-    def transfer_column(self, view: View, column: int, amounts: Integers) -> Batch:
+    def transfer_column(self, view: View, column: int, amounts: PerValue) -> Batch:
         """Projects each value's amount if it is positive, and extends it if negative."""
         function = lib.wstr_propagator_transfer_column
-        return self._batch(function, view, column, *costs_array(amounts))
+        return self._batch(
+            function, view, column, *per_value_array(amounts, self._size(column))
+        )
 
     def unary_project(self, view: View, column: int, amount: int) -> Batch:
         """Moves cost from every value of a column to the lower bound."""
@@ -182,9 +190,12 @@ class Propagator(Owner):
         with _shown(view, self._sizes) as shown:
             return int(self._fetch("wstr_cost", function, shown, *arguments))
 
-    def _per_value(self, function: Any, view: View, column: int) -> list[int]:
+    def _size(self, column: int) -> int:
         # A column that does not exist is left for the library to refuse.
-        size = self._sizes[column] if 0 <= column < len(self._sizes) else 0
+        return self._sizes[column] if 0 <= column < len(self._sizes) else 0
+
+    def _per_value(self, function: Any, view: View, column: int) -> list[int]:
+        size = self._size(column)
         costs = ffi.new("wstr_cost[]", size)
         with _shown(view, self._sizes) as shown:
             self._call(function, shown, column, costs, size)

@@ -1,59 +1,29 @@
-"""Branch and bound over a network."""
+"""Branch and bound over a network, and the questions that it answers."""
 
+import atexit
 import math
+import queue
 import threading
-from collections.abc import Callable
-from dataclasses import dataclass
-from enum import IntEnum
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from ._arrays import read
+from ._answers import Explanation, Marginals, Result, copied_explanation, copied_result
 from ._library import FORBIDDEN, Owner, fetch, ffi, lib
+from ._naming import Assignment
 from ._network import Network
-
-
-class Verdict(IntEnum):
-    """What a search has established."""
-
-    UNKNOWN = lib.WSTR_VERDICT_UNKNOWN
-    FEASIBLE = lib.WSTR_VERDICT_FEASIBLE
-    OPTIMAL = lib.WSTR_VERDICT_OPTIMAL
-    INFEASIBLE = lib.WSTR_VERDICT_INFEASIBLE
-
-
-@dataclass(frozen=True)
-class Result:
-    """The result of a search, or its state so far. With no solution, there is no cost."""
-
-    verdict: Verdict
-    cost: int | None
-    lower_bound: int
-    solution: list[int] | None
-    nodes: int
-    seconds: float
-    root_bound: int = 0
-
 
 Callback = Callable[[Result], object]
 
-
-def _copied(result: Any) -> Result:
-    is_found = result.cost != FORBIDDEN
-    return Result(
-        Verdict(result.verdict),
-        result.cost if is_found else None,
-        result.lower_bound,
-        read(result.solution, result.variable_count) if is_found else None,
-        result.nodes,
-        result.seconds,
-        result.root_bound,
-    )
+# How far `Search.solutions` may run ahead of its reader.
+_SOLUTIONS_AHEAD = 64
 
 
 class Search(Owner):
     """The settings of a search. It can run any number of times, on any networks.
 
-    `result` is that of the last run, also of one that an exception ended.
+    `result` is that of the last run, also of one that an exception ended. Ctrl-C, or an
+    exception in a callback, stops a run and is raised from it.
     """
 
     def __init__(
@@ -71,6 +41,7 @@ class Search(Owner):
         self._call(lib.wstr_search_set_upper_bound, upper_bound)
         self._call(lib.wstr_search_set_threads, threads)
         self._running = threading.Lock()
+        self._raised: list[BaseException] = []
         self.result: Result | None = None
 
     def run(
@@ -79,50 +50,157 @@ class Search(Owner):
         *,
         on_solution: Callback | None = None,
         on_progress: Callback | None = None,
+        start: Assignment | None = None,
     ) -> Result:
         """Finds a cheapest solution within a network's domains and upper bound.
 
-        Ctrl-C, or an exception in a callback, stops the search and is raised from here.
+        `start` is the first best solution, if it is one. Otherwise it is passed over.
         """
-        if not self._running.acquire(blocking=False):
-            raise RuntimeError("this search is running already")
-        try:
-            # A clone, so that callbacks and other threads may go on changing the network.
-            return self._run(network.clone(), on_solution, on_progress)
-        finally:
-            self._running.release()
+        with self._run(network, on_solution, on_progress, start) as own:
+            found = self._fetch("const wstr_result *", lib.wstr_search_run, own._handle)
+            self.result = result = copied_result(found)
+        return result
+
+    def enumerate(
+        self,
+        network: Network,
+        each: Callback,
+        count: int | None = None,
+        *,
+        on_progress: Callback | None = None,
+    ) -> Result:
+        """Calls `each` with the `count` cheapest solutions, or all, until it returns False."""
+
+        def pass_on(result: Any, _data: Any) -> bool:
+            return not self._raised and each(copied_result(result)) is not False
+
+        with self._run(network, None, on_progress) as own:
+            callback = ffi.callback(
+                "wstr_solution_callback", pass_on, onerror=self._stop
+            )
+            wanted = lib.WSTR_ALL_SOLUTIONS if count is None else count
+            arguments = own._handle, wanted, callback, ffi.NULL
+            found = self._fetch(
+                "const wstr_result *", lib.wstr_search_enumerate, *arguments
+            )
+            self.result = result = copied_result(found)
+        return result
+
+    def solutions(
+        self, network: Network, count: int | None = None
+    ) -> Generator[Result, None, None]:
+        """Yields the `count` cheapest solutions, or all, in order of cost.
+
+        The search runs on a thread of its own, until the iterator ends or is closed.
+        """
+        return self._solutions(network.clone(), count)
+
+    def marginals(
+        self, network: Network, *, on_progress: Callback | None = None
+    ) -> Marginals:
+        """Finds, for each value, the cost of the cheapest solution that holds it."""
+        with self._run(network, None, on_progress) as own:
+            function = lib.wstr_search_marginals
+            found = self._fetch("const wstr_marginals *", function, own._handle)
+            marginals = Marginals(found, own._naming)
+            self.result = marginals.result
+        return marginals
+
+    def explain(
+        self, network: Network, *, on_progress: Callback | None = None
+    ) -> Explanation:
+        """Finds constraints and decisions that leave no solution, none of which can be left out."""
+        with self._run(network, None, on_progress) as own:
+            function = lib.wstr_search_explain
+            found = self._fetch("const wstr_explanation *", function, own._handle)
+            explanation = copied_explanation(found, own._naming)
+            self.result = explanation.result
+        return explanation
 
     def cancel(self) -> None:
         """Stops the run in progress, or else the next one. Any thread may call this."""
         lib.wstr_search_cancel(self._handle)
 
+    def clear_cancel(self) -> None:
+        """Takes back a cancellation that came after its run had ended."""
+        lib.wstr_search_clear_cancel(self._handle)
+
+    def _stop(self, _kind: object, exception: BaseException, _trace: object) -> None:
+        self._raised.append(exception)
+        self.cancel()
+
+    @contextmanager
     def _run(
         self,
         network: Network,
         on_solution: Callback | None,
         on_progress: Callback | None,
-    ) -> Result:
-        self.result = None
-        raised: list[BaseException] = []
-
-        def stop(_kind: object, exception: BaseException, _traceback: object) -> None:
-            raised.append(exception)
-            self.cancel()
+        start: Assignment | None = None,
+    ) -> Iterator[Network]:
+        """Gives a clone, so that callbacks and other threads may go on changing the network."""
 
         def relay(callback: Callback | None) -> Any:
             def pass_on(result: Any, _data: Any) -> None:
-                if callback is not None and not raised:
-                    callback(_copied(result))
+                if callback is not None and not self._raised:
+                    callback(copied_result(result))
 
-            return ffi.callback("wstr_callback", pass_on, onerror=stop)
+            return ffi.callback("wstr_callback", pass_on, onerror=self._stop)
 
-        # Signal handlers run only when Python code does, so progress is always followed.
-        solutions, progress = relay(on_solution), relay(on_progress)
-        self._call(lib.wstr_search_on_solution, solutions, ffi.NULL)
-        self._call(lib.wstr_search_on_progress, progress, ffi.NULL)
-        self.result = _copied(
-            self._fetch("const wstr_result *", lib.wstr_search_run, network._handle)
-        )
-        if raised:
-            raise raised[0]
-        return self.result
+        if not self._running.acquire(blocking=False):
+            raise RuntimeError("this search is running already")
+        try:
+            own, self.result = network.clone(), None
+            values = own._naming.assignment_array(() if start is None else start)
+            self._call(lib.wstr_search_set_start, *values)
+            # Signal handlers run only when Python code does, so progress is always followed.
+            solutions, progress = relay(on_solution), relay(on_progress)
+            self._call(lib.wstr_search_on_solution, solutions, ffi.NULL)
+            self._call(lib.wstr_search_on_progress, progress, ffi.NULL)
+            yield own
+            if self._raised:
+                raise self._raised[0]
+        finally:
+            self._raised = []
+            self._running.release()
+
+    def _solutions(
+        self, network: Network, count: int | None
+    ) -> Generator[Result, None, None]:
+        found: queue.SimpleQueue[Result | BaseException | None] = queue.SimpleQueue()
+        room, closed = threading.Semaphore(_SOLUTIONS_AHEAD), threading.Event()
+
+        def each(result: Result) -> bool:
+            room.acquire()
+            found.put(result)
+            return not closed.is_set()
+
+        def on_progress(_result: Result) -> None:
+            if closed.is_set():
+                self.cancel()
+
+        def work() -> None:
+            try:
+                self.enumerate(network, each, count, on_progress=on_progress)
+                found.put(None)
+            except BaseException as exception:  # noqa: BLE001 - the reader raises it
+                found.put(exception)
+
+        def close() -> None:
+            closed.set()
+            room.release()
+            if thread is not threading.current_thread():
+                thread.join()
+
+        # An iterator that is left open must neither hold up the exit, nor call back during it.
+        thread = threading.Thread(target=work, daemon=True)
+        thread.start()
+        atexit.register(close)
+        try:
+            while (item := found.get()) is not None:
+                if isinstance(item, BaseException):
+                    raise item
+                room.release()
+                yield item
+        finally:
+            atexit.unregister(close)
+            close()

@@ -1,12 +1,31 @@
 """Tables."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from ._arrays import Integers, costs_array, is_numpy, read, rows_array, values_array
-from ._library import FORBIDDEN, Error, Owner, Status, fetch, ffi, lib
+from ._arrays import (
+    Integers,
+    checked_row,
+    costs_array,
+    flattened,
+    is_frame,
+    is_numpy,
+    read,
+    rows_array,
+    values_array,
+)
+from ._library import FORBIDDEN, Owner, fetch, ffi, lib
 
 WILDCARD: int = lib.WSTR_WILDCARD
+
+
+def _split(tuples: Any, costs: Integers | None) -> tuple[Any, Integers]:
+    """The rows and their costs, which one mapping may hold together."""
+    if costs is not None:
+        return tuples, costs
+    if not isinstance(tuples, Mapping):
+        raise TypeError("give a cost per tuple, or a mapping from tuples to costs")
+    return [it if isinstance(it, tuple) else (it,) for it in tuples], tuples.values()
 
 
 def _listing(
@@ -34,44 +53,47 @@ class Table(Owner):
     def sparse(
         cls,
         sizes: Integers,
-        tuples: Iterable[Integers],
-        costs: Integers,
+        tuples: Iterable[Integers] | Mapping[Any, int],
+        costs: Integers | None = None,
         default_cost: int = FORBIDDEN,
     ) -> "Table":
-        """Lists a cost for each of `tuples`. Of duplicates, the last wins."""
-        arguments = (*_listing(sizes, tuples, costs), default_cost)
+        """Lists a cost for each of `tuples`. Of duplicates, the last wins.
+
+        With no `costs`, `tuples` is a mapping from tuples to costs.
+        """
+        arguments = (*_listing(sizes, *_split(tuples, costs)), default_cost)
         return cls(fetch("wstr_table *", lib.wstr_table_new_sparse, *arguments))
 
     @classmethod
     def with_wildcards(
         cls,
         sizes: Integers,
-        tuples: Iterable[Iterable[int | None]],
-        costs: Integers,
+        tuples: Iterable[Iterable[int | None]] | Mapping[Any, int],
+        costs: Integers | None = None,
         default_cost: int = FORBIDDEN,
     ) -> "Table":
         """Like `sparse`, but a cell that is `WILDCARD` or `None` matches every value.
 
         A tuple costs the least among the rows that match it.
         """
-        rows: Any = tuples
-        if not is_numpy(tuples) or rows.dtype.kind == "O":
-            rows = [[WILDCARD if it is None else it for it in row] for row in tuples]
+        rows, costs = _split(tuples, costs)
+        rows = rows.to_numpy() if is_frame(rows) else rows
+        sizes = read(*values_array(sizes))
+        if not is_numpy(rows) or rows.dtype.kind == "O":
+            rows = [checked_row(at, row, len(sizes)) for at, row in enumerate(rows)]
+            rows = [[WILDCARD if it is None else it for it in row] for row in rows]
         arguments = (*_listing(sizes, rows, costs), default_cost)
         return cls(fetch("wstr_table *", lib.wstr_table_new_with_wildcards, *arguments))
 
     @classmethod
-    def dense(cls, sizes: Integers, costs: Integers) -> "Table":
+    def dense(cls, sizes: Integers, costs: Iterable[Any]) -> "Table":
         """Takes a cost per tuple, the last column varying fastest.
 
-        A NumPy array may also have `sizes` as its shape.
+        Nested lists, a NumPy array or a data frame may also have `sizes` as their shape.
         """
         size_array, arity = values_array(sizes)
-        shape = tuple(getattr(costs, "shape", ()))
-        if len(shape) > 1 and shape != tuple(size_array):
-            cause = f"the costs have the shape {shape}, not {tuple(size_array)}"
-            raise Error(Status.INVALID_ARGUMENT, cause)
-        arguments = (size_array, arity, *costs_array(costs))
+        flat = flattened(costs, read(size_array, arity))
+        arguments = (size_array, arity, *costs_array(flat))
         return cls(fetch("wstr_table *", lib.wstr_table_new_dense, *arguments))
 
     def merge_repeated(self, scope: Integers) -> "tuple[Table, list[int]]":
