@@ -4,6 +4,7 @@ use super::key_map::KeyMap;
 use super::layout::{Layout, Node};
 use super::lookup::{self, Lookup};
 use super::{Diagram, Layer};
+use crate::auto::TRIVIAL_TUPLES;
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::{Error, ErrorKind, Result};
@@ -19,10 +20,9 @@ const MAX_TUPLES: u64 = 1 << 63;
 const BATCH: usize = 1 << 12;
 /// The work between two looks at the interrupt.
 const WORK_PER_POLL: u64 = 1 << 16;
-/// An order is tried with no look at others if its whole product of domains is no larger.
-const TRIVIAL_TUPLES: u64 = 1 << 16;
-/// Planning an order takes about as long as this many lookups per variable.
-const WORK_PER_PLANNED_VARIABLE: u64 = 1 << 11;
+/// An order whose domains multiply to no more than this many times the work allowed is sure to end
+/// soon, so it gets the square of that factor.
+const NEAR: u64 = 4;
 
 /// What one attempt may still take. Passing it looks like running out of memory.
 pub struct Budget<'a> {
@@ -76,6 +76,7 @@ pub fn compile(
     let tables = network.problem().constraints().iter().map(|it| it.table());
     let cells: usize = tables.map(|it| (it.row_count() + 8) * it.arity()).sum();
     for plan in plans(network, work, must_stop)? {
+        let work = work * if is_near(&plan, work) { NEAR * NEAR } else { 1 };
         let mut budget = Budget {
             work: work.saturating_add(4 * cells as u64),
             bytes: MAX_BYTES,
@@ -91,30 +92,23 @@ pub fn compile(
     Ok(None)
 }
 
+fn is_near(plan: &Plan, work: u64) -> bool {
+    plan.work <= NEAR * work
+}
+
 /// Up to two orders: the best by the product of the domains, and one that goes by the graph alone.
-/// The second comes first unless the first is sure to be affordable.
+/// The second comes first unless the first has fewer tuples, and few enough.
 fn plans(network: &Network, work: u64, must_stop: &mut dyn FnMut() -> bool) -> Result<Vec<Plan>> {
     let mut graph = Graph::unbarred(network, MAX_TUPLES)?;
-    let mut weighed = graph.plan(MAX_TUPLES, MAX_TUPLES, 0)?;
+    let weighed = graph.best_plan((MAX_TUPLES, MAX_TUPLES), work, must_stop)?;
     let mut plans = memory::with_capacity(2)?;
     if !weighed.is_complete || weighed.work > TRIVIAL_TUPLES {
-        let effort = WORK_PER_PLANNED_VARIABLE * network.domain_sizes().len() as u64;
-        for seed in 1..(work.min(weighed.work) / 8 / effort.max(1)).min(32) {
-            if !weighed.is_complete || must_stop() {
-                break;
-            }
-            let other = graph.plan(MAX_TUPLES, MAX_TUPLES, seed)?;
-            if other.is_complete && other.work < weighed.work {
-                weighed = other;
-            }
-        }
         graph.weighs_domains = false;
         plans.push(graph.plan(MAX_TUPLES, MAX_TUPLES, 0)?);
     }
-    let is_first = plans
-        .iter()
-        .all(|other| weighed.work < other.work.min(work / 4));
-    plans.insert(if is_first { 0 } else { plans.len() }, weighed);
+    let is_first = |other: &Plan| weighed.work < other.work && is_near(&weighed, work);
+    let place = plans.iter().take_while(|other| !is_first(other)).count();
+    plans.insert(place, weighed);
     plans.retain(|plan| plan.is_complete);
     Ok(plans)
 }

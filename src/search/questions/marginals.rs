@@ -1,6 +1,6 @@
 //! The cost of the cheapest solution that holds each value.
 //!
-//! A diagram gives them all at once. Without one, each value takes a search, and these help each other:
+//! A diagram or an elimination gives them all at once. Without either, each value takes a search, and these help each other:
 //! a solution bounds all its values from above, and a value known to be dear is removed from the search for a cheaper one.
 
 use std::ops::Range;
@@ -8,9 +8,10 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::{ALLOWANCE, Allowance, Inquiry, inquire};
+use crate::auto;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
-use crate::error::{Result, check_index};
+use crate::error::{ErrorKind, Result, check_index};
 use crate::memory::{self, Grow};
 use crate::network::{Decision, Network};
 use crate::problem::{Problem, Variable};
@@ -19,6 +20,7 @@ use crate::search::branching::Heuristic;
 use crate::search::options::{Observer, Outcome, SolveOptions};
 use crate::search::pool::{Job, Pool};
 use crate::search::reporter::Reporter;
+use crate::search::simplify::{Graph, Plan, each_completion};
 use crate::search::team::in_parallel;
 use crate::search::worker::{Limit, Round, Worker};
 use crate::search::{automatic, search};
@@ -268,6 +270,12 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Result<()> {
         return Ok(());
     };
     let mut searches = Searches::new(network, inquiry)?;
+    if let Some(plan) = plan_elimination(inquiry, &root)? {
+        searches.run(inquiry, bounds, auto::work_before_elimination(plan.work))?;
+        if bounds.is_exact() || by_elimination(inquiry, &root, &plan, bounds)? {
+            return Ok(());
+        }
+    }
     searches.run(inquiry, bounds, allowance.search_work)?;
     if bounds.is_exact() || by_diagram(inquiry, &root, allowance.second_diagram, bounds)? {
         return Ok(());
@@ -289,6 +297,34 @@ fn by_diagram(
     };
     diagram.each_completion(|variable, value, cost| bounds.note(variable, value, cost))?;
     bounds.lower.copy_from_slice(&bounds.upper);
+    Ok(true)
+}
+
+/// An order in which `auto` can afford to eliminate every variable.
+fn plan_elimination(inquiry: &mut Inquiry, root: &Network) -> Result<Option<Plan>> {
+    let work = inquiry.allowance.elimination;
+    if !inquiry.is_automatic() || work == 0 {
+        return Ok(None);
+    }
+    let graph = Graph::new(root, auto::HEAVY.1)?;
+    let plan = graph.best_plan(auto::HOPEFUL, work, &mut || inquiry.reporter.poll())?;
+    let open = root.domain_sizes().iter().filter(|&&size| size > 1).count();
+    Ok(Some(plan).filter(|plan| plan.order.len() == open && plan.work <= work))
+}
+
+/// Returns whether it has given them all. Where tables forbid little, it takes less time and memory than a diagram.
+fn by_elimination(
+    inquiry: &mut Inquiry,
+    root: &Network,
+    plan: &Plan,
+    bounds: &mut Bounds,
+) -> Result<bool> {
+    let note = |variable, value, cost| bounds.note(variable, value, cost);
+    match each_completion(root, &plan.order, &mut || inquiry.reporter.poll(), note) {
+        Ok(true) => bounds.lower.copy_from_slice(&bounds.upper),
+        Err(error) if error.kind() != ErrorKind::OutOfMemory => return Err(error),
+        _ => return Ok(false),
+    }
     Ok(true)
 }
 

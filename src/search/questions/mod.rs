@@ -28,6 +28,8 @@ struct Allowance {
     first_diagram: u64,
     second_diagram: u64,
     search_work: u64,
+    /// The tuples of an elimination for the marginals. Search first gets as much work as it would before any elimination.
+    elimination: u64,
     /// The work of a plain search for one value's marginal. After that it gets all of `auto`.
     value_work: u64,
     /// The bytes of the solutions that are ranked at a time.
@@ -35,10 +37,11 @@ struct Allowance {
 }
 
 const ALLOWANCE: Allowance = Allowance {
-    // A diagram that fails costs some tens of milliseconds at first, and up to a few seconds later.
+    // A diagram that fails costs about a tenth of a second at first, and up to a few seconds later.
     first_diagram: 1 << 22,
     second_diagram: 1 << 27,
-    search_work: 200_000_000,
+    search_work: 1_000_000_000,
+    elimination: 1 << 29,
     value_work: 30_000_000,
     ranking_bytes: 32 << 20,
 };

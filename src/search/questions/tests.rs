@@ -33,6 +33,7 @@ fn case(rng: &mut Rng) -> (PlainProblem, Vec<Priced>, SolveOptions, Allowance) {
         first_diagram: pick(rng, &[0, 0, 0, 1, 1 << 20]),
         second_diagram: pick(rng, &[0, 0, 1 << 20]),
         search_work: pick(rng, &[0, 20_000, 1 << 30]),
+        elimination: pick(rng, &[0, 1 << 20]),
         value_work: pick(rng, &[0, 5000, 1 << 30]),
         ranking_bytes: pick(rng, &[0, 500, 5000, 1 << 20]),
     };
@@ -73,12 +74,31 @@ fn solutions_come_in_order_from_any_source_and_in_any_memory() {
 
 #[test]
 fn marginals_are_exact_from_any_source() {
-    for_seeds(400, |rng| {
+    for_seeds(600, |rng| {
         let (plain, solutions, options, allowance) = case(rng);
         let found = marginals_within(&plain.build(), (&options, allowance), &mut ()).unwrap();
         assert!(found.is_exact() && found.outcome().stop == Stop::Finished);
         for (variable, expected) in (0..).zip(answers::marginals(&plain.sizes, &solutions)) {
             assert_eq!(found.costs(variable).unwrap(), expected);
         }
+    });
+}
+
+#[test]
+fn elimination_and_the_diagram_agree_on_larger_problems() {
+    for_seeds(20, |rng| {
+        let plain = match rng.bool() {
+            true => PlainProblem::banded(rng).0,
+            false => PlainProblem::grid(rng, 7, 7),
+        };
+        let (problem, options) = (plain.build(), SolveOptions::default());
+        let allowance = Allowance {
+            first_diagram: 0,
+            value_work: 0,
+            ..super::ALLOWANCE
+        };
+        let eliminated = marginals_within(&problem, (&options, allowance), &mut ()).unwrap();
+        let drawn = crate::marginals(&problem, &options).unwrap();
+        assert_eq!(eliminated.arrays(), drawn.arrays());
     });
 }

@@ -16,10 +16,14 @@ const KEPT: usize = usize::MAX;
 const MAX_BYTES: usize = 640 << 20;
 
 /// The bytes that an elimination may still take.
-struct Budget(usize);
+pub(super) struct Budget(usize);
 
 impl Budget {
-    fn take(&mut self, tuples: usize, bytes_each: usize) -> Result<()> {
+    pub fn new() -> Self {
+        Self(MAX_BYTES)
+    }
+
+    pub fn take(&mut self, tuples: usize, bytes_each: usize) -> Result<()> {
         self.0 = self
             .0
             .checked_sub(tuples.saturating_mul(bytes_each))
@@ -28,18 +32,38 @@ impl Budget {
     }
 }
 
+/// Each variable's place in `order`, or `KEPT`.
+pub(super) fn ranks(order: &[Variable], variables: usize) -> Result<Vec<usize>> {
+    let mut ranks = memory::filled(KEPT, variables)?;
+    for (rank, &variable) in order.iter().enumerate() {
+        ranks[variable as usize] = rank;
+    }
+    Ok(ranks)
+}
+
 /// What is needed to give the eliminated variables their values.
 ///
 /// Factors know a value by its *place* among those that its variable has left.
 pub struct Elimination {
     /// Per variable: the values left, and how many.
-    domains: Vec<Vec<Value>>,
-    sizes: Vec<u32>,
+    pub(super) domains: Vec<Vec<Value>>,
+    pub(super) sizes: Vec<u32>,
     /// Per eliminated variable, in order: its neighbours then, and its best place for each of their tuples.
     steps: Vec<(Variable, Vec<Variable>, Vec<u8>)>,
 }
 
 impl Elimination {
+    /// With no variable eliminated yet.
+    pub(super) fn new(network: &Network) -> Result<Self> {
+        let sizes = memory::copied(network.domain_sizes())?;
+        let values_of = |variable| memory::collect(domain::values(network.domain(variable)?));
+        Ok(Self {
+            domains: memory::try_collect((0..sizes.len() as Variable).map(values_of))?,
+            steps: Vec::new(),
+            sizes,
+        })
+    }
+
     /// Eliminates `order` from a propagated network's problem, within its domains. In the
     /// problem returned those variables have a single value. Gives `None` if `must_stop` says so.
     pub fn run(
@@ -47,18 +71,9 @@ impl Elimination {
         order: &[Variable],
         must_stop: &mut dyn FnMut() -> bool,
     ) -> Result<Option<(Self, Problem)>> {
-        let sizes = memory::copied(network.domain_sizes())?;
-        let values_of = |variable| memory::collect(domain::values(network.domain(variable)?));
-        let mut this = Self {
-            domains: memory::try_collect((0..sizes.len() as Variable).map(values_of))?,
-            steps: memory::with_capacity(order.len())?,
-            sizes,
-        };
-        let mut ranks = memory::filled(KEPT, this.sizes.len())?;
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(rank, &variable)| ranks[variable as usize] = rank);
+        let mut this = Self::new(network)?;
+        this.steps.try_reserve_exact(order.len())?;
+        let ranks = ranks(order, this.sizes.len())?;
         // The variable to go first varies slowest, so the inner loops of its step read memory in order.
         let by_rank = |variable: &Variable| (ranks[*variable as usize], *variable);
         let first_rank = |scope: &[Variable]| {
@@ -69,7 +84,7 @@ impl Elimination {
                 .unwrap_or(KEPT)
         };
 
-        let mut budget = Budget(MAX_BYTES);
+        let mut budget = Budget::new();
         let mut reduced = this.variables_left(network, &ranks)?;
         let mut buckets = memory::collect(order.iter().map(|_| (Vec::new(), Vec::new())))?;
         for constraint in network.problem().constraints() {
@@ -87,14 +102,7 @@ impl Elimination {
                 )?;
                 factors.try_push(this.write_out(constraint, by_rank)?)?;
             }
-            let mut scope = memory::collect(
-                factors
-                    .iter()
-                    .flat_map(|factor| &factor.scope[1..])
-                    .copied(),
-            )?;
-            scope.sort_unstable_by_key(by_rank);
-            scope.dedup();
+            let scope = factor::neighbours(&factors, by_rank)?;
             budget.take(factor::count(&scope, &this.sizes), size_of::<Cost>() + 1)?;
             let step = factor::eliminate(variable, &factors, &scope, &this.sizes, must_stop)?;
             let Some((costs, choices)) = step.filter(|_| !rank.is_multiple_of(64) || !must_stop())
@@ -152,7 +160,7 @@ impl Elimination {
     }
 
     /// A constraint as a factor over its variables that are not fixed.
-    fn write_out<K: Ord>(
+    pub(super) fn write_out<K: Ord>(
         &self,
         constraint: &Constraint,
         by_rank: impl Fn(&Variable) -> K,

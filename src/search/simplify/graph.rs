@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::auto::{MAX_PLANS, TUPLES_PER_PLANNED_VARIABLE};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::network::Network;
@@ -94,6 +95,28 @@ impl Graph {
             max_values,
             weighs_domains: true,
         })
+    }
+
+    /// Like `plan`, with the complete order of least work among as many seeds as are worth
+    /// trying before up to `work` tuples are visited. It is incomplete if the first one is.
+    pub fn best_plan(
+        &self,
+        (max_tuples, max_result): (u64, u64),
+        work: u64,
+        must_stop: &mut dyn FnMut() -> bool,
+    ) -> Result<Plan> {
+        let mut best = self.plan(max_tuples, max_result, 0)?;
+        let effort = TUPLES_PER_PLANNED_VARIABLE * best.order.len() as u64;
+        for seed in 1..MAX_PLANS {
+            if !best.is_complete || seed * effort >= best.work.min(work) / 2 || must_stop() {
+                break;
+            }
+            let other = self.plan(max_tuples, max_result, seed)?;
+            if other.is_complete && other.work < best.work {
+                best = other;
+            }
+        }
+        Ok(best)
     }
 
     /// Eliminates greedily, least fill first, while no step visits more than `max_tuples`
