@@ -234,13 +234,15 @@ inline void branch(Gecode::Home home) {
 
 // Makes a search try a tight bound on `objective` first, and loosen it on failure. Under a
 // tight bound the tables drop most of their rows at once. Post it before any other branching.
-// No solution is lost, but the first may come later.
-inline void probe(Gecode::Home home, Gecode::IntVar objective, Goal goal = Goal::minimize) {
+// No solution is lost, but the first may come later. The slices hold 1, 8, 64 and so on values, up
+// to `widest`.
+inline void probe(Gecode::Home home, Gecode::IntVar objective, Goal goal = Goal::minimize,
+                  int widest = Gecode::Int::Limits::max) {
     if (home.failed()) return;
     if (goal == Goal::minimize)
-        new (home) detail::ProbeBrancher<Gecode::Int::IntView>(home, objective);
+        new (home) detail::ProbeBrancher<Gecode::Int::IntView>(home, objective, widest);
     else
-        new (home) detail::ProbeBrancher<Gecode::Int::MinusView>(home, objective);
+        new (home) detail::ProbeBrancher<Gecode::Int::MinusView>(home, objective, widest);
 }
 
 } // namespace gecode

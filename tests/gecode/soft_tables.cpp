@@ -282,14 +282,21 @@ void propagation() {
 }
 
 void probing() {
-    for (bool probes : {false, true}) {
-        Model model(1, 0, 2);
-        SoftTables tables;
-        tables.add(model.variables, wstr::Table::dense({3}, {50, 7, 3}));
-        tables.post(model, model.total);
-        if (probes) wstr::gecode::probe(model, model.total);
-        branch(model, model.variables, INT_VAR_NONE(), INT_VAL_MIN());
-        EXPECT(Owned(DFS<Model>(&model).next())->total.val() == (probes ? 3 : 50));
+    // A slice of one value finds only the total that the bound gives, and that one is ruled out.
+    for (int widest : {0, 1, 8}) {
+        for (Goal goal : {Goal::minimize, Goal::maximize}) {
+            const auto total = [&](int cost) { return goal == Goal::minimize ? cost : 100 - cost; };
+            Model model(2, 0, 2);
+            SoftTables tables(goal);
+            tables.add({model.variables[0]},
+                       wstr::Table::dense({3}, {total(50), total(7), total(3)}));
+            tables.post(model, model.total);
+            // Only a branching finds out that the first variable cannot be 2.
+            for (int sum : {10, 11, 12}) linear(model, {5, 1}, model.variables, IRT_NQ, sum);
+            if (widest > 0) wstr::gecode::probe(model, model.total, goal, widest);
+            branch(model, model.variables, INT_VAR_NONE(), INT_VAL_MIN());
+            EXPECT(Owned(DFS<Model>(&model).next())->total.val() == total(widest == 8 ? 7 : 50));
+        }
     }
 }
 

@@ -160,9 +160,10 @@ public:
 // for minimising, and MinusView for maximising.
 template <class View> class ProbeBrancher : public Gecode::Brancher {
 public:
-    ProbeBrancher(Gecode::Home home, IntView objective) : Brancher(home), objective_(objective) {}
+    ProbeBrancher(Gecode::Home home, IntView objective, int widest)
+        : Brancher(home), objective_(objective), widest_(widest) {}
     ProbeBrancher(Gecode::Space &home, ProbeBrancher &other)
-        : Brancher(home, other), width_(other.width_) {
+        : Brancher(home, other), widest_(other.widest_), width_(other.width_) {
         objective_.update(home, other.objective_);
     }
     Gecode::Actor *copy(Gecode::Space &home) override {
@@ -175,7 +176,7 @@ public:
 
     // A slice that is a good part of the range would be hardly easier to refute than all of it.
     bool status(const Gecode::Space &) const override {
-        return width_ > 0 && width_ <= objective_.width() / 4;
+        return width_ > 0 && width_ <= widest_ && width_ <= objective_.width() / 4;
     }
 
     const Gecode::Choice *choice(Gecode::Space &) override {
@@ -203,6 +204,7 @@ public:
 
 private:
     View objective_;
+    int widest_;
     // That of the next slice, or 0 within one.
     int64_t width_ = 1;
 };

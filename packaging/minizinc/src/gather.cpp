@@ -149,8 +149,9 @@ Gathered gather(Reading &reading, bool branches, bool takes_all) {
     const IntVar total = poster.post_total(goal);
     poster.post_network(total);
     if (branches) {
-        // Slices of the total are slices of the objective only if there is no other term.
-        if (plan.rest.empty()) wstr::gecode::probe(*twin, total);
+        // Slices of the total are slices of the objective only if there is no other term. One
+        // slice gives most of the gain, and more could hold up the first solution for long.
+        if (plan.rest.empty()) wstr::gecode::probe(*twin, total, wstr::gecode::Goal::minimize, 1);
         wstr::gecode::branch(*twin);
     }
     return {std::move(twin), plan.relation_count, plan.values.size(),

@@ -10,7 +10,7 @@ constexpr double head_start = 0.15;
 // Its share of the time after that: so little that Gecode takes a third longer at worst, or most.
 constexpr double trailing_share = 0.25, leading_share = 0.875;
 // Its root cannot be paused, so it starts only once it is owed this many times what gathering took.
-constexpr double root_to_gathering = 4;
+constexpr double root_to_gathering = 2;
 // Two rates are compared once each search has run for so many seconds.
 constexpr double fair_trial = 0.1;
 
