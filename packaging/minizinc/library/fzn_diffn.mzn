@@ -19,7 +19,8 @@ predicate fzn_diffn(
     } in
     if card(solid) > 1 then
         gecode_nooverlap(
-            [x[i] | i in solid], [width[i] | i in solid], [y[i] | i in solid], [height[i] | i in solid]
+            [x[i] | i in solid], [width[i] | i in solid],
+            [y[i] | i in solid], [height[i] | i in solid]
         )
     endif /\
     forall(i, j in index_set(x) where i < j /\ not ({i, j} subset solid))(

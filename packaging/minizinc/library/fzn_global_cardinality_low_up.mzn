@@ -16,8 +16,9 @@ predicate fzn_global_cardinality_low_up(
         array[int] of int: distinct = [value | value in array2set(values)];
         array[int] of int: low =
             [max([0] ++ [least[i] | i in index_set(values) where values[i] = v]) | v in distinct];
-        array[int] of int: high =
-            [min([length(x)] ++ [most[i] | i in index_set(values) where values[i] = v]) | v in distinct];
+        array[int] of int: high = [
+            min([length(x)] ++ [most[i] | i in index_set(values) where values[i] = v])
+        | v in distinct];
     } in
     if exists(each in index_set(distinct))(low[each] > high[each]) then
         false

@@ -1,6 +1,6 @@
 % The builtins of MiniZinc 2.0.
 
-predicate bool_clause_reif(array[int] of var bool: yes, array[int] of var bool: no, var bool: holds);
+predicate bool_clause_reif(array[int] of var bool: yes, array[int] of var bool: no, var bool: r);
 predicate array_int_maximum(var int: greatest, array[int] of var int: x);
 predicate array_int_minimum(var int: least, array[int] of var int: x);
 

@@ -1,8 +1,7 @@
 % What every model needs: the builtins that Gecode lacks, and the native form of soft_table.
 
-% Without the default, this would be a table with a cost column. soft_table.mzn has a decomposition
-% of the same name, which takes a variable for the default. This one is the closer match, so it is
-% chosen wherever that file lies.
+% soft_table.mzn has a decomposition of the same name, which takes a variable for the default. This
+% one is the closer match, so it is chosen wherever that file lies.
 predicate fzn_soft_table(
     array[int] of var int: x,
     array[int, int] of int: rows,
@@ -10,7 +9,7 @@ predicate fzn_soft_table(
     var int: cost
 ) = wstr_soft_table(x ++ [cost], array1d(rows), otherwise);
 
-predicate wstr_soft_table(array[int] of var int: x_and_cost, array[int] of int: cells, int: otherwise);
+predicate wstr_soft_table(array[int] of var int: scope, array[int] of int: cells, int: otherwise);
 
 include "fzn_table_int.mzn";
 
@@ -22,9 +21,10 @@ predicate int_pow(var int: base, var int: exponent, var int: power) =
     else
         let {
             array[int] of int: cells = [
-                [b, e, if e >= 0 then pow(b, e) else 1 div pow(b, min(-e, 2 + e mod 2)) endif][column]
+                [b, e, if e >= 0 then pow(b, e) else 1 div pow(b, 2 + e mod 2) endif][column]
             | b in dom(base), e in dom(exponent)
-                where (b != 0 \/ e >= 0) /\ (abs(b) < 2 \/ e * log2(abs(b)) < 30.99), column in 1..3];
+                where (b != 0 \/ e >= 0) /\ (abs(b) < 2 \/ e * log2(abs(b)) < 30.99),
+                column in 1..3];
         } in gecode_table_int([base, exponent, power], cells)
     endif;
 

@@ -49,8 +49,8 @@ function var int: soft_table_cost(
     else
         let {
             var array2set(costs) union {otherwise}: cost :: is_defined_var;
-            constraint
-                fzn_soft_table(array1d(x), soft_table_rows(length(x), tuples, costs), otherwise, cost);
+            array[int, int] of int: rows = soft_table_rows(length(x), tuples, costs);
+            constraint fzn_soft_table(array1d(x), rows, otherwise, cost);
         } in cost
     endif;
 
@@ -64,7 +64,7 @@ predicate fzn_soft_table(
 ) =
     let {
         array[int] of var bool: matches =
-            [forall(column in index_set(x))(x[column] = rows[r, column]) | r in index_set_1of2(rows)];
+            [forall(c in index_set(x))(x[c] = rows[r, c]) | r in index_set_1of2(rows)];
     } in
     forall(r in index_set(matches))(matches[r] -> cost = rows[r, length(x) + 1]) /\
     (exists(matches) \/ cost = otherwise);
@@ -86,7 +86,7 @@ function array[int, int] of int: soft_table_rows(
             array[int] of int: kept = [
                 order[i] | i in 1..size
                 where if i = size then true else
-                    exists(column in 1..arity)(cells[order[i], column] != cells[order[i + 1], column])
+                    exists(c in 1..arity)(cells[order[i], c] != cells[order[i + 1], c])
                 endif
             ];
         } in array2d(1..length(kept), 1..arity + 1, [

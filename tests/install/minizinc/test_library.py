@@ -11,6 +11,7 @@ from solvers import EFFORT, PLAIN, WSTR, minizinc
 # Each capital letter becomes a seeded argument: see `argument`.
 CONSTRAINTS = [
     "all_different(X)",
+    "alldifferent_except_0(X) /\\ alldifferent_except_0([5 * V, 7 * V, 9 * V])",
     "all_equal(X)",
     "among(V, X, S)",
     "count_eq(X, V, V) /\\ (count_eq(X, V, V) <-> b)",
