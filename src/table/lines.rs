@@ -47,7 +47,7 @@ impl Table {
 
     /// False if no tuple of the line through `tuple` along `column` is
     /// [listed](Self::lists). True seldom otherwise. `key` is the tuple's.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn may_cross(&self, tuple: &[Value], key: u64, column: usize) -> bool {
         let Some(lines) = self.0.lines.get() else {
             return true;

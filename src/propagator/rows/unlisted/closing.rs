@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::memory::Grow;
 use crate::propagator::rows::Measure;
 use crate::propagator::survey::Survey;
-use crate::table::{Value, Wildcards, tuple_count};
+use crate::table::{Table, Value, Wildcards, tuple_count};
 
 /// Wildcard rows that are dearer than the default are passed over one tuple at a
 /// time, and so exactly, once at most this many tuples are open.
@@ -18,13 +18,7 @@ impl Unlisted {
     #[inline]
     pub fn close_values(&mut self, survey: &Survey, walk: &mut Walk) -> Result<bool> {
         self.flags.is_watching = false;
-        let mut has_changed = false;
-        for (word, &domain) in survey.domains.iter().enumerate() {
-            if self.open[word] & !domain != 0 {
-                self.open.set(word, self.open[word] & domain)?;
-                has_changed = true;
-            }
-        }
+        let mut has_changed = self.close_removed(survey)?;
         walk.dear_rows.clear();
         let wildcards = survey.table.wildcards().filter(|all| all.dear_count() > 0);
         loop {
@@ -38,9 +32,31 @@ impl Unlisted {
             }
         }
         self.flags.is_level = self.flags.any_open
-            && *self.open == *survey.domains
-            && (self.flags.is_level || self.costs_nothing(survey));
+            && (self.flags.is_level || self.costs_nothing())
+            && *self.open == *survey.domains;
         Ok(has_changed)
+    }
+
+    /// Closes the values that have left their domains, and returns whether there were any.
+    #[inline(always)]
+    fn close_removed(&mut self, survey: &Survey) -> Result<bool> {
+        let (shapes, mut start) = (survey.table.shapes(), 0);
+        loop {
+            let mut pairs = self.open[start..].iter().zip(&survey.domains[start..]);
+            let Some(place) = pairs.position(|(open, domain)| open & !domain != 0) else {
+                return Ok(start > 0);
+            };
+            let column = match shapes.len() == survey.domains.len() {
+                true => start + place,
+                false => shapes.partition_point(|shape| shape.words().end <= start + place),
+            };
+            for word in shapes[column].words() {
+                self.open
+                    .update(word, self.open[word] & survey.domains[word])?;
+            }
+            self.refresh(survey.table, column)?;
+            start = shapes[column].words().end;
+        }
     }
 
     /// Returns whether a value was closed. One pass is enough, since all the values of an allowed tuple stay open.
@@ -56,7 +72,11 @@ impl Unlisted {
             Sum::from(survey.gap) - self.base(),
         );
         walk.forget();
-        if !walk.weigh(&weights) || walk.least_of_all(&weights, limit)?.is_none() {
+        let has_tuple = walk.weigh(&weights);
+        if has_tuple {
+            walk.probe_lines(survey);
+        }
+        if !has_tuple || walk.least_of_all(&weights, limit)?.is_none() {
             self.flags.any_open = false;
             return Ok(true);
         }
@@ -72,13 +92,14 @@ impl Unlisted {
             for (word, first) in words.zip((0..).step_by(64)) {
                 let (mut open, weights) = (self.open[word], self.weights(survey, measure));
                 for bit in domain::bits(open) {
-                    open ^= u64::from(walk.least(&weights, &line, first + bit, limit)?.is_none())
-                        << bit;
+                    let held = (first + bit, weights.of(column)(first + bit));
+                    open ^= u64::from(walk.least(&weights, &line, held, limit)?.is_none()) << bit;
                 }
                 is_narrowed |= open != self.open[word];
                 self.open.update(word, open)?;
             }
             if is_narrowed {
+                self.refresh(survey.table, column)?;
                 walk.narrow(&self.weights(survey, measure), column);
                 has_closed = true;
             }
@@ -113,7 +134,7 @@ impl Unlisted {
                 match (undecided.next().copied(), undecided.next()) {
                     (None, _) => (self.flags.any_open, has_closed) = (false, true),
                     (Some((column, value)), None) => {
-                        self.close(shapes[column as usize].first_word as usize, value)?;
+                        self.close(survey.table, column as usize, value)?;
                         (has_closed, is_stable) = (true, false);
                     }
                     _ => valid.try_push(row as u32)?,
@@ -129,26 +150,18 @@ impl Unlisted {
         Ok(has_closed)
     }
 
-    fn close(&mut self, first_word: usize, value: Value) -> Result<()> {
+    fn close(&mut self, table: &Table, column: usize, value: Value) -> Result<()> {
         let (word, bit) = domain::locate(value);
-        self.open
-            .set(first_word + word, self.open[first_word + word] & !bit)
+        let word = table.shapes()[column].first_word as usize + word;
+        self.open.set(word, self.open[word] & !bit)?;
+        self.refresh(table, column)
     }
 
     /// Whether every unlisted tuple of open values costs 0.
     #[inline]
-    fn costs_nothing(&self, survey: &Survey) -> bool {
-        let mut cost = self.base();
-        for shape in survey.table.shapes() {
-            let deltas = &self.deltas[shape.values()];
-            let mut deltas =
-                domain::values(&self.open[shape.words()]).map(|value| deltas[value as usize]);
-            let first = deltas.next().unwrap_or(0);
-            if deltas.any(|delta| delta != first) {
-                return false;
-            }
-            cost -= first;
-        }
-        cost == 0
+    fn costs_nothing(&self) -> bool {
+        let columns = self.plain.iter();
+        columns.clone().all(|column| column.least == column.most)
+            && columns.fold(self.base(), |cost, column| cost + column.least) == 0
     }
 }

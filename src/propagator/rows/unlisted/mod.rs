@@ -7,6 +7,7 @@
 mod closing;
 mod sleep;
 mod walk;
+mod weights;
 
 use std::ops::Range;
 
@@ -19,13 +20,15 @@ use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
 pub(super) use walk::Walk;
-use walk::Weights;
+use weights::{Extremes, Weights};
 
 /// What lasts from one call to the next.
 pub(super) struct Unlisted {
     open: Trailed<u64>,
     /// The net cost projected, per column and value; and last, the default less the levies.
     deltas: Trailed<Sum>,
+    /// Per column: the extremes of its open values, weighed by their deltas.
+    plain: Trailed<Extremes>,
     flags: Flags,
     /// A value per column, which made a good support last time.
     witness: Trailed<Value>,
@@ -42,7 +45,7 @@ struct Flags {
 }
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Mark([usize; 3], Flags);
+pub(super) struct Mark([usize; 4], Flags);
 
 impl Unlisted {
     pub fn new(table: &Table, domains: &[u64], scale: Cost) -> Result<Self> {
@@ -52,6 +55,7 @@ impl Unlisted {
         Ok(Self {
             open: Trailed::new(memory::copied(domains)?),
             deltas: Trailed::new(deltas),
+            plain: Trailed::new(memory::filled(Extremes::at(0, 0), table.arity())?),
             flags: Flags {
                 any_open: true,
                 is_level: table.default_cost() == 0,
@@ -83,6 +87,7 @@ impl Unlisted {
             survey,
             open: &self.open,
             deltas: &self.deltas,
+            plain: &self.plain,
             measure: if survey.costly.is_empty() {
                 Measure::Plain
             } else {
@@ -108,7 +113,16 @@ impl Unlisted {
                 self.deltas[cell] + Sum::from(sign * amounts[value as usize]),
             )?;
         }
-        Ok(())
+        self.refresh(table, column)
+    }
+
+    /// Follows a change in a column's deltas or open values.
+    #[inline]
+    fn refresh(&mut self, table: &Table, column: usize) -> Result<()> {
+        let shape = &table.shapes()[column];
+        let deltas = &self.deltas[shape.values()];
+        let extremes = Extremes::among(&self.open[shape.words()], |value| -deltas[value as usize]);
+        self.plain.update(column, extremes)
     }
 
     fn levy(&mut self, amount: Cost) -> Result<()> {
@@ -120,13 +134,19 @@ impl Unlisted {
     #[inline]
     pub fn mark(&mut self) -> Mark {
         Mark(
-            [self.open.mark(), self.deltas.mark(), self.witness.mark()],
+            [
+                self.open.mark(),
+                self.deltas.mark(),
+                self.plain.mark(),
+                self.witness.mark(),
+            ],
             self.flags,
         )
     }
 
     #[inline]
-    pub fn rewind(&mut self, Mark([open, deltas, witness], flags): Mark) {
+    pub fn rewind(&mut self, Mark([open, deltas, plain, witness], flags): Mark) {
+        self.plain.rewind(plain);
         self.witness.rewind(witness);
         self.open.rewind(open);
         self.deltas.rewind(deltas);
@@ -136,6 +156,7 @@ impl Unlisted {
     pub fn commit(&mut self) {
         self.open.commit();
         self.deltas.commit();
+        self.plain.commit();
         self.witness.commit();
     }
 
@@ -143,6 +164,7 @@ impl Unlisted {
         Ok(Self {
             open: self.open.try_clone()?,
             deltas: self.deltas.try_clone()?,
+            plain: self.plain.try_clone()?,
             flags: self.flags,
             witness: self.witness.try_clone()?,
         })
@@ -181,7 +203,7 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
         }
         let (weights, base) = (self.unlisted.weights(survey, measure), self.unlisted.base());
         self.walk.weigh(&weights);
-        let (line, mut any) = (self.walk.line(&weights, column), 0);
+        let (line, weight, mut any) = (self.walk.line(&weights, column), weights.of(column), 0);
         for (word, &open) in self.unlisted.open[self.rows.words(survey.table, column)]
             .iter()
             .enumerate()
@@ -189,7 +211,10 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
             for bit in domain::bits((least.rowless[word] | least.costly[word]) & open) {
                 let value = 64 * word as Value + bit;
                 let limit = Sum::from(least.cost_or_forbidden(value)) - base;
-                if let Some(weight) = self.walk.least(&weights, &line, value, limit)? {
+                if let Some(weight) =
+                    self.walk
+                        .least(&weights, &line, (value, weight(value)), limit)?
+                {
                     least.replace(value, cost::from_sum(base + weight));
                 }
             }

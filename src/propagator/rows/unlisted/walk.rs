@@ -6,48 +6,14 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::cost::{Cost, Sum};
+use super::weights::{Extremes, Weights};
+use crate::cost::Sum;
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
 use crate::propagator::rows::Measure;
 use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
-
-/// The open values, and what each adds to the cost of an unlisted tuple.
-pub(super) struct Weights<'a> {
-    pub survey: &'a Survey<'a>,
-    pub open: &'a [u64],
-    pub deltas: &'a [Sum],
-    pub measure: Measure,
-}
-
-impl Weights<'_> {
-    #[inline]
-    pub fn open(&self, column: usize) -> &[u64] {
-        &self.open[self.survey.table.shapes()[column].words()]
-    }
-
-    #[inline]
-    fn unary(&self, column: usize) -> Option<&[Cost]> {
-        match self.measure {
-            Measure::Plain => None,
-            Measure::WithUnary => self.survey.unary(column),
-        }
-    }
-
-    /// A way to the weight of each value of a column.
-    #[inline]
-    fn of(&self, column: usize) -> impl Fn(Value) -> Sum {
-        let (unary, deltas) = (
-            self.unary(column),
-            &self.deltas[self.survey.table.shapes()[column].values()],
-        );
-        move |value| {
-            unary.map_or(0, |unary| Sum::from(unary[value as usize])) - deltas[value as usize]
-        }
-    }
-}
 
 /// The tuples that differ from the lightest in one column alone.
 pub(super) struct Line {
@@ -83,8 +49,11 @@ pub(in crate::propagator) struct Walk {
     lightest: Vec<Value>,
     lightest_key: u64,
     lightest_weight: Sum,
-    /// Per column: the weight of its lightest value, and at least that of each other.
-    extremes: Vec<(Sum, Sum)>,
+    /// Per column. The heaviest value may since have been closed.
+    extremes: Vec<Extremes>,
+    /// The first 64 columns whose lines through the lightest tuple have been probed, and those that are clear.
+    probed: u64,
+    clear: u64,
     /// The wildcard rows whose tuples count as listed.
     pub(super) dear_rows: Vec<u32>,
     /// Each column's choices, from its first value on, the lightest first; and how many it has.
@@ -105,7 +74,7 @@ impl Walk {
     pub fn reserve(&mut self, table: &Table) -> Result<()> {
         self.choices
             .try_grow(table.value_count(), Choice::default())?;
-        self.extremes.try_grow(table.arity(), (0, 0))?;
+        self.extremes.try_grow(table.arity(), Extremes::NONE)?;
         self.counts.try_grow(table.arity(), 0)?;
         self.lightest.try_grow(table.arity(), 0)?;
         for list in [&mut self.departures, &mut self.overall_departures] {
@@ -117,7 +86,7 @@ impl Walk {
     /// Notes that weights have changed.
     #[inline]
     pub(super) fn forget(&mut self) {
-        self.weighed = None;
+        (self.weighed, self.probed, self.clear) = (None, 0, 0);
     }
 
     /// Finds the lightest tuple, listed or not. Returns whether each column has a value.
@@ -126,15 +95,24 @@ impl Walk {
         if self.weighed == Some(weights.measure) {
             return true;
         }
-        let (table, mut total, mut key) = (weights.survey.table, 0, 0u64);
-        for (column, step) in table.key_steps().iter().enumerate() {
-            let Some((value, extremes)) = extremes(weights, column) else {
-                self.weighed = None;
-                return false;
-            };
-            (self.lightest[column], self.extremes[column]) = (value, extremes);
-            total += extremes.0;
-            key = key.wrapping_add(step.wrapping_mul(value.into()));
+        let steps = weights.survey.table.key_steps();
+        let extremes = &mut self.extremes[..steps.len()];
+        extremes.copy_from_slice(weights.plain);
+        if weights.measure == Measure::WithUnary {
+            for column in weights.survey.costly.iter() {
+                extremes[column] = weights.extremes(column);
+            }
+        }
+        let (mut total, mut key, mut moved, mut largest) = (0, 0u64, 0, 0);
+        for ((lightest, column), step) in self.lightest.iter_mut().zip(&*extremes).zip(steps) {
+            moved |= column.value ^ std::mem::replace(lightest, column.value);
+            (total, largest) = (total + column.least, column.value.max(largest));
+            key = key.wrapping_add(step.wrapping_mul(column.value.into()));
+        }
+        self.keep_probes_unless(moved != 0);
+        if largest == Extremes::NONE.value {
+            self.weighed = None;
+            return false;
         }
         (self.lightest_weight, self.lightest_key) = (total, key);
         (self.weighed, self.is_ranked, self.overall) = (Some(weights.measure), false, None);
@@ -145,10 +123,14 @@ impl Walk {
     #[inline]
     pub(super) fn reweigh(&mut self, weights: &Weights, column: usize) {
         self.weighed = self.weighed.filter(|&measure| measure == weights.measure);
-        if let Some((value, extremes)) = self.weighed.and_then(|_| extremes(weights, column)) {
+        let extremes = self.weighed.map(|_| weights.extremes(column));
+        if let Some(extremes @ Extremes { value, least, .. }) =
+            extremes.filter(|&it| it != Extremes::NONE)
+        {
             self.lightest_key =
                 self.key_with(weights.survey.table, self.lightest_key, column, value);
-            self.lightest_weight += extremes.0 - self.extremes[column].0;
+            self.lightest_weight += least - self.extremes[column].least;
+            self.keep_probes_unless(value != self.lightest[column]);
             (self.lightest[column], self.extremes[column]) = (value, extremes);
             (self.is_ranked, self.overall) = (false, None);
         }
@@ -164,34 +146,56 @@ impl Walk {
     }
 
     #[inline]
+    fn keep_probes_unless(&mut self, has_moved: bool) {
+        let kept = u64::from(has_moved).wrapping_sub(1);
+        (self.probed, self.clear) = (self.probed & kept, self.clear & kept);
+    }
+
+    /// Probes the lines of all open columns at once. With no branch between them, the probes overlap.
+    #[inline]
+    pub(super) fn probe_lines(&mut self, survey: &Survey) {
+        if let Some(open) = survey.open.word().filter(|_| self.dear_rows.is_empty()) {
+            for column in domain::bits(open) {
+                let (lightest, key) = (&self.lightest, self.lightest_key);
+                let is_clear = !survey.table.may_cross(lightest, key, column as usize);
+                self.clear |= u64::from(is_clear) << column;
+            }
+            self.probed = open;
+        }
+    }
+
+    #[inline(always)]
     pub(super) fn line(&self, weights: &Weights, column: usize) -> Line {
+        let (table, bit) = (weights.survey.table, 1u64.unbounded_shl(column as u32));
         Line {
             column,
-            others: self.lightest_weight - self.extremes[column].0,
-            is_crossed: !self.dear_rows.is_empty()
-                || weights
-                    .survey
-                    .table
-                    .may_cross(&self.lightest, self.lightest_key, column),
+            others: self.lightest_weight - self.extremes[column].least,
+            is_crossed: match self.probed & bit {
+                0 => {
+                    !self.dear_rows.is_empty()
+                        || table.may_cross(&self.lightest, self.lightest_key, column)
+                }
+                _ => self.clear & bit == 0,
+            },
         }
     }
 
     /// Whether all tuples of a line are known to be unlisted and lighter than `limit`.
     #[inline]
     pub(super) fn is_lighter(&self, line: &Line, limit: Sum) -> bool {
-        !line.is_crossed && line.others + self.extremes[line.column].1 < limit
+        !line.is_crossed && line.others + self.extremes[line.column].most < limit
     }
 
-    /// The least weight of an unlisted tuple that holds a value in a line's column, if that is below `limit`.
+    /// The least weight of an unlisted tuple that holds a value of some weight in a line's column, if that is below `limit`.
     #[inline(always)]
     pub(super) fn least(
         &mut self,
         weights: &Weights,
         line: &Line,
-        value: Value,
+        (value, weight): (Value, Sum),
         limit: Sum,
     ) -> Result<Option<Sum>> {
-        let start = line.others + weights.of(line.column)(value);
+        let start = line.others + weight;
         if line.is_crossed && start < limit {
             return self.least_by_walk(weights, (line.column, value), start, limit);
         }
@@ -204,7 +208,11 @@ impl Walk {
         if self.lightest_weight >= limit {
             return Ok(None);
         }
-        if self.overall.is_none() {
+        if self.clear != 0 {
+            // The lightest tuple lies on every line.
+            self.overall = Some(Some(0));
+            self.overall_departures.clear();
+        } else if self.overall.is_none() {
             self.overall = Some(self.walk(weights, None, Sum::MAX)?);
             std::mem::swap(&mut self.departures, &mut self.overall_departures);
         }
@@ -360,7 +368,7 @@ impl Walk {
                 .filter(|&value| value != self.lightest[column]);
             let mut count = 1;
             for value in others {
-                let extra = weight(value) - self.extremes[column].0;
+                let extra = weight(value) - self.extremes[column].least;
                 choices[count] = Choice { extra, value };
                 count += 1;
             }
@@ -403,18 +411,4 @@ impl Walk {
         let change = u64::from(value).wrapping_sub(self.lightest[column].into());
         key.wrapping_add(change.wrapping_mul(table.key_steps()[column]))
     }
-}
-
-/// A column's lightest open value, its weight and that of the heaviest.
-#[inline(always)]
-fn extremes(weights: &Weights, column: usize) -> Option<(Value, (Sum, Sum))> {
-    let (mut values, weight) = (domain::values(weights.open(column)), weights.of(column));
-    let mut lightest = values.next()?;
-    let (mut least, mut most) = (weight(lightest), weight(lightest));
-    for value in values {
-        let weight = weight(value);
-        lightest = std::hint::select_unpredictable(weight < least, value, lightest);
-        (least, most) = (least.min(weight), most.max(weight));
-    }
-    Some((lightest, (least, most)))
 }
