@@ -15,7 +15,7 @@ use relaxation::{Column, Factor, Relaxation};
 /// The first temperature, as a share of a typical table's dearest cost; each stage's ratio to the last; and the stages.
 const FIRST_TEMPERATURE: f64 = 0.1;
 const COOLING: f64 = 0.7;
-const STAGES: u64 = 14;
+const STAGES: u64 = 16;
 /// At first, soft minima may lie below the true ones by at most this many times the bound, in all.
 const FIRST_BLUR: f64 = 30.0;
 /// The sweeps of a stage, if the work allows.
