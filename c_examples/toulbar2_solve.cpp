@@ -1,26 +1,31 @@
 // toulbar2 with libwstr plugged in. Without the call of take_over, this is a plain libtb2 program.
 
+#include <algorithm>
 #include <iomanip>
 #include <iostream>
 #include <memory>
+#include <optional>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 #include <wstr/toulbar2.hpp>
 
 namespace {
 
 const char *const usage =
-    "usage: toulbar2_solve [--native | --small] [--mpi] [--verbose] FILE\n"
-    "  FILE       a .wcsp, .cfn, .uai or .LG file, perhaps with .gz, .bz2 or .xz after that\n"
-    "  --native   leave all tables to toulbar2, for comparison\n"
-    "  --small    take over small wide tables too\n"
-    "  --mpi      search in parallel, under mpirun\n"
-    "  --verbose  show toulbar2's progress\n";
+    "usage: toulbar2_solve [--native | --small] [--eliminate] [--mpi] [--verbose] FILE\n"
+    "  FILE         a .wcsp, .cfn, .uai or .LG file, perhaps with .gz, .bz2 or .xz after that\n"
+    "  --native     leave all tables to toulbar2, for comparison\n"
+    "  --small      take over all wide tables, even those that toulbar2 handles better\n"
+    "  --eliminate  turn on toulbar2's generic elimination of variables with 3 neighbours or fewer\n"
+    "  --mpi        search in parallel, under mpirun\n"
+    "  --verbose    show toulbar2's progress\n";
 
 struct Arguments {
     bool native = false;
     bool small = false;
+    bool eliminates = false;
     bool mpi = false;
     bool verbose = false;
     std::string path;
@@ -31,6 +36,7 @@ bool parse(int count, char **words, Arguments &arguments) {
         const std::string word = words[index];
         if (word == "--native") arguments.native = true;
         else if (word == "--small") arguments.small = true;
+        else if (word == "--eliminate") arguments.eliminates = true;
         else if (word == "--mpi") arguments.mpi = true;
         else if (word == "--verbose") arguments.verbose = true;
         else if (word.empty() || word[0] == '-' || !arguments.path.empty()) return false;
@@ -68,28 +74,81 @@ void print_optimum(WeightedCSPSolver &solver) {
     }
 }
 
+// What toulbar2 holds once a file is read, unless that alone shows it to have no solution.
+struct Loaded {
+    std::unique_ptr<WeightedCSPSolver> solver;
+    bool is_feasible = true;
+    // Set if libwstr read the file, and so knows its units.
+    std::optional<wstr::Problem> problem;
+};
+
+// For a .cfn file that toulbar2's own reader has spoilt.
+Loaded load_by_libwstr(const std::string &path) {
+    Loaded loaded;
+    const wstr::Problem &problem = loaded.problem.emplace(wstr::Problem::read(path));
+    const wstr_problem_info &info = problem.describe();
+    ToulBar2::cfn = false;
+    ToulBar2::setCostMultiplier(1);
+    if (info.upper_bound > MAX_COST && info.upper_bound != WSTR_FORBIDDEN)
+        throw std::runtime_error("the costs of " + path + " are too large for toulbar2");
+    loaded.solver.reset(WeightedCSPSolver::makeWeightedCSPSolver(
+        std::clamp<wstr::Cost>(info.upper_bound, 1, MAX_COST)));
+    WeightedCSP &host = *loaded.solver->getWCSP();
+    try {
+        for (uint32_t variable = 0; variable < info.variable_count; ++variable)
+            host.makeEnumeratedVariable("x" + std::to_string(variable), 0,
+                                        static_cast<Value>(info.sizes[variable]) - 1);
+        host.increaseLb(std::min<wstr::Cost>(info.constant, MAX_COST));
+        for (uint32_t number = 0; number < info.constraint_count; ++number) {
+            const wstr::ScopedTable part = problem.constraint(number);
+            const std::vector<int> scope(part.scope.begin(), part.scope.end());
+            wstr::toulbar2::post(&host, part.table, scope);
+        }
+        host.sortConstraints();
+        loaded.is_feasible = info.upper_bound > 0;
+    } catch (const Contradiction &) {
+        loaded.is_feasible = false;
+    }
+    return loaded;
+}
+
+Loaded load(const std::string &path) {
+    Loaded loaded;
+    loaded.solver.reset(WeightedCSPSolver::makeWeightedCSPSolver(MAX_COST));
+    try {
+        loaded.solver->read_wcsp(path.c_str());
+    } catch (const Contradiction &) {
+        loaded.is_feasible = false;
+    }
+    if (!ToulBar2::cfn || wstr::toulbar2::mend_dense_cfn(loaded.solver->getWCSP())) return loaded;
+    loaded.solver.reset();
+    return load_by_libwstr(path);
+}
+
 // In a parallel search every process reads the problem and plugs in, and the first reports.
 void solve(const Arguments &arguments, bool reports) {
     ToulBar2::verbose = arguments.verbose && reports ? 0 : -2;
+    if (arguments.eliminates) ToulBar2::elimDegree_preprocessing = 3;
     announce_format(arguments.path);
     tb2checkOptions();
-    const std::unique_ptr<WeightedCSPSolver> solver(
-        WeightedCSPSolver::makeWeightedCSPSolver(MAX_COST));
+    const Loaded loaded = load(arguments.path);
+    WeightedCSPSolver &solver = *loaded.solver;
     wstr::toulbar2::Options options;
     if (arguments.small) options.min_tuples = 0;
     size_t tables = 0;
     bool is_solved = false;
     try {
-        solver->read_wcsp(arguments.path.c_str());
-        if (!arguments.native) tables = wstr::toulbar2::take_over(solver->getWCSP(), options);
-        is_solved = solver->solve();
+        if (loaded.is_feasible && !arguments.native)
+            tables = wstr::toulbar2::take_over(solver.getWCSP(), options);
+        is_solved = loaded.is_feasible && solver.solve();
     } catch (const Contradiction &) {
-        // The problem was found infeasible while it was read.
+        // A table whose variables were all assigned has no allowed tuple.
     }
     if (!reports) return;
-    if (is_solved) print_optimum(*solver);
-    else std::cout << "No solution\n";
-    std::cout << "Tables taken over: " << tables << "\nNodes: " << solver->getNbNodes() << std::endl;
+    if (!is_solved) std::cout << "No solution\n";
+    else if (!loaded.problem) print_optimum(solver);
+    else std::cout << "Optimum: " << loaded.problem->amount(solver.getSolutionCost()) << '\n';
+    std::cout << "Tables taken over: " << tables << "\nNodes: " << solver.getNbNodes() << std::endl;
 }
 
 void solve_in_parallel(const Arguments &arguments) {

@@ -11,16 +11,17 @@
 #define WSTR_TOULBAR2_HPP
 
 #include <limits>
-#include <map>
 #include <memory>
 #include <string>
-#include <tuple>
 #include <vector>
 
 #include "toulbar2lib.hpp"
 
 #include "../wstr.hpp"
 #include "toulbar2/constraint.hpp"
+#include "toulbar2/dense_cfn.hpp"
+#include "toulbar2/gathering.hpp"
+#include "toulbar2/selection.hpp"
 
 namespace wstr {
 namespace toulbar2 {
@@ -30,7 +31,10 @@ struct Options {
     wstr_kernel kernel = WSTR_KERNEL_TUNED;
     // take_over() leaves to toulbar2 each table whose domains make fewer tuples than this.
     // It solves those faster by its own preprocessing and variable elimination.
+    // With 0 it takes every wide table, even those that toulbar2 would split.
     uint64_t min_tuples = 1000;
+    // Whether take_over() may join all the tables in one network, which bounds them by diffusion.
+    bool diffuses = true;
 };
 
 namespace detail {
@@ -63,57 +67,6 @@ inline EnumeratedVariable *variable_for(WCSP &problem, int index, uint32_t size)
     return static_cast<EnumeratedVariable *>(problem.getVar(index));
 }
 
-// The problem owns the result. It has yet to be propagated.
-inline Constraint &add_constraint(WCSP &problem, TableConstraint::Parts parts) {
-    // A table that is handed back draws one ternary and three binary cost functions from
-    // toulbar2's pools, which toulbar2 fills only for tables of its own.
-    auto ternary = std::make_unique<TernaryConstraint>(&problem);
-    problem.elimTernConstrs.push_back(ternary.get());
-    ternary.release();
-    for (int binary = 0; binary < 3; ++binary) problem.initElimConstr();
-    return *new TableConstraint(&problem, std::move(parts));
-}
-
-inline std::vector<EnumeratedVariable *> variables_of(const Constraint &table) {
-    std::vector<EnumeratedVariable *> variables;
-    for (int column = 0; column < table.arity(); ++column)
-        variables.push_back(static_cast<EnumeratedVariable *>(table.getVar(column)));
-    return variables;
-}
-
-// The content of one of toulbar2's tables, over the values that are left.
-struct Listing {
-    Listing(Constraint &table, ::Cost upper_bound) {
-        const auto capped = [upper_bound](::Cost cost) -> Cost {
-            return cost < upper_bound ? cost : WSTR_FORBIDDEN;
-        };
-        for (const EnumeratedVariable *variable : variables_of(table))
-            sizes.push_back(variable->getDomainInitSize());
-        default_cost = capped(table.getDefCost());
-        Tuple tuple;
-        ::Cost cost;
-        for (table.first(); table.next(tuple, cost);) {
-            if (capped(cost) == default_cost) continue;
-            tuples.insert(tuples.end(), tuple.begin(), tuple.end());
-            costs.push_back(capped(cost));
-        }
-    }
-    bool operator<(const Listing &other) const {
-        return std::tie(sizes, default_cost, costs, tuples) <
-               std::tie(other.sizes, other.default_cost, other.costs, other.tuples);
-    }
-
-    std::vector<uint32_t> sizes;
-    Cost default_cost;
-    std::vector<Cost> costs;
-    std::vector<uint32_t> tuples;
-};
-
-inline bool is_worth_taking(const Constraint &table, const Options &options) {
-    return table.isNary() && table.connected() && table.arity() > 3 &&
-           static_cast<uint64_t>(table.getDomainSizeProduct()) >= options.min_tuples;
-}
-
 } // namespace detail
 
 // Posts a table of any arity on toulbar2's variables, which may repeat. Value i of a column
@@ -132,30 +85,37 @@ inline void post(WeightedCSP *problem, const Table &table, Span<int> scope,
     for (size_t column = 0; column < distinct.size(); ++column)
         variables.push_back(detail::variable_for(host, static_cast<int>(distinct[column]),
                                                  source->info.sizes[column]));
-    detail::add_constraint(host, {source, std::move(variables), options.kernel}).propagate();
+    detail::add_guest<detail::TableConstraint>(host, {source, std::move(variables), options.kernel})
+        .propagate();
 }
 
-// Replaces toulbar2's tables of arity 4 or more by libwstr's, and returns how many. Binary,
-// ternary and global cost functions stay as they are. Equal tables come to share their rows.
+// Corrects what toulbar2's reader makes of the dense tables of arity 4 or more in a .cfn file.
+// Call it straight after read_wcsp(), even if that has thrown Contradiction. Returns false if the
+// reader has already used a wrong cost, and the problem must not be solved.
+inline bool mend_dense_cfn(WeightedCSP *problem) {
+    return detail::shift_dense_tables(detail::open_problem(problem), MAX_COST);
+}
+
+// Replaces those of toulbar2's tables of arity 4 or more that gain by it, and returns how many.
+// Equal tables come to share their rows. Where diffusion raises the bound, the other tables join
+// them, posted ones included. Global cost functions stay as they are.
 inline size_t take_over(WeightedCSP *problem, const Options &options = {}) {
     WCSP &host = detail::open_problem(problem);
-    std::map<detail::Listing, std::shared_ptr<const detail::Source>> sources;
-    size_t taken = 0;
-    for (unsigned index = 0, count = host.numberOfConstraints(); index < count; ++index) {
-        Constraint &original = *host.getCtr(static_cast<int>(index));
-        if (!detail::is_worth_taking(original, options)) continue;
-        auto &[listing, source] = *sources.try_emplace({original, host.getUb()}).first;
-        if (!source)
-            source = std::make_shared<const detail::Source>(
-                Table::sparse(listing.sizes, listing.tuples, listing.costs, listing.default_cost));
-        Constraint &replacement =
-            detail::add_constraint(host, {source, detail::variables_of(original), options.kernel});
-        original.deconnect();
-        original.clearCosts();
+    // A least cost above 0 may be the caller's own, but one below 0 is always the reader's fault.
+    if (ToulBar2::cfn) detail::shift_dense_tables(host, 0);
+    const detail::Functions tables = detail::tables_to_take(host, options.min_tuples);
+    detail::Sources sources;
+    if (options.diffuses && detail::gather(host, tables, sources, options.kernel))
+        return tables.size();
+    for (Constraint *table : tables) {
+        // Propagating one replacement can assign the variables of the next table.
+        if (table->deconnected()) continue;
+        Constraint &replacement = detail::add_guest<detail::TableConstraint>(
+            host, {sources.of(*table), detail::variables_of(*table), options.kernel});
+        detail::retire(*table);
         replacement.propagate();
-        ++taken;
     }
-    return taken;
+    return tables.size();
 }
 
 } // namespace toulbar2

@@ -10,7 +10,8 @@
 
 #include "model.hpp"
 
-enum class Plugging { none, take_over, post };
+// `take_apart` takes the tables over one by one, and `post_and_take` lets posted ones join a network.
+enum class Plugging { none, take_over, take_apart, post, post_and_take };
 
 inline void post_native(WeightedCSP &host, const model::Table &table) {
     const int index = host.postNaryConstraintBegin(table.scope, table.default_cost,
@@ -66,16 +67,17 @@ inline void build(WeightedCSP &host, const model::Problem &problem, Plugging plu
     for (const model::Table &table : problem.tables) {
         // The number of rows serves as a coin, so that some narrow tables are posted too.
         const size_t coin = table.rows.size();
-        if (plugging == Plugging::post && (table.scope.size() > 3 || coin % 3 == 0))
+        if (plugging >= Plugging::post && (table.scope.size() > 3 || coin % 3 == 0))
             post_plugged(host, table, coin % 4 == 0 ? WSTR_KERNEL_REFERENCE : WSTR_KERNEL_TUNED);
         else
             post_native(host, table);
     }
     for (const model::Quota &quota : problem.quotas) post_quota(host, quota, problem.top);
     host.sortConstraints();
-    if (plugging != Plugging::take_over) return;
+    if (plugging == Plugging::none || plugging == Plugging::post) return;
     wstr::toulbar2::Options options;
     options.min_tuples = 0;
+    options.diffuses = plugging != Plugging::take_apart;
     wstr::toulbar2::take_over(&host, options);
 }
 

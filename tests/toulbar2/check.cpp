@@ -3,7 +3,7 @@
 //     toulbar2_check modes SEEDS [MODE]   every mode of one process, or just one
 //     toulbar2_check parallel SEED MODE   `best-first` or `vns`, under mpirun
 //     toulbar2_check has-mpi              succeeds if toulbar2 was built with MPI
-//     toulbar2_check interface            what is taken over, and what is refused
+//     toulbar2_check interface            what is taken over, what is refused, and the bounds
 
 #include <cmath>
 #include <iostream>
@@ -15,6 +15,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "bounds.hpp"
 #include "build.hpp"
 #include "interface.hpp"
 #include "modes.hpp"
@@ -88,6 +89,7 @@ Answer by_toulbar2(const model::Problem &problem, const Mode &mode, Plugging plu
         const std::unique_ptr<WeightedCSPSolver> solver(
             WeightedCSPSolver::makeWeightedCSPSolver(problem.top));
         build(*solver->getWCSP(), problem, plugging);
+        mode.configure_late();
         return ask(*solver, problem, mode.question);
     } catch (const Contradiction &) {
         return {mode.question == Question::count ? Answer::found : Answer::infeasible};
@@ -121,6 +123,12 @@ Answer in_child(const model::Problem &problem, const Mode &mode, Plugging pluggi
 // The plug-in must give the true answer, unless toulbar2 alone refuses the problem or gives the
 // same wrong one. Most problems must be answered, or the mode has not been tried.
 bool check_mode(const Mode &mode, unsigned seeds) {
+    const std::pair<Plugging, const char *> pluggings[] = {
+        {Plugging::take_over, "take_over"},
+        {Plugging::take_apart, "take_over without diffusion"},
+        {Plugging::post, "post"},
+        {Plugging::post_and_take, "post and take_over"}};
+    const size_t runs = std::size(pluggings) * seeds;
     unsigned wrong = 0, solved = 0;
     for (unsigned seed = 0; seed < seeds; ++seed) {
         const model::Problem problem = model::Generator(seed, mode.shape).problem();
@@ -129,19 +137,18 @@ bool check_mode(const Mode &mode, unsigned seeds) {
         if (!(alone == truth) && alone.kind != Answer::refused)
             std::cout << mode.name << ", seed " << seed << ", toulbar2's own fault: " << alone
                       << "; enumeration: " << truth << '\n';
-        for (const Plugging plugging : {Plugging::take_over, Plugging::post}) {
+        for (const auto &[plugging, name] : pluggings) {
             const Answer plugged = in_child(problem, mode, plugging);
             solved += plugged == truth && truth.kind == Answer::found;
             if (plugged == truth || plugged == alone) continue;
             ++wrong;
-            std::cout << mode.name << ", seed " << seed
-                      << (plugging == Plugging::post ? ", post: " : ", take_over: ") << plugged
+            std::cout << mode.name << ", seed " << seed << ", " << name << ": " << plugged
                       << "; alone: " << alone << "; enumeration: " << truth << '\n';
         }
     }
-    std::cout << mode.name << ": " << solved << " of " << 2 * seeds << " solved, " << wrong
+    std::cout << mode.name << ": " << solved << " of " << runs << " solved, " << wrong
               << " wrong" << std::endl;
-    return wrong == 0 && 3 * solved >= 2 * seeds;
+    return wrong == 0 && 3 * solved >= runs;
 }
 
 bool check_modes(unsigned seeds, const std::string &only) {
@@ -186,7 +193,7 @@ bool check_parallel(unsigned, const std::string &) { return false; }
 int main(int count, char **words) {
     const std::vector<std::string> arguments(words + 1, words + count);
     if (arguments.at(0) == "has-mpi") return has_mpi ? 0 : 1;
-    if (arguments[0] == "interface") return check_interface() ? 0 : 1;
+    if (arguments[0] == "interface") return check_interface() && check_bounds() ? 0 : 1;
     const std::string mode = count > 3 ? arguments[2] : "";
     const unsigned number = static_cast<unsigned>(std::stoul(arguments.at(1)));
     if (arguments[0] == "parallel") return check_parallel(number, mode) ? 0 : 1;

@@ -64,6 +64,48 @@ inline bool takes_only_large_wide_tables() {
            holds(fixture.solver->solve() && fixture.solver->getSolutionCost() == 4, "optimum 4");
 }
 
+// A table over four variables of six values. Without a twist it is a sum over pairs of neighbours.
+inline void add_chain(Fixture &fixture, const std::vector<int> &scope, int64_t twist) {
+    model::Table table{scope, {}, 0};
+    for (int rank = 0; rank < 6 * 6 * 6 * 6; ++rank) {
+        const model::Values tuple{rank % 6, rank / 6 % 6, rank / 36 % 6, rank / 216};
+        for (int column = 0; column < 3; ++column)
+            table.rows[tuple] += tuple[column] * tuple[column + 1] % 5;
+        table.rows[tuple] += twist * (rank * rank % 11);
+    }
+    post_native(*fixture.host, table);
+}
+
+inline size_t taken_of_chain(int64_t twist, int other_pairs, uint64_t min_tuples) {
+    Fixture fixture(4 + other_pairs, 6);
+    add_chain(fixture, {0, 1, 2, 3}, twist);
+    for (int other = 3; other < 3 + other_pairs; ++other)
+        post_native(*fixture.host, {{other, other + 1}, {{{0, 0}, 1}}, 0});
+    fixture.host->sortConstraints();
+    wstr::toulbar2::Options options;
+    options.min_tuples = min_tuples;
+    return wstr::toulbar2::take_over(fixture.host, options);
+}
+
+inline bool leaves_what_toulbar2_does_better() {
+    return holds(taken_of_chain(1, 0, 1000) == 1, "a table that is the whole problem is taken") &&
+           holds(taken_of_chain(0, 0, 1000) == 0, "a sum of binary tables is left") &&
+           holds(taken_of_chain(1, 10, 1000) == 0, "a small table among many others is left") &&
+           holds(taken_of_chain(0, 10, 0) == 1, "min_tuples of 0 takes all");
+}
+
+// The cost functions of toulbar2's own making, once a table has three variables left.
+inline int ternaries_handed_back(Value size) {
+    Fixture fixture(4, size);
+    ToulBar2::elimDegree_preprocessing = 3;
+    fixture.add_diagonal(4, 9);
+    fixture.host->sortConstraints();
+    wstr::toulbar2::take_over(fixture.host);
+    fixture.host->assign(0, 2);
+    const int ternaries = static_cast<WCSP *>(fixture.host)->getElimTernOrder();
+    return fixture.solver->solve() && fixture.solver->getSolutionCost() == 5 ? ternaries : -1;
+}
+
 // With domains of two words, and 70^40 tuples, which nothing may enumerate.
 inline bool solves_a_huge_table(int64_t default_cost, int eliminated_degree) {
     Fixture fixture(40, 70);
@@ -120,8 +162,9 @@ inline bool refuses_misuse() {
 inline bool check_interface() {
     return takes_only_large_wide_tables() && solves_a_huge_table(100, -1) &&
            solves_a_huge_table(9, -1) && solves_a_huge_table(100, 3) && adds_a_constant() &&
-           refuses(WSTR_UNSUPPORTED, "generic variable elimination",
-                   [] { solves_a_huge_table(9, 3); }) &&
+           solves_a_huge_table(9, 3) && leaves_what_toulbar2_does_better() &&
+           holds(ternaries_handed_back(30) == 1, "a small ternary is handed back") &&
+           holds(ternaries_handed_back(31) == 0, "a large one is not") &&
            refuses(WSTR_UNSUPPORTED, "start at the same", decompose_with_shifted_values) &&
            refuses_misuse();
 }

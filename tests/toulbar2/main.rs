@@ -149,6 +149,46 @@ fn the_example_reports_optima_infeasibility_and_bad_input() {
     }
 }
 
+/// A `.cfn` file with two dense tables whose least costs are not 0, and its optimum by enumeration.
+/// A hard unary cost may fix a variable, which has toulbar2 use such a table as it reads.
+fn dense_cfn(rng: &mut fastrand::Rng) -> (String, Option<i32>) {
+    let (sign, bound) = (if rng.bool() { 1 } else { -1 }, rng.i32(-4..12));
+    let banned = rng.bool().then(|| rng.usize(..2));
+    let tables = [0; 2].map(|_| {
+        let least = rng.i32(-5..6);
+        [0; 16].map(|_| least + rng.i32(0..5))
+    });
+    let allowed = (0..32).filter(|rank| Some(rank >> 4) != banned);
+    let totals = allowed.map(|rank| tables[0][rank >> 1] + tables[1][rank & 15]);
+    let best = totals.min().filter(|&best| best < bound);
+    let [first, second] = tables.map(|costs| costs.map(|cost| cost * sign));
+    let ban = [0, 1].map(|value| if Some(value) == banned { 999 * sign } else { 0 });
+    let text = format!(
+        r#"{{"problem": {{"name": "p", "mustbe": "{}{}"}},
+        "variables": {{"a": 2, "b": 2, "c": 2, "d": 2, "e": 2}}, "functions": {{
+        "s": {{"scope": ["a", "b", "c", "d"], "costs": {first:?}}},
+        "t": {{"scope": ["b", "c", "d", "e"], "costs": {second:?}}},
+        "u": {{"scope": ["a"], "costs": {ban:?}}}}}}}"#,
+        if sign > 0 { '<' } else { '>' },
+        bound * sign
+    );
+    (text, best.map(|best| best * sign))
+}
+
+#[test]
+fn dense_cfn_tables_keep_their_optima() {
+    let Some(host) = host() else { return };
+    let (mut rng, path) = (fastrand::Rng::with_seed(1), host.programs.join("dense.cfn"));
+    for _ in 0..100 {
+        let (text, optimum) = dense_cfn(&mut rng);
+        fs::write(&path, &text).unwrap();
+        let expected = optimum.map_or("No solution".into(), |it| format!("Optimum: {it}"));
+        for flags in [&[][..], &["--small"], &["--native"]] {
+            assert_eq!(host.answer(flags, &path), expected, "{flags:?} {text}");
+        }
+    }
+}
+
 #[test]
 fn validation_files_keep_their_optima() {
     let Some(host) = host() else { return };

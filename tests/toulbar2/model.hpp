@@ -98,6 +98,8 @@ struct Shape {
     // If not 0, the scale of the costs, and no sum of finite costs reaches `top`.
     int64_t unit = 0;
     bool starts_at_zero = false;
+    // Whether every cost is a multiple of `unit`.
+    bool is_whole = false;
 };
 
 class Generator {
@@ -151,7 +153,9 @@ private:
     }
 
     int64_t finite_cost() {
-        return shape_.is_hard ? 0 : unit_ * between(0, 6) + (chance(20) ? between(0, 1) : 0);
+        if (shape_.is_hard) return 0;
+        const int64_t whole = unit_ * between(0, 6);
+        return whole + (!shape_.is_whole && chance(20) ? between(0, 1) : 0);
     }
 
     void add_table(int arity) {

@@ -22,6 +22,8 @@ struct Mode {
     void (*configure)();
     Question question = Question::optimum;
     model::Shape shape = {};
+    // What the program sets only after it has called the plug-in.
+    void (*configure_late)() = [] {};
 };
 
 inline void decompose(int method) {
@@ -47,6 +49,8 @@ inline void search_neighbourhoods(SearchMethod method, VNSVariableHeuristic heur
 // For the modes in which toulbar2 itself mistakes values for indices.
 inline const model::Shape from_zero{13, false, 0, true};
 
+inline const model::Shape in_eighths{13, false, 8, false, true};
+
 inline const std::vector<Mode> modes{
     {"defaults", [] {}},
     {"depth-first", [] { ToulBar2::hbfs = 0; }},
@@ -71,6 +75,10 @@ inline const std::vector<Mode> modes{
 #ifdef BOOST
     {"vns", [] { search_neighbourhoods(DGVNS, CLUSTERRAND); }},
 #endif
+    {"multiplier", [] { ToulBar2::setCostMultiplier(8); }, Question::optimum, in_eighths},
+    {"late-btd", [] {}, Question::optimum, from_zero, [] { decompose(1); }},
+    {"late-elimination", [] {}, Question::optimum, {},
+     [] { ToulBar2::elimDegree_preprocessing = 5; }},
     {"twice", [] {}, Question::optimum_twice},
     {"count", count_solutions, Question::count, {9}},
     {"count-btd", [] { count_solutions(), decompose(1); }, Question::count, {10, true}},

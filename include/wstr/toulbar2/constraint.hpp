@@ -6,75 +6,97 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <numeric>
 #include <ostream>
 #include <vector>
 
-#include "core/tb2abstractconstr.hpp"
-#include "core/tb2wcsp.hpp"
-#include "search/tb2clusters.hpp"
-
-#include "../../wstr.hpp"
+#include "guest.hpp"
 #include "scope.hpp"
-#include "trailed_propagator.hpp"
+#include "sources.hpp"
+#include "trailed.hpp"
 
 namespace wstr {
 namespace toulbar2 {
 namespace detail {
 
-// What the constraints on one table share.
-struct Source {
-    explicit Source(Table rows) : table(std::move(rows)), info(table.describe()) {}
-
-    Table table;
-    const wstr_table_info &info;
-};
-
-// It claims neither to be in extension nor to be global. toulbar2 then treats it like its own
-// clauses and linear constraints: it sends every event, and rewrites no tuple.
-class TableConstraint final : public AbstractNaryConstraint {
+class TableConstraint final : public Guest {
 public:
-    // What can fail is made first, since the base class hands `this` to the problem at once.
     struct Parts {
-        Parts(std::shared_ptr<const Source> shared, std::vector<EnumeratedVariable *> variables,
-              wstr_kernel kernel)
-            : source(std::move(shared)), scope(std::move(variables)),
-              propagator(Propagator(source->table, kernel)), seen_sizes(scope.size(), StoreInt(0)),
-              weights(scope.size()), tuple(scope.size()) {}
+        Parts(std::shared_ptr<const Source> shared, Variables variables, wstr_kernel kernel)
+            : base(variables), source(std::move(shared)), scope(std::move(variables)),
+              propagator(Propagator(source->table, kernel)), weights(scope.size()),
+              tuple(scope.size()), order(scope.size()) {
+            std::iota(order.begin(), order.end(), 0);
+        }
 
+        Base base;
         std::shared_ptr<const Source> source;
         Scope scope;
-        TrailedPropagator propagator;
-        // Per column, the domain size that the last batch left.
-        std::vector<StoreInt> seen_sizes;
+        Trailed<Propagator> propagator;
         // Per column, its share of the blame for conflicts.
         std::vector<double> weights;
         std::vector<uint32_t> tuple;
+        // The columns, in toulbar2's directional order.
+        std::vector<uint32_t> order;
+        // The least extended costs of the column that is being tested for an existential support.
+        std::vector<Cost> extended_costs;
     };
 
     TableConstraint(WCSP *problem, Parts &&parts)
-        : AbstractNaryConstraint(problem, parts.scope.variables(),
-                                 static_cast<int>(parts.scope.size())),
-          own_(std::move(parts)), lower_bound_(problem->getLb()), upper_bound_(problem->getUb()) {}
+        : Guest(problem, parts.base), own_(std::move(parts)) {}
 
-    // Events. Only remove() runs the propagator, so that toulbar2's queue of shrunken domains
-    // gathers many events into one call, and no call begins inside another. A rise of unary
-    // costs alone is not worth a call.
+    // The table, unless cost has moved in or out of it.
+    std::shared_ptr<const Source> untouched_source() const {
+        return has_moved_cost_ ? nullptr : own_.source;
+    }
 
+    // toulbar2 sends this after each change of its directional order.
     void propagate() override {
-        for (int column = 0; column < arity_; ++column)
-            if (scope[column]->assigned() && getNonAssigned() > 1) deconnect(column);
-        react();
+        std::sort(own_.order.begin(), own_.order.end(), [this](uint32_t left, uint32_t right) {
+            return scope[left]->getDACOrder() < scope[right]->getDACOrder();
+        });
+        if (Store::getDepth() == 0) is_among_hosts_ = lies_among_hosts();
+        Guest::propagate();
     }
-    void assign(int column) override {
-        if (!connected(column)) return;
-        if (getNonAssigned() > 1) deconnect(column);
-        react();
+
+    // Directional consistency: a unary cost has risen from 0, so the columns before its own
+    // may have lost their full supports.
+    void projectFromZero(int column) override {
+        if (is_due() && (is_among_hosts_ || directional_node_ == wcsp->getNbNodes())) return;
+        const auto is_open = [this](uint32_t other) { return scope[other]->unassigned(); };
+        const auto first = std::find_if(own_.order.begin(), own_.order.end(), is_open);
+        if (first == own_.order.end() || static_cast<int>(*first) == column) return;
+        if (!may_extend() || !affords_effort()) return;
+        directional_node_ = node_;
+        schedule();
     }
-    void remove(int column) override {
-        if (is_due_ || domain_size(column) != own_.seen_sizes[column]) revise();
+
+    // Existential consistency: toulbar2 looks for a value with a full support in every function
+    // on its variable, and failing that has them all project.
+    void fillEAC2(int column) override {
+        if (!may_extend() || !affords_effort()) return;
+        existential_node_ = node_;
+        for (int other = 0; other < arity_; ++other)
+            if (other != column && scope[other]->unassigned()) scope[other]->queueEAC2();
     }
-    void increase(int column) override { remove(column); }
-    void decrease(int column) override { remove(column); }
+    bool isEAC(int column, Value value) override {
+        Guest::isEAC(column, value);
+        if (!is_existential()) return true;
+        // The values of a variable are asked about in a row. An old answer would only be a poor guess.
+        if (tested_column_ != column) {
+            const View view{own_.scope.show(true), own_.scope.size(), wcsp->getLb(), wcsp->getUb()};
+            own_.extended_costs = own_.propagator.change().least_extended_costs(view, column);
+            tested_column_ = column;
+        }
+        return own_.extended_costs[scope[column]->toIndex(value)] <= wcsp->getLb();
+    }
+    void findFullSupportEAC(int column) override {
+        if (!is_existential() || scope[column]->assigned()) return;
+        std::vector<uint32_t> order = own_.order;
+        const auto place = std::find(order.begin(), order.end(), static_cast<uint32_t>(column));
+        std::rotate(order.begin(), place, place + 1);
+        revise_along(&order);
+    }
 
     // Costs, as they are after all transfers.
 
@@ -103,22 +125,14 @@ public:
         return listed / tuples + unlisted * std::max(0.0, 1 - rows / tuples);
     }
 
-    // The tuples, for generic variable elimination and the hidden encoding.
-
     ::Cost getDefCost() override { return to_host(default_cost()); }
     // Never below 2, or toulbar2 would take the table for a clause and rewrite it.
     Long size() const override {
-        return lists_rows() ? static_cast<Long>(own_.source->info.row_count) + 2
-                            : getDomainSizeProduct();
+        return lists_rows() ? static_cast<Long>(own_.source->info.row_count) + 2 : Guest::size();
     }
     void first() override {
         next_row_ = 0;
-        if (lists_rows()) return;
-        if (getDomainSizeProduct() > max_enumerated_tuples)
-            throw Error(WSTR_UNSUPPORTED, "toulbar2 would write out a huge table that has a finite "
-                                          "default or wildcards: turn off its generic variable "
-                                          "elimination");
-        firstlex();
+        if (!lists_rows()) Guest::first();
     }
     bool next(Tuple &tuple, ::Cost &cost) override {
         if (!lists_rows()) return nextlex(tuple, cost);
@@ -158,108 +172,81 @@ public:
             out << (column > 0 ? "," : "") << scope[column]->getName();
         out << ") rows: " << own_.source->info.row_count << '\n';
     }
-    void dump(std::ostream &, bool) override {
-        throw Error(WSTR_UNSUPPORTED, "toulbar2 cannot save a problem that holds libwstr's tables: "
-                                      "save it before they are posted or taken over");
-    }
-    void dump_CFN(std::ostream &out, bool original) override { dump(out, original); }
-
+    
 private:
-    static constexpr Long max_enumerated_tuples = Long{1} << 24;
     // More would let cost circle between tables, and raise the bound a unit at a time.
-    static constexpr int bound_calls_per_node = 2;
+    static constexpr int extensions_per_node = 2;
+    // Away from toulbar2's own functions, full supports save about as much as they take. They are
+    // then sought so many times at first, and afterwards once in so many revisions.
+    static constexpr Long first_efforts = 256, revisions_per_effort = 64;
     // A conflict on two variables of four values then weighs 1, as toulbar2's own all do.
     static constexpr double conflict_weight = 8;
 
-    void react() {
-        if (deconnected()) return;
-        check_decomposition();
-        // Generic variable elimination takes for granted that no wide table has three variables
-        // or fewer left.
-        const bool may_eliminate =
-            ToulBar2::elimDegree_preprocessing != -1 && Store::getDepth() == 0;
-        if (getNonAssigned() <= (may_eliminate ? 3 : 1)) return hand_back();
-        schedule();
-        if (ToulBar2::FullEAC) reviseEACGreedySolution();
+    // Whether most of its variables are also in functions of toulbar2's own.
+    bool lies_among_hosts() const {
+        const auto is_shared = [](EnumeratedVariable *variable) {
+            ConstraintList &links = *variable->getConstrs();
+            for (auto link = links.begin(); link != links.end(); ++link)
+                if (!dynamic_cast<const Guest *>((*link).constr)) return true;
+            return false;
+        };
+        return 2 * std::count_if(scope, scope + arity_, is_shared) > arity_;
     }
 
-    // If the variable is assigned before its turn comes, that event schedules again.
-    void schedule() {
-        is_due_ = 1;
-        for (int column = 0; column < arity_; ++column)
-            if (scope[column]->unassigned()) return scope[column]->queueAC();
+    bool affords_effort() {
+        if (is_among_hosts_) return true;
+        if (credit_ < revisions_per_effort) return false;
+        credit_ -= revisions_per_effort;
+        return true;
     }
 
-    // Leaves what remains of the table to toulbar2, as a cost function of arity 3 at most.
-    void hand_back() {
-        deconnect();
-        projectNary();
-    }
-
-    // toulbar2 files the cost that crosses a separator under the value's index in another
-    // variable. Unless all variables number their values alike, that corrupts its memory or
-    // its answer. Where every cost is 0 or forbidden, none crosses.
-    void check_decomposition() {
-        if (is_decomposition_checked_ || !wcsp->getTreeDec()) return;
-        const bool has_soft_costs = upper_bound_ - lower_bound_ > 1;
-        for (int other = 0; has_soft_costs && other < int(wcsp->numberOfVariables()); ++other) {
-            if (!wcsp->enumerated(other)) continue;
-            const unsigned last = wcsp->getDomainInitSize(other) - 1;
-            const Value start = scope[0]->toValue(0);
-            if (wcsp->toValue(other, 0) != start || wcsp->toValue(other, last) != start + int(last))
-                throw Error(WSTR_UNSUPPORTED,
-                            "toulbar2's tree decomposition is not reliable unless "
-                            "all domains are ranges that start at the same value");
-        }
-        is_decomposition_checked_ = true;
-    }
-
-    void revise() {
-        check_decomposition();
-        wcsp->revise(this);
-        Propagator &propagator = own_.propagator.change();
-        // Under a tree decomposition the bounds are those of one cluster, and what is proved
-        // there is recorded for other branches, so no tuple may be dropped for their sake. Nor
-        // can an upper bound be shown once a caller has raised it. The last true bounds, with
-        // no unary costs, forbid only what they forbade before.
-        const bool follows_bounds = !wcsp->getTreeDec() && wcsp->getUb() <= upper_bound_;
-        if (follows_bounds) {
-            lower_bound_ = wcsp->getLb();
-            upper_bound_ = wcsp->getUb();
-        }
-        const View view{own_.scope.show(follows_bounds), own_.scope.size(), lower_bound_,
-                        upper_bound_};
+    bool may_extend() {
         if (node_ != wcsp->getNbNodes()) {
             node_ = wcsp->getNbNodes();
-            bound_calls_left_ = bound_calls_per_node;
+            extensions_left_ = extensions_per_node;
+            tested_column_ = -1;
         }
-        const bool raises_bound = follows_bounds && bound_calls_left_ > 0;
-        bound_calls_left_ -= raises_bound;
-        const Batch &batch =
-            raises_bound ? propagator.propagate_bound(view) : propagator.propagate(view);
+        return extensions_left_ > 0 && can_use_bounds();
+    }
+
+    bool is_existential() {
+        return existential_node_ == wcsp->getNbNodes() && connected() && may_extend();
+    }
+
+    void revise() override {
+        const bool is_directional = is_among_hosts_ || directional_node_ == wcsp->getNbNodes();
+        revise_along(is_directional && ToulBar2::LcLevel >= LC_DAC ? &own_.order : nullptr);
+    }
+
+    // With no order, it only raises the lower bound to the cheapest extended cost.
+    void revise_along(const std::vector<uint32_t> *order) {
+        ++credit_;
+        Propagator &propagator = own_.propagator.change();
+        // The last true bounds, with no unary costs, forbid only what they forbade before.
+        const bool uses_bounds = begin_revision();
+        const View view{own_.scope.show(uses_bounds), own_.scope.size(), upper_bound_ - gap_,
+                        upper_bound_};
+        const bool extends = may_extend();
+        extensions_left_ -= extends;
+        tested_column_ = -1;
+        const Batch &batch = !extends ? propagator.propagate(view)
+                             : order  ? propagator.propagate_directional(view, *order)
+                                      : propagator.propagate_bound(view);
         if (batch.conflict) THROWCONTRADICTION;
         if (default_cost() > 0)
             live_rows_ = static_cast<Long>(propagator.counter(WSTR_COUNTER_LIVE_ROWS));
         apply(batch);
     }
 
-    // Removals come last: they can assign variables and so bring toulbar2 back here, when all
-    // cost must be in its place.
     void apply(const Batch &batch) {
         if (batch.transfer_count > 0 || batch.gain > 0) has_moved_cost_ = 1;
         for (const wstr_transfer &transfer : transfers(batch)) move_cost(transfer);
         projectLB(static_cast<::Cost>(batch.gain));
-        is_due_ = 0;
-        for (int column = 0; column < arity_; ++column) {
-            if (scope[column]->assigned()) continue;
-            if (batch.transfer_count > 0) scope[column]->findSupport();
-            own_.seen_sizes[column] = domain_size(column);
-        }
-        for (const wstr_removal &removal : removals(batch)) {
-            own_.seen_sizes[removal.column] -= 1;
-            scope[removal.column]->remove(scope[removal.column]->toValue(removal.value));
-            wcsp->revise(this);
-        }
+        for (int column = 0; batch.transfer_count > 0 && column < arity_; ++column)
+            if (scope[column]->unassigned()) scope[column]->findSupport();
+        note_domains();
+        for (const wstr_removal &removal : removals(batch))
+            remove_value(static_cast<int>(removal.column), removal.value);
         if (ToulBar2::FullEAC && connected()) reviseEACGreedySolution();
     }
 
@@ -289,16 +276,6 @@ private:
         return std::sqrt((rows + 1) / (static_cast<double>(live_rows_) + 1));
     }
 
-    int domain_size(int column) const { return static_cast<int>(scope[column]->getDomainSize()); }
-
-    // toulbar2 adds costs without checking, and expects a forbidden one to be a small multiple
-    // of the upper bound.
-    ::Cost to_host(Cost cost) const {
-        const Cost bound = std::max<::Cost>(upper_bound_, wcsp->getUb());
-        const Cost forbidden = bound < MAX_COST / MEDIUM_COST ? bound * MEDIUM_COST : bound;
-        return static_cast<::Cost>(std::min(cost, forbidden));
-    }
-
     Cost default_cost() const { return own_.source->info.default_cost; }
 
     // Whether each row is a tuple, and every other tuple still costs the default.
@@ -319,17 +296,16 @@ private:
     }
 
     Parts own_;
-    // The last bounds shown to the propagator.
-    StoreCost lower_bound_;
-    StoreCost upper_bound_;
     // No tuple has gained more than this from extensions.
     StoreCost extended_{0};
     StoreLong live_rows_{static_cast<Long>(own_.source->info.row_count)};
     StoreInt has_moved_cost_{0};
-    StoreInt is_due_{0};
-    Long node_ = -1;
-    int bound_calls_left_ = 0;
-    bool is_decomposition_checked_ = false;
+    bool is_among_hosts_ = false;
+    Long credit_ = first_efforts * revisions_per_effort;
+    // The node that extensions are counted for, and the last ones with each kind of effort.
+    Long node_ = -1, directional_node_ = -1, existential_node_ = -1;
+    int extensions_left_ = 0;
+    int tested_column_ = -1;
     size_t next_row_ = 0;
 };
 

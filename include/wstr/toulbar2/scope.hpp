@@ -27,7 +27,6 @@ public:
     }
     Scope(Scope &&) = default;
 
-    EnumeratedVariable **variables() { return variables_.data(); }
     size_t size() const { return variables_.size(); }
 
     // The present domains, with the present unary costs or else with zeros. An assigned
