@@ -32,8 +32,10 @@ def meets_expectation(run: Run) -> bool:
     if run.expected == "infeasible":
         return False
     tolerance = ENERGY_TOLERANCE if run.instance.endswith(ENERGY_FORMATS) else 0
-    excess = Decimal(run.value) - Decimal(run.expected.removeprefix("<="))
-    if run.expected.startswith("<="):
+    excess = Decimal(run.value) - Decimal(run.expected.lstrip("<>="))
+    if run.maximises or run.expected.startswith(">="):
+        excess = -excess
+    if run.expected.startswith(("<=", ">=")):
         return not run.proven or excess <= tolerance
     if run.proven:
         return abs(excess) <= tolerance

@@ -21,6 +21,8 @@ OPENERS: dict[str, Callable[[Path], BufferedIOBase]] = {
     ".bz2": bz2.open,
 }
 NO_SET = "-"
+# With no objective, every solution costs 0.
+VERDICTS = {"satisfiable": "0", "unknown": ""}
 
 
 @dataclass(frozen=True)
@@ -28,8 +30,10 @@ class Instance:
     path: Path
     series: str
     set: str = NO_SET
-    # A number, "<=" and a number, "infeasible", or "" if nothing is known.
+    # A number, alone or after "<=" or ">="; "infeasible"; or "" if nothing is known.
     expected: str = ""
+    # Whether it holds constraints that wstr need not turn into tables.
+    may_be_refused: bool = False
 
     @property
     def name(self) -> str:
@@ -63,8 +67,9 @@ def read_expected(path: Path) -> dict[str, dict[str, str]]:
     for row in rows:
         if "file" not in row:
             raise BenchmarkError(f"{path}: no column is named file")
-        optimum = row.get("optimum", "")
-        if not re.fullmatch(r"|infeasible|(<=)?-?\d+(\.\d+)?", optimum):
+        optimum = row.get("optimum", row.get("expected", ""))
+        optimum = row["optimum"] = VERDICTS.get(optimum, optimum)
+        if not re.fullmatch(r"|infeasible|([<>]=)?-?\d+(\.\d+)?", optimum):
             raise BenchmarkError(f"{path}: {optimum!r} is not an optimum")
     return {plain_name(Path(row["file"])): row for row in rows}
 
@@ -79,7 +84,8 @@ def find(folder: Path) -> list[Instance]:
             stem = Path(name).stem
             series = row.get("series") or re.sub(r"[-_]?\d+$", "", stem) or stem
             in_set = row.get("set") or NO_SET
-            found[name] = Instance(path, series, in_set, row.get("optimum", ""))
+            optimum, beyond = row.get("optimum", ""), bool(row.get("beyond_tables"))
+            found[name] = Instance(path, series, in_set, optimum, beyond)
     return list(found.values())
 
 

@@ -22,12 +22,13 @@ class Run:
     status: str
     seconds: float
     peak_kib: int
-    # Of the best solution, in the .wcsp that was solved.
+    # Of the best solution, in the .wcsp that was solved. In XCSP3, negated if that maximises.
     cost: int | None = None
     # Of the same solution, in the units of the instance's own file.
     value: str | None = None
     nodes: int | None = None
     note: str = ""
+    maximises: bool = False
 
     @property
     def proven(self) -> bool:

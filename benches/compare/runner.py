@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from . import ROOT, BenchmarkError
+from . import ROOT, BenchmarkError, competition
 from .instances import Instance
 from .results import PROVEN, Run, Runs, Section
-from .solvers import TWO_THREADS, Solver, output_of
+from .solvers import TWO_THREADS, Solver, is_ours, output_of
 
 UNFINISHED = ("feasible", "unknown")
+BAD_INPUT = 2
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,10 @@ def measure(launcher: Path, command: list[str], kill_after: float) -> Measuremen
 
 def judge(instance: Instance, solver: Solver, limit: float, seen: Measurement) -> Run:
     answer = seen.answer() if seen.code == 0 else {}
+    if solver.competes:
+        answer = competition.answer(seen.output)
+    elif instance.may_be_refused and seen.code == BAD_INPUT:
+        answer = {"status": "declined", "note": "a constraint is too large for a table"}
     status, note = answer.get("status"), answer.get("note", "")
     seconds = seen.seconds
     if solver.times_itself:
@@ -115,22 +120,27 @@ class Runner:
             self.section.save(self.out)
 
     def run_instance(self, instance: Instance, folder: Path) -> None:
-        original = given = instance.unpack(folder)
-        if original.suffix != ".wcsp":
-            given = folder / "converted.wcsp"
-            output_of([str(self.tool), "convert", str(original), str(given)])
+        original = instance.unpack(folder)
+        is_xcsp3 = competition.is_xcsp3(original)
         runs: Runs = {}
         for solver, limit in self.solvers:
             if solver.name == TWO_THREADS and not (
                 instance.set in self.threaded_sets and needs_proof(instance, runs)
             ):
                 continue
+            if is_xcsp3 and not (solver.competes or is_ours(solver.name)):
+                continue
+            given = original if is_xcsp3 else self.converted(original, solver)
+            if given is None:
+                continue
             command = solver.command(given, limit)
             seen = measure(self.launcher, command, solver.kill_after(limit))
             run = runs[solver.name] = judge(instance, solver, limit, seen)
-            if run.cost is not None and given == original:
+            if run.cost is not None and (is_xcsp3 or original.suffix == ".wcsp"):
                 run.value = str(run.cost)
-            elif run.cost is not None:
+                run.maximises = is_xcsp3 and competition.maximises(original)
+                run.cost *= -1 if run.maximises else 1
+            elif run.cost is not None and not solver.competes:
                 run.value = self.price(original, seen.answer()["solution"])
             self.section.add(run)
             print(
@@ -139,6 +149,20 @@ class Runner:
                 run.value or run.note,
                 file=sys.stderr,
             )
+
+    def converted(self, original: Path, solver: Solver) -> Path | None:
+        """The file for a solver, unless its integers are too narrow for the costs."""
+        wcsp = original.with_name("converted.wcsp")
+        if original.suffix == ".wcsp":
+            wcsp = original
+        elif not wcsp.exists():
+            output_of([str(self.tool), "convert", str(original), str(wcsp)])
+        if not solver.competes:
+            return wcsp
+        xcsp3 = original.with_name("converted.xml")
+        command = [str(self.tool), "convert", str(wcsp), str(xcsp3)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        return xcsp3 if done.returncode == 0 and "32 bits" not in done.stderr else None
 
     def price(self, original: Path, solution: list[int]) -> str:
         """Conversion scales and shifts costs, so the original file prices the solution."""

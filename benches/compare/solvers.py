@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 from dataclasses import dataclass
@@ -14,8 +15,18 @@ OURS = "wstr"
 TWO_THREADS = "wstr:threads=2"
 GECODE = "gecode"
 GECODE_COSTS = "gecode-costs"
-PYTHON_PEERS = {"toulbar2": "pytoulbar2", "cpsat": "ortools"}
-DEFAULT_SOLVERS = [OURS, TWO_THREADS, GECODE, GECODE_COSTS, *PYTHON_PEERS]
+# Each with its package. The part before the hyphen names its module in `peers`.
+PYTHON_PEERS = {
+    "toulbar2": "pytoulbar2",
+    "toulbar2-pwc": "pytoulbar2",
+    "cpsat": "ortools",
+}
+# Each with the package that ships it, and its file there.
+XCSP3_PEERS = {
+    "ace": ("pycsp3", "ACE-*.jar"),
+    "cosoco": ("cosoco", "cosoco_bin/cosoco"),
+}
+DEFAULT_SOLVERS = [OURS, TWO_THREADS, GECODE, GECODE_COSTS, *PYTHON_PEERS, *XCSP3_PEERS]
 
 HERE = Path(__file__).resolve().parent
 GECODE_LIBRARIES = [f"-lgecode{p}" for p in ("search", "int", "kernel", "support")]
@@ -36,6 +47,8 @@ class Solver:
     stops_itself: bool = True
     # Whether it times itself, to leave out the start of Python and the imports.
     times_itself: bool = False
+    # Whether it reads XCSP3 alone, and prints the competition's lines.
+    competes: bool = False
 
     def command(self, file: Path, limit: float) -> list[str]:
         stop = ["--time-limit", str(limit)] if self.stops_itself else []
@@ -111,14 +124,32 @@ def gecode_solver(name: str) -> Solver:
     return Solver(name, version, [str(program)], options, stops_itself=False)
 
 
-def python_solver(name: str) -> Solver:
-    package = PYTHON_PEERS[name]
+def installed(package: str) -> metadata.Distribution:
     try:
-        version = metadata.version(package)
+        return metadata.distribution(package)
     except metadata.PackageNotFoundError as error:
         raise NotInstalled(f"needs the Python package {package}") from error
-    command = [sys.executable, "-m", f"benches.compare.peers.{name}"]
+
+
+def python_solver(name: str) -> Solver:
+    version = installed(PYTHON_PEERS[name]).version
+    module, *settings = name.split("-")
+    command = [sys.executable, "-m", f"benches.compare.peers.{module}", *settings]
     return Solver(name, version, command, [], times_itself=True)
+
+
+def xcsp3_solver(name: str) -> Solver:
+    package, pattern = XCSP3_PEERS[name]
+    distribution = installed(package)
+    files = [file.locate() for file in distribution.files or [] if file.match(pattern)]
+    if not files:
+        raise NotInstalled(f"the Python package {package} has no {pattern}")
+    command, version = [str(files[0])], distribution.version
+    if name == "ace":
+        if shutil.which("java") is None:
+            raise NotInstalled("needs Java")
+        command, version = ["java", "-jar", *command], Path(command[0]).stem[4:]
+    return Solver(name, version, command, [], stops_itself=False, competes=True)
 
 
 def prepare(name: str, tool: Path) -> Solver:
@@ -128,4 +159,6 @@ def prepare(name: str, tool: Path) -> Solver:
         return gecode_solver(name)
     if name in PYTHON_PEERS:
         return python_solver(name)
+    if name in XCSP3_PEERS:
+        return xcsp3_solver(name)
     raise BenchmarkError(f"no solver {name!r}; there are {', '.join(DEFAULT_SOLVERS)}")

@@ -65,7 +65,9 @@ def speedups(compared: list[tuple[Run, Run]], crosswords: bool) -> list[Ratio]:
         ratio(rival, ours)
         for rival, ours in compared
         if rival.charged >= SLOW_SECONDS
-        and (crosswords or not rival.series.startswith("crossword"))
+        and (
+            crosswords or not rival.series.lower().startswith(("crossword", "scrabble"))
+        )
     ]
 
 

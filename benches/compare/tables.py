@@ -6,9 +6,9 @@ from statistics import geometric_mean
 from . import summary
 from .markdown import bullets, table
 from .results import Run, Runs, Section
-from .solvers import GECODE, GECODE_COSTS, OURS, TWO_THREADS
+from .solvers import GECODE, OURS, TWO_THREADS, is_ours
 
-HEADLINE_SETS = ("core", "hard")
+HEADLINE_SETS = ("core", "hard", "weighted")
 
 
 def time_cell(run: Run | None) -> str:
@@ -27,32 +27,26 @@ def any_run(runs: Runs) -> Run:
     return next(iter(runs.values()))
 
 
-def against_gecode(instances: list[Runs]) -> Iterator[str]:
+def against_peers(instances: list[Runs], peers: list[str]) -> Iterator[str]:
     headline = [runs for runs in instances if any_run(runs).set in HEADLINE_SETS]
-    rivals = [
-        [name]
-        for name in (GECODE, GECODE_COSTS)
-        if summary.pairs(headline or instances, [name], OURS)
-    ]
-    if not rivals:
+    if not summary.pairs(headline or instances, peers, OURS):
         return
-    if len(rivals) == 2:
-        rivals.append([GECODE, GECODE_COSTS])
     rows = []
-    for names in rivals:
+    for names in [[name] for name in peers] + [peers] * (len(peers) > 1):
         compared = summary.pairs(headline or instances, names, OURS)
-        row: list[object] = [names[0] if len(names) == 1 else "the faster of the two"]
+        row: list[object] = [names[0] if len(names) == 1 else "the best on each"]
         for crosswords in (True, False):
             ratios = summary.speedups(compared, crosswords)
             row += [len(ratios), summary.mean(ratios) or ""]
         rows.append(row)
-    yield "### Speed against Gecode"
+    yield "### Speed against the peers"
     yield (
-        f"Geometric mean of its time over ours, on the {'core and hard ' * bool(headline)}"
-        f"instances that take it at least {summary.SLOW_SECONDS} s. A timeout counts as "
+        f"Geometric mean of a peer's time over ours, on the instances "
+        f"{'of core, hard and weighted ' * bool(headline)}"
+        f"that take it at least {summary.SLOW_SECONDS} s. A timeout counts as "
         "its limit: ≥ marks a floor (it timed out), ≤ a ceiling (we did), and ~ both."
     )
-    yield table(["Model", "Instances", "Mean", "Not crosswords", "Mean"], rows)
+    yield table(["Peer", "Instances", "Mean", "Not crosswords", "Mean"], rows)
 
 
 def losses(instances: list[Runs]) -> Iterator[str]:
@@ -96,6 +90,20 @@ def proven_counts(instances: list[Runs], solvers: list[str]) -> Iterator[str]:
             for series, group in groups
         ),
     )
+
+
+def unfinished(instances: list[Runs], solvers: list[str]) -> Iterator[str]:
+    """The best solutions, where nobody has a proof."""
+    rows = [
+        [any_run(runs).instance, any_run(runs).expected]
+        + [runs[name].value or "none" if name in runs else "" for name in solvers]
+        for runs in instances
+        if not any(run.proven for run in runs.values())
+    ]
+    if rows:
+        yield "### Best solutions at the limit"
+        yield "toulbar2, Gecode and CP-SAT are stopped there with no answer."
+        yield table(["Instance", "Expected", *solvers], rows)
 
 
 def two_threads(instances: list[Runs]) -> Iterator[str]:
@@ -156,9 +164,10 @@ def times(instances: list[Runs], solvers: list[str]) -> Iterator[str]:
 def peer_tables(section: Section) -> Iterator[str]:
     instances = list(section.by_instance().values())
     solvers = [solver for solver in section.solvers() if solver != TWO_THREADS]
-    yield from against_gecode(instances)
+    yield from against_peers(instances, [it for it in solvers if not is_ours(it)])
     yield from losses(instances)
     yield from proven_counts(instances, solvers)
+    yield from unfinished(instances, solvers)
     yield from two_threads(instances)
     yield from times(instances, solvers)
     yield from memory(instances, solvers)

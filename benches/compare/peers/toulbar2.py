@@ -1,5 +1,7 @@
-"""toulbar2, with its own reader and default options."""
+"""toulbar2, with its own reader. A first argument `pwc` adds VAC and pairwise consistency."""
 
+import sys
+from functools import partial
 from importlib import import_module
 from pathlib import Path
 
@@ -9,8 +11,10 @@ from . import Answer, serve
 pytoulbar2 = import_module("pytoulbar2")
 
 
-def solve(path: Path) -> Answer:
-    network = pytoulbar2.CFN()
+def solve(path: Path, is_pairwise: bool) -> Answer:
+    network = pytoulbar2.CFN(vac=int(is_pairwise))
+    if is_pairwise:
+        network.Option.pwc, network.Option.hve = -1, -32767
     try:
         network.Read(str(path))
         best = network.Solve()
@@ -25,4 +29,6 @@ def solve(path: Path) -> Answer:
 
 
 if __name__ == "__main__":
-    serve(solve)
+    wants_pwc = sys.argv[1] == "pwc"
+    del sys.argv[1 : 1 + wants_pwc]
+    serve(partial(solve, is_pairwise=wants_pwc))

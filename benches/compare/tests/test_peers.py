@@ -31,7 +31,9 @@ def answer_of(name, path):
     return seen.answer()
 
 
-@pytest.mark.parametrize("peer", ["gecode", "gecode-costs", "toulbar2", "cpsat"])
+@pytest.mark.parametrize(
+    "peer", ["gecode", "gecode-costs", "toulbar2", "toulbar2-pwc", "cpsat"]
+)
 @pytest.mark.parametrize("case", [*FILES, *PROBLEMS])
 def test_a_peer_finds_what_enumeration_finds(tmp_path, peer, case):
     path = tmp_path / "instance.wcsp"

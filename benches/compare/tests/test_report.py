@@ -43,7 +43,7 @@ def test_our_timeout_makes_a_ceiling_and_the_faster_model_has_a_row():
     outcomes = {"wstr": "timeout", "gecode": 10, "gecode-costs": 5}
     report = text(("a", "rand", "core", outcomes))
     assert "| gecode | 1 | ≤0.50× |" in report
-    assert "| the faster of the two | 1 | ≤0.25× |" in report
+    assert "| the best on each | 1 | ≤0.25× |" in report
 
 
 @pytest.mark.parametrize(
