@@ -24,11 +24,14 @@ pub fn setting(name: &str) -> Option<u64> {
     Some(text.parse().expect("the setting is a whole number"))
 }
 
-/// The seeds `0..count`. `WSTR_EFFORT` multiplies the count, and `WSTR_SEED` picks one seed.
+/// The seeds `0..count`. `WSTR_EFFORT` multiplies the count, `WSTR_HASTE` divides it, and `WSTR_SEED` picks one seed.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
     match setting("WSTR_SEED") {
         Some(seed) => seed..seed + 1,
-        None => 0..count * setting("WSTR_EFFORT").unwrap_or(1),
+        None => {
+            let [effort, haste] = ["WSTR_EFFORT", "WSTR_HASTE"].map(|it| setting(it).unwrap_or(1));
+            0..(count * effort).div_ceil(haste)
+        }
     }
 }
 

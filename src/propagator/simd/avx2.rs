@@ -328,11 +328,6 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
-    fn largest_lane<L: Lane>(self, lanes: __m256i) -> L {
-        L::DEAD.wrapping_sub(self.least_lane(self.not(lanes)))
-    }
-
-    #[inline(always)]
     fn bits(self, mask: __m256i) -> u32 {
         avx2!(self, _mm256_movemask_epi8(mask) as u32)
     }
@@ -387,10 +382,7 @@ impl Vector for Avx2 {
 
     #[inline(always)]
     fn split<L: Lane>(self, lanes: &[L; CHUNK]) -> Chunk<Self> {
-        let mut parts = [self.load(lanes, 0); 8];
-        for (part, register) in parts.iter_mut().enumerate().take(size_of::<L>()) {
-            *register = self.load(lanes, part);
-        }
+        let parts = self.load_all(lanes);
         match size_of::<L>() {
             1 => parts,
             8 => self.planes_of_longs::<L>(&parts),

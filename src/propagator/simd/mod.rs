@@ -14,8 +14,13 @@
 mod avx2;
 mod gather;
 mod lane;
+#[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+mod neon;
 mod portable;
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(
+    target_arch = "x86_64",
+    all(target_arch = "aarch64", target_endian = "little")
+))]
 mod vector;
 
 use crate::cost::Cost;
@@ -36,6 +41,8 @@ pub(super) enum Isa {
     Portable,
     #[cfg(target_arch = "x86_64")]
     Avx2(avx2::Avx2),
+    #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+    Neon(neon::Neon),
 }
 
 impl Isa {
@@ -43,6 +50,10 @@ impl Isa {
         #[cfg(target_arch = "x86_64")]
         if let Some(avx2) = avx2::Avx2::detect() {
             return Self::Avx2(avx2);
+        }
+        #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+        if let Some(neon) = neon::Neon::detect() {
+            return Self::Neon(neon);
         }
         Self::Portable
     }
@@ -58,6 +69,8 @@ macro_rules! with_loops {
             }
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2($loops) => $body,
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Isa::Neon($loops) => $body,
         }
     };
 }

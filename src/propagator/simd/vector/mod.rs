@@ -29,6 +29,14 @@ pub(in crate::propagator) trait Vector: Copy {
     /// Register `part` of a chunk.
     fn load<L: Lane>(self, chunk: &[L; CHUNK], part: usize) -> Self::Register;
     fn store<L: Lane>(self, chunk: &mut [L; CHUNK], part: usize, lanes: Self::Register);
+    #[inline(always)]
+    fn load_all<L: Lane>(self, chunk: &[L; CHUNK]) -> Chunk<Self> {
+        let mut parts = [self.load(chunk, 0); 8];
+        for (part, register) in parts.iter_mut().enumerate().take(size_of::<L>()) {
+            *register = self.load(chunk, part);
+        }
+        parts
+    }
 
     fn or(self, left: Self::Register, right: Self::Register) -> Self::Register;
     /// `lanes`, with zeros where `mask` is set.
@@ -44,7 +52,10 @@ pub(in crate::propagator) trait Vector: Copy {
     -> Self::Register;
 
     fn least_lane<L: Lane>(self, lanes: Self::Register) -> L;
-    fn largest_lane<L: Lane>(self, lanes: Self::Register) -> L;
+    #[inline(always)]
+    fn largest_lane<L: Lane>(self, lanes: Self::Register) -> L {
+        L::DEAD.wrapping_sub(self.least_lane(self.not(lanes)))
+    }
     /// A bit for each byte of a mask.
     fn bits(self, mask: Self::Register) -> u32;
     /// A byte per lane of a chunk, in order. Each lane is a mask, or another signed byte, widened.
@@ -56,8 +67,11 @@ pub(in crate::propagator) trait Vector: Copy {
     fn interleave<L: Lane>(self, planes: &Chunk<Self>) -> Chunk<Self>;
     /// The planes of some lanes, in their own order.
     fn split<L: Lane>(self, lanes: &[L; CHUNK]) -> Chunk<Self>;
-    /// The same for up to 32 costs, each cut down to a lane.
-    fn split_costs<L: Lane>(self, costs: &[Cost]) -> Chunk<Self>;
+    /// The same for up to 32 costs. One that does not fit in a lane may give anything.
+    #[inline(always)]
+    fn split_costs<L: Lane>(self, costs: &[Cost]) -> Chunk<Self> {
+        self.split(&saturated::<L>(costs))
+    }
 
     /// Each value's entry. Values are below 32, and below 16 unless `IS_LONG`; others give anything.
     fn look_up<const IS_LONG: bool>(
