@@ -12,4 +12,5 @@ mod round_trips;
 mod saved;
 mod support;
 mod toulbar2;
+mod version_1;
 mod xcsp3;

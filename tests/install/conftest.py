@@ -14,3 +14,12 @@ def prefix(tmp_path_factory):
     run("make", "-j2", "install", strict, f"PREFIX={prefix}", f"DESTDIR={stage}")
     assert not prefix.exists()
     return stage.joinpath(*prefix.parts[1:]).rename(prefix)
+
+
+@pytest.fixture(scope="session")
+def release_1_0(tmp_path_factory):
+    """Its source tree, out of this repository's history."""
+    tree = tmp_path_factory.mktemp("release_1_0")
+    run("git", "archive", "--output", tree / "tree.tar", "be78e82")
+    run("tar", "--extract", "--file", "tree.tar", cwd=tree)
+    return tree
