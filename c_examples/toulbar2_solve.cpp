@@ -18,7 +18,7 @@ const char *const usage =
     "  FILE         a .wcsp, .cfn, .uai or .LG file, perhaps with .gz, .bz2 or .xz after that\n"
     "  --native     leave all tables to toulbar2, for comparison\n"
     "  --small      take over all wide tables, even those that toulbar2 handles better\n"
-    "  --eliminate  turn on toulbar2's generic elimination of variables with 3 neighbours or fewer\n"
+    "  --eliminate  have toulbar2 eliminate the variables with 3 neighbours or fewer\n"
     "  --mpi        search in parallel, under mpirun\n"
     "  --verbose    show toulbar2's progress\n";
 

@@ -18,7 +18,7 @@ def prefix(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def release_1_0(tmp_path_factory):
-    """Its source tree, out of this repository's history."""
+    """The source tree of release 1.0, out of this repository's history."""
     tree = tmp_path_factory.mktemp("release_1_0")
     run("git", "archive", "--output", tree / "tree.tar", "be78e82")
     run("tar", "--extract", "--file", "tree.tar", cwd=tree)

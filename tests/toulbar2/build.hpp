@@ -10,7 +10,7 @@
 
 #include "model.hpp"
 
-// `take_apart` takes the tables over one by one, and `post_and_take` lets posted ones join a network.
+// `take_apart` takes the tables over one by one. `post_and_take` lets posted ones join a network.
 enum class Plugging { none, take_over, take_apart, post, post_and_take };
 
 inline void post_native(WeightedCSP &host, const model::Table &table) {

@@ -82,7 +82,7 @@ public:
     bool isEAC(int column, Value value) override {
         Guest::isEAC(column, value);
         if (!is_existential()) return true;
-        // The values of a variable are asked about in a row. An old answer would only be a poor guess.
+        // A variable's values are asked about in a row. A stale answer is only a poor guess.
         if (tested_column_ != column) {
             const View view{own_.scope.show(true), own_.scope.size(), wcsp->getLb(), wcsp->getUb()};
             own_.extended_costs = own_.propagator.change().least_extended_costs(view, column);
@@ -124,6 +124,8 @@ public:
         const double unlisted = std::min(limit, static_cast<double>(default_cost()));
         return listed / tuples + unlisted * std::max(0.0, 1 - rows / tuples);
     }
+
+    // The tuples, for generic variable elimination and the hidden encoding.
 
     ::Cost getDefCost() override { return to_host(default_cost()); }
     // Never below 2, or toulbar2 would take the table for a clause and rewrite it.
@@ -172,7 +174,7 @@ public:
             out << (column > 0 ? "," : "") << scope[column]->getName();
         out << ") rows: " << own_.source->info.row_count << '\n';
     }
-    
+
 private:
     // More would let cost circle between tables, and raise the bound a unit at a time.
     static constexpr int extensions_per_node = 2;

@@ -65,7 +65,7 @@ inline bool gather(WCSP &problem, Functions wide, Sources &sources, wstr_kernel 
     const Cost light_bound = light.lower_bound();
     light = Network();
     Network diffusing = model.network(WSTR_METHOD_VAC, kernel, gap);
-    wstr::detail::call(wstr_network_set_effort, diffusing.get(), root_work);
+    diffusing.set_effort(root_work);
     const bool is_feasible = diffusing.propagate();
     if (is_feasible && diffusing.lower_bound() <= light_bound) return false;
 

@@ -163,9 +163,9 @@ private:
     bool is_narrow_enough_to_eliminate() const {
         if (ToulBar2::elimDegree_preprocessing == -1 || Store::getDepth() > 0) return false;
         const int open = getNonAssigned();
+        const unsigned largest = open == 2 ? NARYPROJECTION2MAXDOMSIZE : NARYPROJECTION3MAXDOMSIZE;
         return open <= NARYPROJECTIONSIZE &&
-               (prodInitDomSize <= NARYPROJECTIONPRODDOMSIZE ||
-                maxInitDomSize <= (open == 2 ? NARYPROJECTION2MAXDOMSIZE : NARYPROJECTION3MAXDOMSIZE));
+               (prodInitDomSize <= NARYPROJECTIONPRODDOMSIZE || maxInitDomSize <= largest);
     }
 
     // toulbar2 files the cost that crosses a separator under the value's index in another

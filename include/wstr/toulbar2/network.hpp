@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <map>
 #include <ostream>
+#include <tuple>
 #include <vector>
 
 #include "guest.hpp"
@@ -69,8 +70,7 @@ public:
               pulls(sizes.size()), tuple(sizes.size()), fine_costs(sizes.size()) {
             for (uint32_t column = 0; column < sizes.size(); ++column) {
                 columns.push_back(network.read().variable(column));
-                wstr::detail::call(wstr_network_fine_costs, network.read().get(), column,
-                                   &fine_costs[column], &parts);
+                std::tie(fine_costs[column], parts) = network.read().fine_costs(column);
             }
         }
 
@@ -87,7 +87,7 @@ public:
         Cost parts = 1;
     };
 
-    // The unary costs are the network's from here on. The caller takes the tables out of the problem.
+    // The unary costs are now the network's. The caller takes the tables out of the problem.
     NetworkConstraint(WCSP *problem, Parts &&parts)
         : Guest(problem, parts.base), own_(std::move(parts)) {
         for (EnumeratedVariable *variable : own_.model.variables) {
@@ -150,7 +150,8 @@ private:
             const EnumeratedVariable &variable = *scope[column];
             if (variable.assigned()) {
                 const uint32_t index = variable.toIndex(variable.getValue());
-                if (own_.sizes[column] > 1 || !is_left(column, index)) network.assign(column, index);
+                if (own_.sizes[column] > 1 || !is_left(column, index))
+                    network.assign(column, index);
             } else if (!has_seen(column)) {
                 for (uint32_t index = 0; index < own_.columns[column].size; ++index)
                     if (is_left(column, index) && variable.cannotbe(variable.toValue(index)))
