@@ -69,8 +69,9 @@ void print_optimum(WeightedCSPSolver &solver) {
         const TLogProb shifted = solver.getWCSP()->Cost2LogProb(solver.getSolutionCost());
         std::cout << std::setprecision(6) << -(shifted + ToulBar2::markov_log) << '\n';
     } else {
+        // Adding 0 turns the -0 of a maximisation into 0.
         std::cout << std::setprecision(static_cast<int>(ToulBar2::decimalPoint))
-                  << solver.getSolutionValue() << '\n';
+                  << solver.getSolutionValue() + 0.0L << '\n';
     }
 }
 

@@ -6,6 +6,7 @@ mod competition;
 mod convert;
 mod explain;
 mod failure;
+mod heap;
 mod info;
 mod input;
 mod json;
@@ -25,6 +26,7 @@ use arguments::Command;
 use failure::Failure;
 
 fn main() -> ExitCode {
+    heap::prepare();
     let command = Command::parse();
     let outcome = signals::survive_file_size_limit().and_then(|()| match command {
         Command::Solve(arguments) => solve::run(&arguments),
