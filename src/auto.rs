@@ -3,6 +3,8 @@
 //! *Work* is counted in about nanoseconds, from the calls made and the rows that they
 //! read. It is never read off a clock, so a run on one thread is repeatable.
 
+use std::time::Duration;
+
 use crate::cost::{Cost, FORBIDDEN};
 use crate::network::Method;
 use crate::problem::{Constraint, Problem, Variable};
@@ -115,6 +117,12 @@ pub fn head_start(sweep_work: u64) -> f64 {
     (4 * MILLISECOND + sweep_work) as f64
 }
 
+/// Whether a limit is so near that a first solution must wait no longer. `nodes` are those made and those left.
+pub fn is_hurried(problem: &Problem, nodes: [u64; 2], work: u64, limit: Option<Duration>) -> bool {
+    nodes[1] <= (3 * nodes[0]).max(4 * dive_nodes(problem))
+        || limit.is_some_and(|limit| limit.as_nanos() <= 8 * u128::from(work))
+}
+
 /// The least weight that anything has. The leading proof has 1.
 const TRICKLE: f64 = 1.0 / 50.0;
 
@@ -140,6 +148,7 @@ pub struct Standing {
     pub is_on_first_rung: bool,
     /// Whether its method is not the light one.
     pub is_led_by_stronger: bool,
+    pub is_hurried: bool,
 }
 
 impl Standing {
@@ -168,7 +177,7 @@ impl Standing {
         };
         let patience = (self.work as f64 / (milliseconds * MILLISECOND) as f64).min(1.0);
         if self.upper.is_none() {
-            return patience.clamp(TRICKLE, 0.5);
+            return patience.clamp(if self.is_hurried { 0.5 } else { TRICKLE }, 0.5);
         }
         // The further off the proof is, the more a solution is all that there will be.
         let despair = (self.distance / 3.0).min(1.0).powi(2);

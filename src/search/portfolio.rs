@@ -24,6 +24,8 @@ pub(super) struct Portfolio<'a> {
     sweep_work: u64,
     /// Whether light propagation raised the bound at the root.
     has_root_gained: bool,
+    /// Whether a limit has come near with no solution found.
+    is_hurried: bool,
 }
 
 impl<'a> Portfolio<'a> {
@@ -39,6 +41,7 @@ impl<'a> Portfolio<'a> {
             neighbourhoods: None,
             credits: memory::collect([-auto::head_start(sweep_work), 0.0])?,
             work: 0,
+            is_hurried: false,
         })
     }
 
@@ -64,6 +67,7 @@ impl<'a> Portfolio<'a> {
                 self.work += self.spent() - before;
                 continue;
             }
+            self.hurry_if_need_be();
             let shares = self.shares()?;
             let owed = |number: &usize| self.credits[*number];
             let turn = (0..shares.len())
@@ -83,6 +87,23 @@ impl<'a> Portfolio<'a> {
             self.credits[turn] -= spent as f64;
         }
         Ok(())
+    }
+
+    /// Near a limit, the search for solutions is let off its debt and gets the next turn.
+    fn hurry_if_need_be(&mut self) {
+        let team = &self.ladders[0].team;
+        let board = team.board;
+        let (nodes, limit) = (
+            [board.clock.nodes(), board.nodes_left()],
+            board.options().time_limit,
+        );
+        if !self.is_hurried
+            && !board.has_solution()
+            && auto::is_hurried(team.problem(), nodes, self.work, limit)
+        {
+            self.is_hurried = true;
+            self.credits[0] = self.credits.iter().fold(0.0, |most, &it| it.max(most)) + 1.0;
+        }
     }
 
     fn spent(&self) -> u64 {
@@ -115,6 +136,7 @@ impl<'a> Portfolio<'a> {
             lower: leader.lower,
             upper: board.has_solution().then(|| board.upper()),
             is_led_by_stronger: self.leader() > 0,
+            is_hurried: self.is_hurried,
             is_on_first_rung: leader.is_on_first_rung(),
         };
         let explored = self
