@@ -29,8 +29,9 @@ pub(super) struct Pool {
 
 struct Work {
     jobs: Vec<Job>,
-    /// Per worker: a bound on what is left of its job, if it has one.
-    busy: Vec<Option<Cost>>,
+    /// Per worker: a bound on what is left of its job, or `FORBIDDEN` if it has none. With an
+    /// `Option`, the compiler compares the unset half of `None`, and valgrind blames the host.
+    busy: Vec<Cost>,
     idle: usize,
 }
 
@@ -39,7 +40,7 @@ impl Pool {
     pub fn new(workers: usize, job: Job) -> Result<Self> {
         let work = Work {
             jobs: memory::collect([job])?,
-            busy: memory::filled(None, workers)?,
+            busy: memory::filled(FORBIDDEN, workers)?,
             idle: 0,
         };
         Ok(Self {
@@ -65,15 +66,15 @@ impl Pool {
     /// Notes that a worker has finished its job, and waits for another.
     /// Returns `None` once the tree is done, or `must_stop` says so.
     pub fn take(&self, worker: usize, mut must_stop: impl FnMut() -> bool) -> Option<Job> {
-        lock(&self.work).busy[worker] = None;
+        lock(&self.work).busy[worker] = FORBIDDEN;
         while !must_stop() {
             let mut work = lock(&self.work);
             if let Some(job) = work.jobs.pop() {
-                work.busy[worker] = Some(job.lower);
+                work.busy[worker] = job.lower;
                 self.is_hungry.store(work.idle > work.jobs.len(), Relaxed);
                 return Some(job);
             }
-            if work.busy.iter().all(Option::is_none) {
+            if work.busy.iter().all(|&lower| lower == FORBIDDEN) {
                 break;
             }
             work.idle += 1;
@@ -92,7 +93,7 @@ impl Pool {
     /// Notes a bound on what is left of a worker's job.
     pub fn raise(&self, worker: usize, lower: Cost) {
         let busy = &mut lock(&self.work).busy[worker];
-        *busy = busy.map(|old| old.max(lower));
+        *busy = lower.max(*busy);
     }
 
     /// No solution in what is left of the tree costs less. `FORBIDDEN` if nothing is left.
@@ -100,7 +101,7 @@ impl Pool {
         let work = lock(&self.work);
         let waiting = work.jobs.iter().map(|job| job.lower);
         waiting
-            .chain(work.busy.iter().flatten().copied())
+            .chain(work.busy.iter().copied())
             .min()
             .unwrap_or(FORBIDDEN)
     }
