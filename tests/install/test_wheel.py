@@ -40,7 +40,9 @@ def test_the_code_in_the_guide_runs_with_no_numpy(python, tmp_path):
     assert output == f"{VERSION} False\n"
 
 
-def test_the_package_passes_its_own_tests(python, tmp_path):
+@pytest.mark.parametrize("age", ["of today", "of release 1.0"])
+def test_the_package_passes_its_own_tests(python, release_1_0, tmp_path, age):
     run(python, "-m", "pip", "install", "--no-compile", "pytest", "numpy", "pandas")
-    tests = shutil.copytree(CHECKOUT / "tests/install/python", tmp_path / "tests")
+    tree = CHECKOUT if age == "of today" else release_1_0
+    tests = shutil.copytree(tree / "tests/install/python", tmp_path / "tests")
     assert " passed" in run(python, "-m", "pytest", "-q", tests, cwd=tmp_path)
