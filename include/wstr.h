@@ -142,13 +142,13 @@ typedef struct wstr_column {
 // The cost of what no solution may contain, whatever the upper bound.
 #define WSTR_FORBIDDEN INT64_MAX
 
-// The fastest: packed columns and narrow costs, with AVX2 where the processor has it.
+// The fastest: packed columns and narrow costs, with AVX2 or NEON where the processor has it.
 #define WSTR_KERNEL_TUNED 0
 
 // WSTR as in the paper: the oracle and the baseline.
 #define WSTR_KERNEL_REFERENCE 1
 
-// The tuned kernel as it runs on a processor without AVX2.
+// The tuned kernel as it runs on a processor with neither AVX2 nor NEON.
 #define WSTR_KERNEL_PORTABLE 2
 
 // ------------------------------------------------------------------------------------------------

@@ -17,11 +17,11 @@ pub type wstr_checkpoint = i32;
 /// The code that scans a table's rows. All kernels give the same batches and costs, call for call.
 pub type wstr_kernel = i32;
 
-/// The fastest: packed columns and narrow costs, with AVX2 where the processor has it.
+/// The fastest: packed columns and narrow costs, with AVX2 or NEON where the processor has it.
 pub const WSTR_KERNEL_TUNED: wstr_kernel = 0;
 /// WSTR as in the paper: the oracle and the baseline.
 pub const WSTR_KERNEL_REFERENCE: wstr_kernel = 1;
-/// The tuned kernel as it runs on a processor without AVX2.
+/// The tuned kernel as it runs on a processor with neither AVX2 nor NEON.
 pub const WSTR_KERNEL_PORTABLE: wstr_kernel = 2;
 
 /// The current state of one variable.

@@ -14,12 +14,12 @@ use crate::table::Table;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Kernel {
-    /// Packed columns and narrow costs, with AVX2 where the processor has it.
+    /// Packed columns and narrow costs, with AVX2 or NEON where the processor has it.
     #[default]
     Tuned,
     /// WSTR as in the paper: the oracle and the baseline.
     Reference,
-    /// The tuned kernel as it runs on a processor without AVX2.
+    /// The tuned kernel as it runs on a processor with neither AVX2 nor NEON.
     Portable,
 }
 
