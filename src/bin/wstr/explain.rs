@@ -14,8 +14,9 @@ use crate::output::{Output, print};
 use crate::question::Asking;
 use crate::text::Printable;
 
-/// An explanation that nobody has asked for follows a search of at most so many seconds, and gets this long.
-const QUICK_REFUTATION: f64 = 0.25;
+/// An explanation that nobody has asked for follows a search of at most so many seconds and nodes, and gets
+/// this long. It takes a search per table, so after a real search it would multiply the time and seldom finish.
+const QUICK_REFUTATION: (f64, u64) = (0.25, 100);
 const UNASKED_TIME: Duration = Duration::from_millis(500);
 
 pub fn run(arguments: &Question) -> Result {
@@ -54,7 +55,7 @@ pub fn verdict(asking: &Asking, outcome: &Outcome) -> String {
 /// Explains an outcome with no solution, if that is quick. Under `--upper-bound`, such an outcome is no surprise.
 pub fn unasked(asking: &Asking, outcome: &Outcome) -> Option<Explanation> {
     let is_wanted = outcome.status == Status::Infeasible && asking.arguments.upper_bound.is_none();
-    if !is_wanted || outcome.seconds > QUICK_REFUTATION {
+    if !is_wanted || outcome.seconds > QUICK_REFUTATION.0 || outcome.nodes > QUICK_REFUTATION.1 {
         return None;
     }
     let mut options = asking.options();
