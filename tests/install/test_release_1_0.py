@@ -18,7 +18,7 @@ PROGRAMS = [
     ("c_examples/network_search.c", {"": ROTA}),
     ("c_examples/solver/*.c", {"small.wcsp": "Optimum: 3"}),
     ("c_examples/gecode_solve.cpp", {"small.wcsp": "Optimum: 3"}),
-    ("tests/c_interface/wrapper.cpp", {"saved.wcsp": "files"}),
+    ("tests/c_interface/wrapper.cpp", {"saved.cfn": "files"}),
     (
         "tests/c_interface/bad_input.c",
         dict.fromkeys(["tables", "views", "transfers", "history", "null_handles"]),
