@@ -5,6 +5,7 @@
 
 #include <ostream>
 
+#include "../discount.hpp"
 #include "propagator.hpp"
 
 namespace wstr {
@@ -93,15 +94,15 @@ private:
                 mirror.scores[variable] += mirror.weights[constraint];
         }
         const bool discounts = mirror.diffuses(track);
-        const Cost units = track.network.upper_bound() - track.network.lower_bound();
-        const double gap = static_cast<double>(std::max<Cost>(units, 1)) * track.parts;
+        const wstr::detail::Discount discount(track.network, track.parts);
         int best = first_open_;
         double best_score = 0;
         for (int variable = first_open_; variable < link_->views.size(); ++variable) {
             const IntView view = link_->views[variable];
             if (view.assigned()) continue;
             const double others = view.degree() > 1 ? view.afc() - link_->failures : 0;
-            const double size = discounts ? discounted_size(track, variable, gap) : view.size();
+            const double size =
+                discounts ? discounted_size(track, variable, discount) : view.size();
             const double score = (mirror.scores[variable] + std::max(others, 0.0)) / size;
             if (score > best_score) {
                 best = variable;
@@ -111,15 +112,12 @@ private:
         return best;
     }
 
-    static double discounted_size(const Track &track, int variable, double gap) {
+    static double discounted_size(const Track &track, int variable,
+                                  const wstr::detail::Discount &discount) {
         const Column &column = track.columns[variable];
         double size = 0;
-        for (size_t value = 0; value < column.size; ++value) {
-            if (!contains(column, value)) continue;
-            const double left = 1 - static_cast<double>(track.fine_costs[variable][value]) / gap;
-            const double square = left * left, fourth = square * square;
-            size += fourth * fourth;
-        }
+        for (size_t value = 0; value < column.size; ++value)
+            if (contains(column, value)) size += discount.of(track.fine_costs[variable][value]);
         return std::max(size, 1.0);
     }
 

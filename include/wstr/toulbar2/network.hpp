@@ -9,6 +9,7 @@
 #include <tuple>
 #include <vector>
 
+#include "../discount.hpp"
 #include "guest.hpp"
 #include "sources.hpp"
 #include "trailed.hpp"
@@ -172,12 +173,10 @@ private:
     }
 
     // Points toulbar2 at each variable's cheapest value. The weighted degree is that of the tables
-    // that are still open, and grows as the values' costs near the gap: such a variable is all
-    // but decided, whatever its size.
+    // that are still open, raised so that toulbar2 in effect divides by the discounted size.
     void advise(const Network &network) {
         std::fill(own_.pulls.begin(), own_.pulls.end(), 0);
-        const double gap = static_cast<double>(network.upper_bound() - network.lower_bound()) *
-                           static_cast<double>(own_.parts);
+        const wstr::detail::Discount discount(network, own_.parts);
         const auto is_open = [this](uint32_t column) { return own_.sizes[column] > 1; };
         for (size_t term = 0; term < own_.weights.size(); ++term) {
             const std::vector<uint32_t> &columns = own_.model.terms[term].columns;
@@ -191,9 +190,7 @@ private:
             double size = 0;
             for (const Value value : variable) {
                 const Cost cost = costs[variable.toIndex(value)];
-                double share = std::max(0.0, 1 - static_cast<double>(cost) / gap);
-                for (int squaring = 0; squaring < 3; ++squaring) share *= share;
-                size += share;
+                size += discount.of(cost);
                 if (cost < costs[variable.toIndex(variable.getSupport())] &&
                     variable.getCost(value) == 0)
                     variable.setSupport(value);
