@@ -60,11 +60,11 @@ demo: $(EXAMPLES) $(DEMO_DIR)/solver
 
 GECODE_LIBS ?= -lgecodesearch -lgecodeint -lgecodekernel -lgecodesupport -pthread
 
-$(HOSTS_DIR)/gecode_solve: c_examples/gecode_solve.cpp $(EXAMPLE_NEEDS) | $(HOSTS_DIR)
+$(HOSTS_DIR)/gecode_solve: integrations/gecode/gecode_solve.cpp $(EXAMPLE_NEEDS) | $(HOSTS_DIR)
 	$(CXX) $(WSTR_FLAGS) -DNDEBUG $(CPPFLAGS) $(CXXFLAGS) $< $(LDFLAGS) $(WSTR_LIBS) $(GECODE_LIBS) -o $@
 
 HOSTS = $(HOSTS_DIR)/gecode_solve
--include packaging/toulbar2.mk
+-include integrations/toulbar2/toulbar2.mk
 
 hosts: $(HOSTS)
 
@@ -87,7 +87,7 @@ $(SEALED): $(BUILT)/stamp packaging/seal-archive.sh
 	sh packaging/seal-archive.sh $(BUILT) $@
 
 all: $(SEALED)
-include packaging/minizinc/fzn-wstr.mk
+include integrations/minizinc/fzn-wstr.mk
 
 export BUILT SEALED SYSTEM_LIBRARIES VERSION SONAME DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR DATADIR
 install: all

@@ -57,11 +57,11 @@ if [ "$WITH_MINIZINC" = yes ]; then
     install -m 755 "$BUILT/fzn-wstr" "$DESTDIR$bindir/fzn-wstr"
     # A file left by another release would still override MiniZinc's own.
     rm -f "$DESTDIR$minizincdir"/wstr/*.mzn
-    install -D -m 644 -t "$DESTDIR$minizincdir/wstr" packaging/minizinc/library/*.mzn
+    install -D -m 644 -t "$DESTDIR$minizincdir/wstr" integrations/minizinc/library/*.mzn
     mkdir -p "$DESTDIR$minizincdir/solvers"
     FZN_WSTR=$(json "$(relative "$minizincdir/solvers" "$bindir/fzn-wstr")")
     export FZN_WSTR
-    configure packaging/minizinc/wstr.msc.in "$minizincdir/solvers/wstr.msc"
+    configure integrations/minizinc/wstr.msc.in "$minizincdir/solvers/wstr.msc"
 else
     echo "Left out fzn-wstr, the solver for MiniZinc, which needs Gecode 6.2 (libgecode-dev)"
 fi

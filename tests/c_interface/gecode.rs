@@ -49,7 +49,7 @@ fn gecode_solve_agrees_with_enumeration_with_either_kind_of_table() {
         check_bad_files, check_random_files, check_refusal, check_warning, write_file,
     };
 
-    let Some(program) = build("c_examples/gecode_solve.cpp") else {
+    let Some(program) = build("integrations/gecode/gecode_solve.cpp") else {
         return;
     };
     check_random_files(&program, "plugged", &[]);

@@ -5,7 +5,7 @@
 
 #include <gecode/search.hh>
 
-#include "../../packaging/minizinc/src/engines.hpp"
+#include "../../integrations/minizinc/src/engines.hpp"
 #include "../c_interface/expect.h"
 #include "instance.hpp"
 

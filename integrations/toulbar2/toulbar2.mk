@@ -20,7 +20,7 @@ TOULBAR2_LIBS = $(or $(TOULBAR2_LIBRARY),$(call TOULBAR2_MISSING,shared libtb2))
 	-Wl,-rpath,$(dir $(TOULBAR2_LIBRARY)) -lgmp \
 	$(if $(TOULBAR2_MPI),-lboost_mpi -lboost_serialization $(shell $(MPICXX) --showme:link))
 
-$(HOSTS_DIR)/toulbar2_solve: c_examples/toulbar2_solve.cpp
+$(HOSTS_DIR)/toulbar2_solve: integrations/toulbar2/toulbar2_solve.cpp
 $(HOSTS_DIR)/toulbar2_check: tests/toulbar2/check.cpp $(wildcard tests/toulbar2/*.hpp)
 
 $(HOSTS_DIR)/toulbar2_solve $(HOSTS_DIR)/toulbar2_check: $(WSTR_HEADERS) $(WSTR_LIBRARY) $(TOULBAR2_LIBRARY) | $(HOSTS_DIR)

@@ -8,12 +8,12 @@ export WITH_MINIZINC
 
 ifeq ($(WITH_MINIZINC),yes)
 
-FZN_SOURCES = $(wildcard packaging/minizinc/src/*.cpp)
-FZN_HEADERS = $(wildcard packaging/minizinc/src/*.hpp)
-FZN_OBJECTS = $(patsubst packaging/minizinc/src/%.cpp,$(INSTALL_TARGET_DIR)/fzn-wstr/%.o,$(FZN_SOURCES))
+FZN_SOURCES = $(wildcard integrations/minizinc/src/*.cpp)
+FZN_HEADERS = $(wildcard integrations/minizinc/src/*.hpp)
+FZN_OBJECTS = $(patsubst integrations/minizinc/src/%.cpp,$(INSTALL_TARGET_DIR)/fzn-wstr/%.o,$(FZN_SOURCES))
 FLATZINC_LIBS ?= -lgecodeflatzinc -lgecodedriver -lgecodeminimodel -lgecodeset -lgecodefloat
 
-$(INSTALL_TARGET_DIR)/fzn-wstr/%.o: packaging/minizinc/src/%.cpp $(FZN_HEADERS) $(WSTR_HEADERS)
+$(INSTALL_TARGET_DIR)/fzn-wstr/%.o: integrations/minizinc/src/%.cpp $(FZN_HEADERS) $(WSTR_HEADERS)
 	@mkdir -p $(@D)
 	$(CXX) -std=c++17 $(WSTR_FLAGS) -DNDEBUG $(CPPFLAGS) $(CXXFLAGS) -c $< -o $@
 
