@@ -23,6 +23,7 @@ mod domain;
 mod error;
 pub mod limits;
 mod memory;
+mod meter;
 mod panic;
 mod trail;
 

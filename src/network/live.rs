@@ -9,26 +9,8 @@ use super::scale;
 use super::tables::Tables;
 use super::variables::Variables;
 use crate::cost::{self, Cost};
-use crate::error::Error;
+pub(crate) use crate::meter::{Flow, Halt, Interrupt};
 use crate::problem::Problem;
-
-/// Why propagation ends short of a fixpoint.
-pub(crate) enum Halt {
-    Conflict,
-    Interrupted,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-pub(super) type Flow<T = ()> = Result<T, Halt>;
-
-/// Asked now and then whether to give up.
-pub(crate) type Interrupt<'a> = &'a mut dyn FnMut() -> bool;
 
 /// All that propagation changes.
 pub(super) struct Live {
