@@ -27,4 +27,9 @@ $(HOSTS_DIR)/toulbar2_solve $(HOSTS_DIR)/toulbar2_check: $(WSTR_HEADERS) $(WSTR_
 	$(CXX) $(WSTR_FLAGS) $(TOULBAR2_FLAGS) $(CPPFLAGS) $(CXXFLAGS) $(filter %.cpp,$^) \
 		$(LDFLAGS) $(WSTR_LIBS) $(TOULBAR2_LIBS) -o $@
 
+# What a program of your own adds to its command line, after its sources and libwstr's flags.
+.PHONY: toulbar2-flags
+toulbar2-flags:
+	@echo $(TOULBAR2_FLAGS) $(TOULBAR2_LIBS)
+
 endif

@@ -1,6 +1,6 @@
-"""Checks that the Rust API of a crate still has all that an earlier one had.
+"""Checks that the Rust API of a crate still has all that earlier ones had.
 
-python3 tests/abi/rust_api.py OLD_CRATE NEW_CRATE
+python3 tests/abi/rust_api.py OLD_CRATE... NEW_CRATE
 
 The facts come from rustdoc: each public path with its signature, each trait that a type
 implements, and the members of whatever a user may build, match or implement in full.
@@ -23,7 +23,7 @@ UNCOMPARED = {"id", "impls", "items", "variants", "implementations", "has_body"}
 
 
 def document(crate: Path, target: Path) -> Item:
-    """Rustdoc's JSON is unstable, so both crates go through one toolchain in one run."""
+    """Rustdoc's JSON is unstable, so all crates go through one toolchain in one run."""
     command = ["cargo", "rustdoc", "--quiet", "--lib", "--target-dir", str(target)]
     command += ["--", "-Zunstable-options", "--output-format=json"]
     for stale in target.glob("doc/*.json"):
@@ -114,16 +114,19 @@ def facts_of(crate: Path, target: Path) -> set[str]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("old", type=Path)
+    parser.add_argument("old", type=Path, nargs="+")
     parser.add_argument("new", type=Path)
     parser.add_argument("--target-dir", type=Path, default=Path("target/rust-api"))
     arguments = parser.parse_args()
     target = arguments.target_dir.resolve()
-    old, new = (facts_of(crate, target) for crate in (arguments.old, arguments.new))
-    for fact in sorted(old - new):
-        print(f"BROKEN: {fact}")
-    print(f"{len(old & new)} of {len(old)} facts hold")
-    return 0 if old <= new else 1
+    new, is_broken = facts_of(arguments.new, target), False
+    for crate in arguments.old:
+        old = facts_of(crate, target)
+        for fact in sorted(old - new):
+            print(f"BROKEN: {fact}")
+        print(f"{len(old & new)} of {len(old)} facts of {crate} hold")
+        is_broken |= not old <= new
+    return int(is_broken)
 
 
 if __name__ == "__main__":

@@ -18,7 +18,13 @@ def run(*command, cwd=CHECKOUT, **variables):
     """Runs a command that must succeed, and returns its standard output."""
     environment = os.environ | {name: str(value) for name, value in variables.items()}
     result = subprocess.run(
-        command, cwd=cwd, env=environment, capture_output=True, text=True, check=False
+        command,
+        cwd=cwd,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        capture_output=True,
+        text=True,
+        check=False,
     )
     assert result.returncode == 0, f"{command}\n{result.stdout}\n{result.stderr}"
     return result.stdout

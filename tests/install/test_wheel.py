@@ -1,10 +1,13 @@
 """The Python package, from a wheel, in a new virtual environment."""
 
+import json
 import re
+import runpy
 import shutil
 import sys
 
 import pytest
+from releases import each_release
 from support import CHECKOUT, SONAME, TARGET, VERSION, run
 
 
@@ -40,9 +43,35 @@ def test_the_code_in_the_guide_runs_with_no_numpy(python, tmp_path):
     assert output == f"{VERSION} False\n"
 
 
-@pytest.mark.parametrize("age", ["of today", "of release 1.0"])
-def test_the_package_passes_its_own_tests(python, release_1_0, tmp_path, age):
+def check_tests(python, tree, folder):
     run(python, "-m", "pip", "install", "--no-compile", "pytest", "numpy", "pandas")
-    tree = CHECKOUT if age == "of today" else release_1_0
-    tests = shutil.copytree(tree / "tests/install/python", tmp_path / "tests")
-    assert " passed" in run(python, "-m", "pytest", "-q", tests, cwd=tmp_path)
+    tests = shutil.copytree(tree / "tests/install/python", folder / "tests")
+    assert " passed" in run(python, "-m", "pytest", "-q", tests, cwd=folder)
+
+
+def test_the_package_passes_its_own_tests(python, tmp_path):
+    check_tests(python, CHECKOUT, tmp_path)
+
+
+@each_release
+def test_the_package_passes_the_tests_of_a_release(python, release, tmp_path):
+    check_tests(python, release.tree, tmp_path)
+
+
+@each_release
+def test_the_package_has_every_name_and_parameter_of_a_release(
+    python, release, tmp_path
+):
+    # The old modules are given today's library and declarations, so that they can be imported.
+    today = run(
+        python, "-c", "import wstr; print(*wstr.__path__)", cwd=tmp_path
+    ).strip()
+    package = shutil.copytree(
+        today, tmp_path / "wstr", ignore=lambda *_: ["__pycache__"]
+    )
+    shutil.copytree(release.tree / "packaging/python/wstr", package, dirs_exist_ok=True)
+    script = CHECKOUT / "tests/abi/python_api.py"
+    old = json.loads(run(python, script, PYTHONPATH=tmp_path))
+    new = json.loads(run(python, script))
+    assert len(old) > 100
+    assert runpy.run_path(script)["breaks"](old, new) == []
