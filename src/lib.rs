@@ -50,8 +50,9 @@ pub use network::{Decision, Method, Network};
 pub use problem::{Constraint, Problem, Variable};
 pub use propagator::{Batch, Counters, Kernel, Propagator, Removal, Transfer, View};
 pub use search::{
-    Cancel, Explanation, Marginals, Observer, Outcome, SolveOptions, Status, Stop, enumerate,
-    enumerate_with, explain, explain_with, marginals, marginals_with, solve, solve_with,
+    Cancel, Explanation, Marginals, Observer, Outcome, SolveOptions, Status, Stop,
+    StrategyStatistics, enumerate, enumerate_with, explain, explain_with, marginals,
+    marginals_with, solve, solve_with,
 };
 pub use table::{Table, Value, WILDCARD};
 pub use trail::Checkpoint;

@@ -26,7 +26,7 @@ use crate::problem::Problem;
 use board::Board;
 use branching::Heuristic;
 use clock::Clock;
-pub use options::{Cancel, Observer, Outcome, SolveOptions, Status, Stop};
+pub use options::{Cancel, Observer, Outcome, SolveOptions, Status, Stop, StrategyStatistics};
 pub(crate) use questions::check_count;
 pub use questions::{
     Explanation, Marginals, enumerate, enumerate_with, explain, explain_with, marginals,

@@ -127,6 +127,28 @@ pub struct Outcome {
     pub stop: Stop,
     /// The solutions that an [enumeration](crate::enumerate) has given. Otherwise 0.
     pub solution_count: u64,
+    /// What each strategy has spent and gained, in the order of their first turns.
+    /// It is empty in the outcomes that an enumeration gives for its solutions.
+    pub strategies: Vec<StrategyStatistics>,
+}
+
+/// What one strategy of a search has spent and gained, over all its turns.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct StrategyStatistics {
+    /// Lower-case words joined by hyphens, such as `proof-vac`. A later release may have other strategies.
+    pub name: &'static str,
+    /// The time that its turns took, on however many threads.
+    pub seconds: f64,
+    /// Its effort on all threads, counted from what it visited, in about nanoseconds.
+    /// On one thread it is the same in every run, but it may differ between releases.
+    pub work: u64,
+    /// The decisions that it tried, refutations included.
+    pub nodes: u64,
+    /// The solutions that it found, each better than all before.
+    pub solutions: u64,
+    /// How far it raised the lower bound. Proving that there is no solution raises that to the upper bound.
+    pub lower_bound_gain: Cost,
 }
 
 /// Follows a search. Its methods run on the thread that called it.

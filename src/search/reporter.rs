@@ -29,6 +29,7 @@ impl<'a> Reporter<'a> {
             seconds: 0.0,
             stop: Stop::Running,
             solution_count: 0,
+            strategies: Vec::new(),
         };
         Self {
             board,
@@ -76,6 +77,7 @@ impl<'a> Reporter<'a> {
             cost: Some(cost),
             lower_bound: lower.min(cost),
             solution: Some(solution),
+            strategies: Vec::new(),
             ..self.outcome
         })?;
         match self.board.clock.is_cancelled() && !was_cancelled {
