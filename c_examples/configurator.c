@@ -196,10 +196,24 @@ static void obey(Shop *shop, const char *first, const char *second) {
     }
 }
 
+// A file's cost variables are parts to choose too, unless they have too many values to list.
+static wstr_problem *read_problem(const char *path) {
+    wstr_problem *read, *expanded;
+    wstr_error error;
+    CHECK(wstr_problem_read, path, WSTR_FORMAT_AUTO, &read);
+    if (wstr_problem_expand(read, WSTR_EXPAND_TERMS, &expanded, &error) != WSTR_OK) {
+        fputs("Warning: ", stdout);
+        print_plain(error.message);
+        putchar('\n');
+        return read;
+    }
+    wstr_problem_free(read);
+    return expanded;
+}
+
 int main(int count, char **arguments) {
     Shop shop;
-    if (count > 1) CHECK(wstr_problem_read, arguments[1], WSTR_FORMAT_AUTO, &shop.problem);
-    else shop.problem = bicycle();
+    shop.problem = count > 1 ? read_problem(arguments[1]) : bicycle();
     CHECK(wstr_problem_describe, shop.problem, &shop.info);
     CHECK(wstr_network_from_problem, shop.problem, WSTR_METHOD_AUTO, WSTR_KERNEL_TUNED, &shop.network);
     CHECK(wstr_search_new, &shop.search);

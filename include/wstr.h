@@ -1134,6 +1134,9 @@ typedef struct wstr_problem wstr_problem;
 // A file format.
 typedef int32_t wstr_format;
 
+// Which cost variables wstr_problem_expand makes variables again.
+typedef int32_t wstr_expansion;
+
 // The outline of a problem.
 typedef struct wstr_problem_info {
     // The name that the file gives it, as UTF-8 that ends in a NUL. It may be empty.
@@ -1160,10 +1163,12 @@ typedef struct wstr_problem_info {
     size_t warning_count;
     // The number of evidence files that were read: see wstr_problem_evidence.
     size_t evidence_count;
-    // The number of variables of an XCSP3 file that became costs: see wstr_problem_cost_variable_name.
+    // The number of variables of an XCSP3 file that became costs: see wstr_problem_expand.
     size_t cost_variable_count;
     // False for an XCSP satisfaction problem, in which any solution will do.
     bool has_objective;
+    // How many of the last variables are not in the file, but were added by wstr_problem_expand.
+    size_t auxiliary_variable_count;
 } wstr_problem_info;
 
 // A table on a scope of one or more distinct variables.
@@ -1200,6 +1205,14 @@ typedef struct wstr_constraint {
 // XCSP3, whose constraints are tables or become tables.
 #define WSTR_FORMAT_XCSP3 6
 
+// The terms of the objective. The problem then has each solution of the file once. A variable
+// that equals the whole objective stays a cost, and is the only one that does.
+#define WSTR_EXPAND_TERMS 0
+
+// That one too, so that it can be assigned and has marginals. It is tied to its sum through
+// `auxiliary_variable_count` partial sums, which slow the search for an optimum.
+#define WSTR_EXPAND_ALL 1
+
 // Reads a file, plain or compressed with gzip, xz, lzma or bzip2. For a network m.uai or
 // m.uai.gz, the evidence in m.uai.evid is read too if that file exists. What is accepted in
 // doubt gives a warning: see wstr_problem_warning.
@@ -1222,6 +1235,25 @@ wstr_status wstr_problem_read_buffer(const void *bytes,
                                      wstr_format format,
                                      wstr_problem **problem,
                                      wstr_error *error);
+
+// Makes a problem in which the cost variables of an XCSP3 file are variables again. It has its own
+// life: free both, in any order. With no cost variable to give back, it equals `problem`.
+//
+// The problem as read has each cost variable at its best. That is enough for the optimum, and
+// faster. Make a network from the expanded one to list every solution, to assign a cost variable,
+// or for marginals and explanations that name them.
+//
+// Variables, values and constraints keep their numbers. The cost variables follow in their order,
+// but with one that equals the objective last, and then come the auxiliary ones. A large domain
+// loses the values that its table does not list, and wstr_problem_find_value says so of them.
+// Totals are the same as amounts, but the costs that stand for them may differ by a constant.
+//
+// Errors: WSTR_LIMIT if the values or the partial sums are too many to list,
+// WSTR_INVALID_ARGUMENT for the expansion.
+wstr_status wstr_problem_expand(const wstr_problem *problem,
+                                wstr_expansion expansion,
+                                wstr_problem **expanded,
+                                wstr_error *error);
 
 // Writes a .wcsp, .cfn or XCSP3 .xml file, compressed if the path goes on with .gz, .xz, .lzma or .bz2.
 // After a failure, whatever was at `path` is as it was. wstr_problem_losses tells what
@@ -1313,7 +1345,9 @@ wstr_status wstr_problem_value_name(const wstr_problem *problem,
                                     size_t *length,
                                     wstr_error *error);
 
-// Writes a constraint's name in a .cfn or XCSP 2.1 file. Where there is none, constraint 3 is "f3".
+// Writes a constraint's name in a .cfn or XCSP 2.1 file. In XCSP3 it is the nearest id: that of the
+// element, or of a group, slide or block around it, so several may share one.
+// Where there is none, constraint 3 is "f3".
 // `text`, `capacity` and `length` are as for wstr_problem_variable_name.
 //
 // Errors: WSTR_OUT_OF_RANGE for the constraint, WSTR_INVALID_ARGUMENT if the text does not fit.

@@ -55,6 +55,10 @@ public:
                                                      bytes.size(), evidence.data(), evidence.size(),
                                                      name, options.get()));
     }
+    // The same problem with the cost variables of an XCSP3 file as variables, for the questions.
+    Problem expand(wstr_expansion expansion = WSTR_EXPAND_TERMS) const {
+        return Problem(detail::fetch<wstr_problem *>(wstr_problem_expand, get(), expansion));
+    }
     void write(const std::string &path, wstr_format format = WSTR_FORMAT_AUTO) const {
         detail::call(wstr_problem_write, get(), path.c_str(), format);
     }

@@ -11,6 +11,7 @@
 use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
+use std::sync::Arc;
 
 use libc::{c_char, c_void, size_t};
 
@@ -22,7 +23,7 @@ use super::text::{c_string, give_bytes, utf8};
 use super::types::{kernel_from, wstr_cost, wstr_kernel};
 use crate::error::{Result, check_index, fail, try_format};
 #[cfg(feature = "formats")]
-use crate::format::{Format, Instance, ReadOptions};
+use crate::format::{Expansion, Format, Instance, ReadOptions};
 use crate::memory::{self, Grow};
 use crate::network::Network;
 
@@ -47,7 +48,7 @@ pub(super) use with_formats;
 /// feature, every function on this type that can fail gives WSTR_UNSUPPORTED.
 pub struct wstr_problem {
     #[cfg(feature = "formats")]
-    pub(super) instance: Instance,
+    pub(super) instance: Arc<Instance>,
     info: wstr_problem_info,
     constraints: Vec<wstr_constraint>,
     // What `constraints` and `info` point into.
@@ -72,6 +73,16 @@ pub const WSTR_FORMAT_LG: wstr_format = 4;
 pub const WSTR_FORMAT_XCSP: wstr_format = 5;
 /// XCSP3, whose constraints are tables or become tables.
 pub const WSTR_FORMAT_XCSP3: wstr_format = 6;
+
+/// Which cost variables wstr_problem_expand makes variables again.
+pub type wstr_expansion = i32;
+
+/// The terms of the objective. The problem then has each solution of the file once. A variable
+/// that equals the whole objective stays a cost, and is the only one that does.
+pub const WSTR_EXPAND_TERMS: wstr_expansion = 0;
+/// That one too, so that it can be assigned and has marginals. It is tied to its sum through
+/// `auxiliary_variable_count` partial sums, which slow the search for an optimum.
+pub const WSTR_EXPAND_ALL: wstr_expansion = 1;
 
 /// The outline of a problem.
 #[repr(C)]
@@ -100,10 +111,12 @@ pub struct wstr_problem_info {
     pub warning_count: size_t,
     /// The number of evidence files that were read: see wstr_problem_evidence.
     pub evidence_count: size_t,
-    /// The number of variables of an XCSP3 file that became costs: see wstr_problem_cost_variable_name.
+    /// The number of variables of an XCSP3 file that became costs: see wstr_problem_expand.
     pub cost_variable_count: size_t,
     /// False for an XCSP satisfaction problem, in which any solution will do.
     pub has_objective: bool,
+    /// How many of the last variables are not in the file, but were added by wstr_problem_expand.
+    pub auxiliary_variable_count: size_t,
 }
 
 /// A table on a scope of one or more distinct variables.
@@ -144,9 +157,14 @@ fn number_of(format: Format) -> wstr_format {
     }
 }
 
-/// Every pointer here is into the heap, so moving the handle keeps it good.
 #[cfg(feature = "formats")]
 pub(super) fn handle(instance: Instance) -> Result<wstr_problem> {
+    shared_handle(memory::shared(instance)?)
+}
+
+/// Every pointer here is into the heap, so moving the handle keeps it good.
+#[cfg(feature = "formats")]
+fn shared_handle(instance: Arc<Instance>) -> Result<wstr_problem> {
     let problem = instance.problem();
     let (mut tables, mut numbers) = (Vec::<wstr_table>::new(), HashMap::new());
     numbers.try_reserve(problem.constraints().len())?;
@@ -182,6 +200,7 @@ pub(super) fn handle(instance: Instance) -> Result<wstr_problem> {
             evidence_count: instance.evidence().len(),
             cost_variable_count: instance.cost_variable_count(),
             has_objective: instance.has_objective(),
+            auxiliary_variable_count: instance.auxiliary_variable_count(),
         },
         instance,
         constraints,
@@ -190,27 +209,21 @@ pub(super) fn handle(instance: Instance) -> Result<wstr_problem> {
     })
 }
 
-/// Reads a file and its evidence, which may be empty, from a pointer and a length each.
+/// Reads a file and its evidence, which may be empty.
 ///
 /// # Safety
-/// Each pointer is null, or valid for its length. `name` is null, or ends in a NUL.
+/// `name` is null, or ends in a NUL.
 #[cfg(feature = "formats")]
 pub(super) unsafe fn from_buffers(
-    [(bytes, length), (evidence, evidence_length)]: [(*const c_void, size_t); 2],
+    bytes: &[u8],
+    evidence: &[u8],
     name: *const c_char,
     options: &ReadOptions,
 ) -> Result<wstr_problem> {
-    // SAFETY: the caller vouches for all three.
-    let (bytes, evidence, name): (&[u8], &[u8], _) = unsafe {
-        (
-            array(bytes.cast(), length, "bytes")?,
-            array(evidence.cast(), evidence_length, "evidence")?,
-            if name.is_null() {
-                "buffer"
-            } else {
-                utf8(name, "name")?
-            },
-        )
+    let name = match name.is_null() {
+        true => "buffer",
+        // SAFETY: the caller vouches for it.
+        false => unsafe { utf8(name, "name")? },
     };
     let mut instance = Instance::from_reader_with(bytes, name, options)?;
     if !evidence.is_empty() {
@@ -266,8 +279,51 @@ pub unsafe extern "C" fn wstr_problem_read_buffer(
             with_formats!({
                 let problem = Output::required(problem, "problem")?;
                 let options = ReadOptions::with_format(format_from(format)?);
-                let buffers = [(bytes, length), (evidence, evidence_length)];
-                problem.give(from_buffers(buffers, name, &options)?)
+                let bytes = array(bytes.cast(), length, "bytes")?;
+                let evidence = array(evidence.cast(), evidence_length, "evidence")?;
+                problem.give(from_buffers(bytes, evidence, name, &options)?)
+            }),
+        )
+    }
+}
+
+/// Makes a problem in which the cost variables of an XCSP3 file are variables again. It has its own
+/// life: free both, in any order. With no cost variable to give back, it equals `problem`.
+///
+/// The problem as read has each cost variable at its best. That is enough for the optimum, and
+/// faster. Make a network from the expanded one to list every solution, to assign a cost variable,
+/// or for marginals and explanations that name them.
+///
+/// Variables, values and constraints keep their numbers. The cost variables follow in their order,
+/// but with one that equals the objective last, and then come the auxiliary ones. A large domain
+/// loses the values that its table does not list, and wstr_problem_find_value says so of them.
+/// Totals are the same as amounts, but the costs that stand for them may differ by a constant.
+///
+/// Errors: WSTR_LIMIT if the values or the partial sums are too many to list,
+/// WSTR_INVALID_ARGUMENT for the expansion.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_problem_expand(
+    problem: *const wstr_problem,
+    expansion: wstr_expansion,
+    expanded: *mut *mut wstr_problem,
+    error: *mut wstr_error,
+) -> wstr_status {
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(
+            error,
+            with_formats!({
+                let expanded = Output::required(expanded, "expanded")?;
+                let instance = &input(problem, "problem")?.instance;
+                let expansion = match expansion {
+                    WSTR_EXPAND_TERMS => Expansion::Terms,
+                    WSTR_EXPAND_ALL => Expansion::All,
+                    _ => return fail!(InvalidArgument, "there is no expansion {expansion}"),
+                };
+                expanded.give(match instance.expand(expansion)? {
+                    Some(instance) => handle(instance)?,
+                    None => shared_handle(instance.clone())?,
+                })
             }),
         )
     }

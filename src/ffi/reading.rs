@@ -13,7 +13,7 @@ use std::os::unix::ffi::OsStrExt;
 
 use libc::{c_char, c_void, size_t};
 
-use super::boundary::{Guarded, Output, free, guard, input};
+use super::boundary::{Guarded, Output, array, free, guard, input};
 use super::problem::{self, with_formats, wstr_format, wstr_problem};
 use super::status::{wstr_error, wstr_status};
 use super::text::{c_string, give_text};
@@ -165,8 +165,9 @@ pub unsafe extern "C" fn wstr_problem_read_buffer_with(
             with_formats!({
                 let problem = Output::required(problem, "problem")?;
                 let options = input(options, "options")?.inner.read()?;
-                let buffers = [(bytes, length), (evidence, evidence_length)];
-                problem.give(problem::from_buffers(buffers, name, options)?)
+                let bytes = array(bytes.cast(), length, "bytes")?;
+                let evidence = array(evidence.cast(), evidence_length, "evidence")?;
+                problem.give(problem::from_buffers(bytes, evidence, name, options)?)
             }),
         )
     }

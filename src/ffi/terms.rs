@@ -82,7 +82,9 @@ pub unsafe extern "C" fn wstr_problem_value_name(
     }
 }
 
-/// Writes a constraint's name in a .cfn or XCSP 2.1 file. Where there is none, constraint 3 is "f3".
+/// Writes a constraint's name in a .cfn or XCSP 2.1 file. In XCSP3 it is the nearest id: that of the
+/// element, or of a group, slide or block around it, so several may share one.
+/// Where there is none, constraint 3 is "f3".
 /// `text`, `capacity` and `length` are as for wstr_problem_variable_name.
 ///
 /// Errors: WSTR_OUT_OF_RANGE for the constraint, WSTR_INVALID_ARGUMENT if the text does not fit.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::declared::{Declaration, Declared};
 use super::integers::Integers;
 use super::rows::{Rows, STAR};
-use crate::cost::Sum;
+use crate::cost::{Cost, Sum};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::Variable;
@@ -27,11 +27,46 @@ pub(super) struct CostVariable {
     pub weight: i64,
 }
 
+impl CostVariable {
+    pub fn is_total(&self) -> bool {
+        self.weight == 0
+    }
+}
+
 /// A table as the file has it, with its cost columns.
 #[derive(Debug)]
 pub(super) struct CostTable {
     pub rows: Arc<Rows>,
     pub scope: Vec<Declaration>,
+    /// The constraint that it has become, and the least cost that this gave up to the constant.
+    pub constraint: usize,
+    pub least: Cost,
+}
+
+/// The sum that has taken the place of the objective's variable, as a cost to be minimised.
+#[derive(Debug)]
+pub(super) struct Total {
+    pub declaration: Declaration,
+    pub constant: Sum,
+    /// Each with its weight.
+    pub variables: Vec<(Declaration, i64)>,
+    pub terms: Vec<TabulatedTerm>,
+}
+
+/// A term of a sum that is not a variable. Its rows do not overlap, and each ends in the term's value.
+#[derive(Debug)]
+pub(super) struct TabulatedTerm {
+    pub rows: Arc<Rows>,
+    pub scope: Vec<Declaration>,
+    pub weight: i64,
+}
+
+/// The last variables of an expanded problem, which the file does not have.
+#[derive(Debug, Default)]
+pub(super) struct PartialSums {
+    pub count: usize,
+    /// From this constraint on, each decides one of them, in its last column.
+    pub first_link: usize,
 }
 
 #[derive(Debug, Default)]
@@ -39,7 +74,12 @@ pub(super) struct CostVariables {
     /// For each variable of the file. Empty in the other formats.
     pub roles: Vec<Role>,
     pub variables: Vec<CostVariable>,
+    /// In the order of their constraints.
     pub tables: Vec<CostTable>,
+    pub total: Option<Arc<Total>>,
+    /// The id of the objective, or of the equation that defines it. It may be empty.
+    pub objective_name: String,
+    pub partial_sums: PartialSums,
 }
 
 /// The values of a domain, from the cheapest under `weight` to the dearest.
@@ -64,6 +104,19 @@ pub(super) fn cheapest_in(cell: i64, domain: &Integers, weight: i64) -> Option<i
 }
 
 impl CostVariables {
+    /// The name of the variable that equals the whole objective, or an empty text.
+    pub fn total_name(&self) -> &str {
+        let total = self.variables.iter().find(|variable| variable.is_total());
+        total.map_or("", |variable| &variable.name)
+    }
+
+    /// The constraint in which a cost variable stands, if it is a column of one.
+    pub fn constraint_of(&self, number: usize) -> Option<usize> {
+        let declaration = &self.variables[number].declaration;
+        let mut tables = self.tables.iter();
+        Some((tables.find(|table| table.scope.contains(declaration))?).constraint)
+    }
+
     /// The cheapest values that go with an assignment and with those that are `given`,
     /// or the number of a given variable that nothing goes with. A total is left for the caller.
     pub fn settle(

@@ -2,7 +2,7 @@
 
 use super::input::{Quoted, unexpected};
 use super::integers::{Domains, Integers};
-use super::names::Directory;
+use super::names::{self, Directory};
 use super::number;
 use super::rows::STAR;
 use crate::error::{Result, fail};
@@ -40,6 +40,23 @@ pub(super) struct Slice<'a> {
 }
 
 impl Declared {
+    pub fn try_clone(&self) -> Result<Self> {
+        let arrays = self.arrays.iter().map(|array| {
+            Ok(Array {
+                name: names::owned(array.name.as_bytes())?,
+                dimensions: memory::copied(&array.dimensions)?,
+                cells: memory::copied(&array.cells)?,
+            })
+        });
+        Ok(Self {
+            directory: self.directory.try_clone()?,
+            arrays: memory::try_collect(arrays)?,
+            domain_places: memory::copied(&self.domain_places)?,
+            domains: self.domains.try_clone()?,
+            symbols: self.symbols.try_clone()?,
+        })
+    }
+
     pub fn domain(&self, variable: Declaration) -> &Integers {
         &self.domains.all[self.domain_places[variable as usize]]
     }

@@ -3,12 +3,11 @@
 use std::fmt::Display;
 
 use super::Format;
-use super::cost_variables::{CostVariables, Role};
+use super::cost_variables::{CostVariable, CostVariables, Role};
 use super::declared::Declared;
 use super::energies::Energies;
 use super::input::Quoted;
-use super::names::Names;
-use super::solution::given;
+use super::names::{Domain, Names};
 use super::units::{Amount, Units};
 use crate::cost::{Cost, Sum};
 use crate::error::{Result, check_index, fail};
@@ -109,7 +108,9 @@ impl Instance {
         Ok(self.names.value(variable, value))
     }
 
-    /// A constraint's name in a `.cfn` or XCSP 2.1 file. Where there is none, constraint 3 is `f3`.
+    /// A constraint's name in a `.cfn` or XCSP 2.1 file. In XCSP3 it is the nearest `id`: that of the
+    /// element, or of a group, slide or block around it, so several may share one.
+    /// Where there is none, constraint 3 is `f3`.
     pub fn constraint_name(&self, constraint: usize) -> Result<impl Display + '_> {
         check_index(constraint, self.problem.constraints().len(), "constraint")?;
         Ok(self.names.constraints.get(constraint))
@@ -122,6 +123,11 @@ impl Instance {
         let number = || digits.unwrap_or(name).parse().ok();
         match named.iter().position(|it| it.name == name).or_else(number) {
             Some(variable) if variable < count => Ok(variable as Variable),
+            _ if self.find_cost_variable(name).is_some() => fail!(
+                OutOfRange,
+                "{} has become a cost, and is a variable only of the expanded problem",
+                Quoted(name)
+            ),
             _ => fail!(OutOfRange, "there is no variable named {}", Quoted(name)),
         }
     }
@@ -130,14 +136,34 @@ impl Instance {
     /// unless the names are integers.
     pub fn find_value(&self, variable: Variable, name: &str) -> Result<Value> {
         let owner = self.variable_name(variable)?;
-        match given::find_value(self, variable, name.as_bytes(), true) {
+        let size = self.domain_size(variable)?;
+        match self.names.find_value(variable, size, name.as_bytes(), true) {
             Ok(value) => Ok(value),
+            Err(_) if self.is_declared(variable, name) => fail!(
+                OutOfRange,
+                "no solution gives {owner} the value {name}, so its domain was narrowed"
+            ),
             Err(_) => fail!(OutOfRange, "{owner} has no value named {}", Quoted(name)),
         }
     }
 
+    /// Whether the file gives a variable this integer, which an expansion may have left out.
+    fn is_declared(&self, variable: Variable, name: &str) -> bool {
+        let mut roles = self.cost_variables.roles.iter();
+        let own = roles.position(|role| matches!(*role, Role::Variable(own) if own == variable));
+        let has_integers = matches!(self.names.domain(variable), Some(Domain::Integers(_)));
+        own.zip(name.parse().ok()).is_some_and(|(own, integer)| {
+            has_integers && self.declared.domain(own as u32).find(integer).is_some()
+        })
+    }
+
+    fn find_cost_variable(&self, name: &str) -> Option<usize> {
+        let mut variables = self.cost_variables.variables.iter();
+        variables.position(|variable| variable.name == name)
+    }
+
     /// The number of variables of an XCSP3 file that are not variables of the problem, but costs:
-    /// such as one that stands only in a table and in the objective.
+    /// such as one that stands only in a table and in the objective. [`expand`](Self::expand) gives them back.
     pub fn cost_variable_count(&self) -> usize {
         self.cost_variables.variables.len()
     }
@@ -146,6 +172,18 @@ impl Instance {
     pub fn cost_variable_name(&self, number: usize) -> Result<&str> {
         check_index(number, self.cost_variable_count(), "cost variable")?;
         Ok(&self.cost_variables.variables[number].name)
+    }
+
+    /// The cost variable that equals the whole objective, if one does.
+    pub fn objective_variable(&self) -> Option<usize> {
+        let mut variables = self.cost_variables.variables.iter();
+        variables.position(CostVariable::is_total)
+    }
+
+    /// How many of the last variables are not in the file, but partial sums that
+    /// [`Expansion::All`](super::Expansion::All) has added. The others decide their values.
+    pub fn auxiliary_variable_count(&self) -> usize {
+        self.cost_variables.partial_sums.count
     }
 
     /// The integer that each cost variable takes in a solution: the best that its table allows.
@@ -157,7 +195,7 @@ impl Instance {
             _ => return fail!(InvalidArgument, "the assignment is not a solution"),
         };
         for (value, variable) in values.iter_mut().zip(&costs.variables) {
-            if variable.weight == 0 {
+            if variable.is_total() {
                 // The bound keeps the total within this variable's domain.
                 *value = self.units.signed(Sum::from(cost) + self.units.offset) as i64;
             }

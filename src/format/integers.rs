@@ -120,6 +120,14 @@ pub(super) struct Domains {
 }
 
 impl Domains {
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut copy = Self::default();
+        for integers in &self.all {
+            copy.add(integers.try_clone()?)?;
+        }
+        Ok(copy)
+    }
+
     /// The place of these integers in `all`.
     pub fn add(&mut self, integers: Integers) -> Result<usize> {
         if let Some(&place) = self.places.get(integers.runs()) {

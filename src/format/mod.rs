@@ -48,6 +48,6 @@ mod xcsp3;
 pub use builder::Builder;
 pub use detect::Format;
 pub use instance::Instance;
-pub use options::{ReadOptions, TableOrder};
+pub use options::{Expansion, ReadOptions, TableOrder};
 pub use solution::Solution;
 pub use units::Amount;

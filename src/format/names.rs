@@ -2,9 +2,12 @@
 
 use std::collections::HashMap;
 use std::fmt::{self, Display};
+use std::ops::Range;
 
 use super::input::Quoted;
 use super::integers::{Integers, Run};
+use super::number;
+use super::scope::check_index;
 use crate::error::{Result, fail, try_format};
 use crate::memory::{self, Grow};
 use crate::problem::{Problem, Variable};
@@ -24,25 +27,33 @@ pub(super) struct Names {
 #[derive(Debug, Default)]
 pub(super) struct ConstraintNames {
     text: String,
-    ends: Vec<usize>,
+    /// Neighbours with one name, such as the members of a group, share its text.
+    spans: Vec<Range<usize>>,
 }
 
 impl ConstraintNames {
     /// Names the constraint that a problem has just gained, if it has: a table on no variable makes none.
     pub fn note(&mut self, name: &str, problem: &Problem) -> Result<()> {
-        if self.ends.len() < problem.constraints().len() {
-            self.text.try_reserve(name.len())?;
-            self.text.push_str(name);
-            self.ends.try_push(self.text.len())?;
+        if self.spans.len() < problem.constraints().len() {
+            if !self.text.ends_with(name) {
+                self.text.try_reserve(name.len())?;
+                self.text.push_str(name);
+            }
+            (self.spans).try_push(self.text.len() - name.len()..self.text.len())?;
         }
         Ok(())
     }
 
+    /// The name in the file, or an empty text.
+    pub fn given(&self, constraint: usize) -> &str {
+        let span = self.spans.get(constraint);
+        span.map_or("", |span| &self.text[span.clone()])
+    }
+
     pub fn get(&self, constraint: usize) -> Name<'_> {
-        let start = |number: usize| number.checked_sub(1).map_or(0, |before| self.ends[before]);
-        match self.ends.get(constraint) {
-            Some(&end) if start(constraint) < end => Name::Word(&self.text[start(constraint)..end]),
-            _ => Name::Function(constraint),
+        match self.given(constraint) {
+            "" => Name::Function(constraint),
+            name => Name::Word(name),
         }
     }
 }
@@ -143,6 +154,38 @@ impl Names {
             None => Name::Integer(value.into()),
         }
     }
+
+    /// The value that `word` stands for, among the `size` of a variable. An integer is an index,
+    /// unless the variable `is_named` with it and has integers of its own as values.
+    pub fn find_value(
+        &self,
+        variable: Variable,
+        size: usize,
+        word: &[u8],
+        is_named: bool,
+    ) -> Result<Value> {
+        let found = match (self.domain(variable), number::integer(word)) {
+            (Some(Domain::Integers(integers)), Some(integer)) if is_named => {
+                let integer = integer.try_into().ok();
+                let place = integer.and_then(|integer| integers.find(integer));
+                place.map(|place| place as i128)
+            }
+            (Some(Domain::Words(words)), index) if is_named || index.is_none() => {
+                let named = words.iter().position(|name| name.as_bytes() == word);
+                named.map(|index| index as i128).or(index)
+            }
+            (_, Some(index)) => Some(index),
+            (Some(_), None) => None,
+            (None, None) => unnamed_value(word),
+        };
+        match found {
+            Some(index) => check_index(index, size, "value"),
+            None => {
+                let name = try_format(format_args!("{}", self.variable(variable)))?;
+                fail!(Parse, "{} is not a value of {}", Quoted(word), Quoted(name))
+            }
+        }
+    }
 }
 
 /// Numbers distinct names in the order they come.
@@ -150,6 +193,15 @@ impl Names {
 pub(super) struct Directory(HashMap<Vec<u8>, usize>);
 
 impl Directory {
+    pub fn try_clone(&self) -> Result<Self> {
+        let mut copy = HashMap::new();
+        copy.try_reserve(self.0.len())?;
+        for (name, &number) in &self.0 {
+            copy.insert(memory::copied(name)?, number);
+        }
+        Ok(Self(copy))
+    }
+
     /// Enters the name of a `what`, which must be new.
     pub fn add(&mut self, name: &[u8], what: &str) -> Result<()> {
         self.0.try_reserve(1)?;
@@ -181,7 +233,7 @@ impl Directory {
 /// The index that a name such as `v3` stands for, where values have no names of their own.
 pub(super) fn unnamed_value(name: &[u8]) -> Option<i128> {
     let digits = name.strip_prefix(b"v")?;
-    super::number::integer(digits).filter(|_| digits[0].is_ascii_digit())
+    number::integer(digits).filter(|_| digits[0].is_ascii_digit())
 }
 
 /// Whether a name will do in XCSP3. Such a name needs no escape in XML.

@@ -48,3 +48,15 @@ impl TableOrder {
         }
     }
 }
+
+/// Which cost variables [`Instance::expand`](super::Instance::expand) makes variables again.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Expansion {
+    /// The terms of the objective. The problem then has each solution of the file once. A variable
+    /// that [equals the whole objective](super::Instance::objective_variable) stays a cost.
+    Terms,
+    /// That one too, so that it can be fixed and has marginals. It is tied to its sum through
+    /// [auxiliary variables](super::Instance::auxiliary_variable_count), which slow the search for an optimum.
+    All,
+}

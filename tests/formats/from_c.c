@@ -152,6 +152,27 @@ static void cost_variables_have_names_and_values(const char *corners) {
     wstr_problem_free(problem);
 }
 
+static void cost_variables_are_given_back(const char *corners) {
+    wstr_problem *read, *whole = NULL, *same;
+    const wstr_problem_info *info;
+    uint32_t solution[] = {0, 1, 2, 0, 0, 0}, variable;
+    char total[WSTR_AMOUNT_CAPACITY];
+    OK(wstr_problem_read(join(corners, "y01_cost_columns.xml"), WSTR_FORMAT_AUTO, &read, &error));
+    CHECK(wstr_problem_expand(read, 2, &whole, NULL) == WSTR_INVALID_ARGUMENT && !whole);
+    OK(wstr_problem_expand(read, WSTR_EXPAND_TERMS, &whole, &error));
+    wstr_problem_free(read);
+    OK(wstr_problem_expand(whole, WSTR_EXPAND_ALL, &same, &error));
+    wstr_problem_free(whole);
+    OK(wstr_problem_describe(same, &info, &error));
+    CHECK(info->variable_count == 6 && !info->cost_variable_count && !info->auxiliary_variable_count);
+    OK(wstr_problem_find_variable(same, "gain[0]", &variable, &error));
+    OK(wstr_problem_find_value(same, variable, "2", &solution[4], &error));
+    OK(wstr_problem_find_value(same, 5, "6", &solution[5], &error));
+    OK(wstr_problem_price(same, solution, 6, total, sizeof total, NULL, &error));
+    CHECK(variable == 4 && !strcmp(total, "10"));
+    wstr_problem_free(same);
+}
+
 static void a_problem_is_written(const char *folder) {
     wstr_problem *problem = tea(), *copy;
     const wstr_problem_info *info;
@@ -187,6 +208,7 @@ int main(int count, char **arguments) {
     evidence_comes_with_a_buffer();
     doubts_are_told_and_options_settle_them(arguments[1]);
     cost_variables_have_names_and_values(arguments[1]);
+    cost_variables_are_given_back(arguments[1]);
     a_problem_is_written(arguments[2]);
     refusals_leave_the_output_alone(arguments[1]);
     return 0;

@@ -17,6 +17,6 @@ fn a_cpp_program_gets_warnings_and_cost_variables() {
     let program = program::Program::build(&["tests/formats/from_cpp.cpp"], &[]);
     assert_eq!(
         program.run(&["tests"]),
-        "1 0 beside.evid\n-2.000000000\ngain[0]=7\n"
+        "1 0 beside.evid\n-2.000000000\ngain[0]=7\n5\n"
     );
 }

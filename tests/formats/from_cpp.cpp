@@ -21,4 +21,5 @@ int main(int, char **arguments) {
     const wstr::Problem costs = wstr::Problem::read(tests + "/corners/y01_cost_columns.xml");
     std::cout << costs.cost_variable_name(0) << '=' << costs.cost_variable_values({0, 1, 2, 0}).at(0)
               << '\n';
+    std::cout << costs.expand().find_variable("gain[1]") << '\n';
 }

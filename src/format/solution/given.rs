@@ -5,8 +5,6 @@ use std::collections::HashMap;
 use crate::error::{Result, fail};
 use crate::format::cost_variables::Role;
 use crate::format::input::Quoted;
-use crate::format::names::{self, Domain};
-use crate::format::scope::check_index;
 use crate::format::{Instance, declared, number};
 use crate::memory;
 use crate::problem::Variable;
@@ -61,7 +59,8 @@ impl<'a> Given<'a> {
         let instance = self.instance;
         let was_given = match role {
             Role::Variable(variable) => {
-                let value = find_value(instance, variable, word, is_named)?;
+                let size = instance.problem.domain_sizes()[variable as usize] as usize;
+                let value = instance.names.find_value(variable, size, word, is_named)?;
                 self.variables[variable as usize].replace(value).is_some()
             }
             Role::Cost(number) => {
@@ -89,38 +88,5 @@ impl<'a> Given<'a> {
             return fail!(Parse, "{} gives a variable its second value", Quoted(word));
         }
         Ok(())
-    }
-}
-
-pub(in crate::format) fn find_value(
-    instance: &Instance,
-    variable: Variable,
-    word: &[u8],
-    is_named: bool,
-) -> Result<Value> {
-    let found = match (instance.names.domain(variable), number::integer(word)) {
-        (Some(Domain::Integers(integers)), Some(integer)) if is_named => {
-            let place = integer
-                .try_into()
-                .ok()
-                .and_then(|integer| integers.find(integer));
-            place.map(|place| place as i128)
-        }
-        (Some(Domain::Words(words)), index) if is_named || index.is_none() => {
-            let named = words.iter().position(|name| name.as_bytes() == word);
-            named.map(|index| index as i128).or(index)
-        }
-        (_, Some(index)) => Some(index),
-        (Some(_), None) => None,
-        (None, None) => names::unnamed_value(word),
-    };
-    let size = instance.problem.domain_sizes()[variable as usize];
-    match found {
-        Some(index) => check_index(index, size as usize, "value"),
-        None => fail!(
-            Parse,
-            "{} is not a value of variable {variable}",
-            Quoted(word)
-        ),
     }
 }

@@ -1,17 +1,21 @@
 //! Reads a solution, as toulbar2, the `wstr` tool, and the solvers of the XCSP3 and UAI competitions write it.
 
-pub(super) mod given;
+mod given;
 mod instantiation;
 mod result;
 mod words;
 
 use std::io::Read;
 
+use super::cost_variables::Role;
+use super::declared::Declaration;
 use super::input::{self, Scanner};
+use super::names::Domain;
 use super::{Amount, Instance};
-use crate::cost::{Cost, Sum};
+use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::memory::{self, Grow};
+use crate::problem::Constraint;
 use crate::table::Value;
 use given::Given;
 
@@ -28,6 +32,11 @@ pub struct Solution {
     pub misfit: Option<usize>,
     /// What was accepted in doubt, a sentence each.
     pub warnings: Vec<String>,
+    /// If it is not a solution, the first constraint that forbids it, or else that of the `misfit`.
+    /// None if only the bound or the objective's variable is at fault.
+    pub broken_constraint: Option<usize>,
+    /// If it is a solution, the value of each cost variable: the given one, or else the best.
+    cost_values: Vec<(Declaration, i64)>,
 }
 
 impl Instance {
@@ -66,12 +75,51 @@ impl Instance {
         })
     }
 
+    /// The assignment of this instance for a solution that was read with the one it was
+    /// [expanded](Self::expand) from. None if that is not a solution.
+    pub fn expand_solution(&self, solution: &Solution) -> Result<Option<Vec<Value>>> {
+        let (sizes, costs) = (self.problem.domain_sizes(), &self.cost_variables);
+        let mut assignment = memory::copied(&solution.assignment)?;
+        assignment.try_grow(sizes.len(), 0)?;
+        self.problem.check_assignment(&assignment, "the solution")?;
+        for &(declaration, integer) in &solution.cost_values {
+            if let Some(&Role::Variable(variable)) = costs.roles.get(declaration as usize)
+                && let Some(Domain::Integers(integers)) = self.names.domain(variable)
+            {
+                assignment[variable as usize] = integers.find(integer).unwrap_or(0) as Value;
+            }
+        }
+        let links = &self.problem.constraints()[costs.partial_sums.first_link..];
+        for (sum, link) in (sizes.len() - costs.partial_sums.count..sizes.len()).zip(links) {
+            while assignment[sum] + 1 < sizes[sum] && forbids(link, &assignment) {
+                assignment[sum] += 1;
+            }
+        }
+        let is_solution = solution.price.is_some() && self.price(&assignment)? == solution.price;
+        Ok(is_solution.then_some(assignment))
+    }
+
     fn judge(&self, given: &Given<'_>, scanner: &mut Scanner<'_>) -> Result<Solution> {
         let assignment = memory::collect(given.variables.iter().map(|value| value.unwrap_or(0)))?;
-        let (mut price, mut misfit) = (self.price(&assignment)?, None);
-        if price.is_some() && given.costs.iter().any(Option::is_some) {
-            let total = self.total_with(&assignment, &given.costs)?;
-            (price, misfit) = (total.ok().map(|cost| self.amount(cost)), total.err());
+        let (mut price, mut misfit, mut cost_values) = (self.price(&assignment)?, None, Vec::new());
+        let mut broken_constraint = None;
+        if price.is_none() {
+            let mut constraints = self.problem.constraints().iter();
+            broken_constraint = constraints.position(|each| forbids(each, &assignment));
+        } else if !given.costs.is_empty() {
+            match self.settle(&assignment, &given.costs)? {
+                Verdict::Fits { total, values } => {
+                    let variables = self.cost_variables.variables.iter();
+                    let declarations = variables.map(|variable| variable.declaration);
+                    cost_values = memory::collect(declarations.zip(values))?;
+                    price = Some(self.amount(total));
+                }
+                Verdict::NotInTable(number) => {
+                    (price, misfit) = (None, Some(number));
+                    broken_constraint = self.cost_variables.constraint_of(number);
+                }
+                Verdict::WrongTotal(number) => (price, misfit) = (None, Some(number)),
+            }
         }
         if let (Some(price), Some((claim, line))) = (price, given.claim)
             && price != Amount::exact(claim, 0)
@@ -86,20 +134,18 @@ impl Instance {
             price,
             misfit,
             warnings: scanner.take_warnings(),
+            broken_constraint,
+            cost_values,
         })
     }
 
-    /// The cost of a solution with these values of its cost variables, or one that does not fit.
-    fn total_with(
-        &self,
-        assignment: &[Value],
-        given: &[Option<i64>],
-    ) -> Result<std::result::Result<Cost, usize>> {
+    /// Judges the `given` values of cost variables beside a solution of the problem.
+    fn settle(&self, assignment: &[Value], given: &[Option<i64>]) -> Result<Verdict> {
         let costs = &self.cost_variables;
         let best = self.cost_variable_values(assignment)?;
-        let values = match costs.settle(&self.declared, assignment, given)? {
+        let mut values = match costs.settle(&self.declared, assignment, given)? {
             Ok(values) => values,
-            Err(misfit) => return Ok(Err(misfit)),
+            Err(misfit) => return Ok(Verdict::NotInTable(misfit)),
         };
         let surcharge = costs.cost(&values).saturating_sub(costs.cost(&best));
         let total = surcharge.saturating_add(self.problem.cost(assignment)?.into());
@@ -107,15 +153,34 @@ impl Instance {
             let mut numbers = 0..values.len();
             let dearer =
                 numbers.find(|&number| given[number].is_some_and(|value| value != best[number]));
-            return Ok(Err(dearer.unwrap_or_default()));
+            return Ok(Verdict::WrongTotal(dearer.unwrap_or_default()));
         }
-        let amount = self.units.signed(total + self.units.offset);
-        let mut variables = costs.variables.iter().zip(given);
-        let wrong_total = variables.position(|(variable, given)| {
-            variable.weight == 0 && given.is_some_and(|value| Sum::from(value) != amount)
-        });
-        Ok(wrong_total.map_or(Ok(total as Cost), Err))
+        if let Some(number) = self.objective_variable() {
+            // The bound keeps the total within this variable's domain.
+            values[number] = self.units.signed(total + self.units.offset) as i64;
+            if given[number].is_some_and(|value| value != values[number]) {
+                return Ok(Verdict::WrongTotal(number));
+            }
+        }
+        let total = total as Cost;
+        Ok(Verdict::Fits { total, values })
     }
+}
+
+/// What the given values of cost variables make of a solution. A number is that of the one at fault.
+enum Verdict {
+    Fits {
+        total: Cost,
+        values: Vec<i64>,
+    },
+    NotInTable(usize),
+    /// It takes the total past the bound, or is the objective's variable and differs from the total.
+    WrongTotal(usize),
+}
+
+fn forbids(constraint: &Constraint, assignment: &[Value]) -> bool {
+    let value = |column: usize| assignment[constraint.scope()[column] as usize];
+    constraint.table().cost_by(value) == FORBIDDEN
 }
 
 fn whole_text(scanner: &mut Scanner<'_>) -> Result<Vec<u8>> {

@@ -9,7 +9,9 @@ use super::objective::Objective;
 use super::relations::{self, Relation};
 use crate::cost::{Cost, Sum};
 use crate::error::Result;
-use crate::format::cost_variables::{CostTable, CostVariable, CostVariables, Role};
+use crate::format::cost_variables::{
+    CostTable, CostVariable, CostVariables, Role, TabulatedTerm, Total,
+};
 use crate::format::declared::Declaration;
 use crate::format::input::{Quoted, Scanner, row_size, within};
 use crate::format::integers::Integers;
@@ -47,6 +49,10 @@ pub(super) fn instance(
     let (are_costs, constant) = choose_costs(&model, &relations, &weights, total)?;
 
     let mut builder = Builder::default();
+    if let Some(objective) = &objective {
+        builder.costs.objective_name = names::owned(model.id(objective.origin.id).as_bytes())?;
+        builder.costs.total = sum_behind(objective, &relations)?;
+    }
     builder.add_variables(&mut model, &are_costs, &weights, scanner)?;
     let any_integer = model
         .declared
@@ -70,7 +76,7 @@ pub(super) fn instance(
             .map_or(last_line, |objective| objective.origin.line),
     );
     let shift = std::mem::take(&mut builder.survey).close(bound)?;
-    builder.add_tables(&shift, scanner)?;
+    builder.add_tables(&shift, &model, scanner)?;
     units.offset = shift.finish(&mut builder.problem)?;
     Ok(Instance {
         format: Format::Xcsp3,
@@ -81,6 +87,30 @@ pub(super) fn instance(
         cost_variables: builder.costs,
         ..builder.problem.into()
     })
+}
+
+/// The sum that has taken the place of the objective's variable, if one has.
+fn sum_behind(objective: &Objective, relations: &[Relation]) -> Result<Option<Arc<Total>>> {
+    let Some(declaration) = objective.total else {
+        return Ok(None);
+    };
+    let mut terms = Vec::new();
+    for relation in relations {
+        if let Some(weight) = relation.weight {
+            terms.try_push(TabulatedTerm {
+                rows: relation.rows.clone(),
+                scope: memory::copied(&relation.scope)?,
+                weight,
+            })?;
+        }
+    }
+    let total = Total {
+        declaration,
+        constant: objective.linear.constant,
+        variables: memory::copied(&objective.linear.variables)?,
+        terms,
+    };
+    memory::shared(total).map(Some)
 }
 
 /// Which variables become costs, and what those of them that stand in no table add to every total.
@@ -146,7 +176,17 @@ struct Builder {
     known: HashMap<(usize, Vec<Column>), usize>,
     /// The rows that `known` has the address of.
     rows: HashMap<usize, Arc<Rows>>,
-    uses: Vec<(usize, Scope, Origin)>,
+    uses: Vec<Use>,
+}
+
+/// A table on a scope.
+struct Use {
+    /// A place in [`Builder::drafts`].
+    place: usize,
+    scope: Scope,
+    origin: Origin,
+    /// A place among the cost tables, if it has given up a column.
+    cost_table: Option<usize>,
 }
 
 impl Builder {
@@ -243,7 +283,15 @@ impl Builder {
         )?;
         if arity < relation.scope.len() {
             let Relation { rows, scope, .. } = relation;
-            self.costs.tables.try_push(CostTable { rows, scope })?;
+            if let Some(last) = self.uses.last_mut() {
+                last.cost_table = Some(self.costs.tables.len());
+                self.costs.tables.try_push(CostTable {
+                    rows,
+                    scope,
+                    constraint: 0,
+                    least: self.drafts[last.place].1,
+                })?;
+            }
         }
         Ok(())
     }
@@ -293,13 +341,32 @@ impl Builder {
             self.known.insert(key, place);
         }
         self.survey.count(self.drafts[place].1);
-        self.uses.try_push((place, scope, origin))
+        self.uses.try_push(Use {
+            place,
+            scope,
+            origin,
+            cost_table: None,
+        })
     }
 
-    fn add_tables(&mut self, shift: &Shift, scanner: &mut Scanner<'_>) -> Result<()> {
+    fn add_tables(
+        &mut self,
+        shift: &Shift,
+        model: &Model,
+        scanner: &mut Scanner<'_>,
+    ) -> Result<()> {
         self.rows.clear();
         let mut tables = memory::with_capacity(self.drafts.len())?;
-        for (place, scope, origin) in std::mem::take(&mut self.uses) {
+        for Use {
+            place,
+            scope,
+            origin,
+            cost_table,
+        } in std::mem::take(&mut self.uses)
+        {
+            if let Some(cost_table) = cost_table {
+                self.costs.tables[cost_table].constraint = self.problem.constraints().len();
+            }
             let mut add = || {
                 // Drafts are in the order of first use.
                 if place == tables.len() {
@@ -311,6 +378,7 @@ impl Builder {
                 }
                 let table = &tables[place];
                 scope.add_table(table, &mut self.problem)?;
+                (self.names.constraints).note(model.id(origin.id), &self.problem)?;
                 let Some(added) = self
                     .problem
                     .constraints()

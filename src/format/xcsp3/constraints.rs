@@ -1,9 +1,9 @@
 //! Reads `<constraints>`: blocks, groups, slides, and the constraints in them.
 
 use super::element::{self, Element, check_attributes};
-use super::formula::{Formula, Node, Term};
+use super::formula::{Formula, Node, Term, USE_A_HOST};
 use super::globals;
-use super::model::{self, Model, Origin, Source};
+use super::model::{self, Id, Model, Origin, Source};
 use super::tabulate::EXTRACTION_STEPS;
 use super::terms::{Parameters, Terms};
 use crate::error::{Result, fail};
@@ -17,25 +17,27 @@ pub(super) fn read(markup: &mut Markup<'_, '_>, model: &mut Model) -> Result<()>
         model,
         formula: Formula::default(),
     };
-    let mut blocks = 0;
+    // The id that holds in each open block.
+    let mut blocks: Vec<Id> = Vec::new();
     loop {
-        match markup.child()? {
-            None if blocks == 0 => return Ok(()),
-            None => blocks -= 1,
-            Some(tag) => {
-                if matches!(tag.name(), "block" | "group") {
-                    check_attributes(&tag, &[])?;
-                }
-                match tag.name() {
-                    "block" => blocks += 1,
-                    "group" => reader.group(markup)?,
-                    "slide" => reader.slide(markup, &tag)?,
-                    _ => {
-                        let template = reader.template(markup, tag)?;
-                        let (line, none) = (template.element.line, Arguments::Text(b""));
-                        reader.post(&template, none, line, markup.scanner())?;
-                    }
-                }
+        let Some(tag) = markup.child()? else {
+            match blocks.pop() {
+                Some(_) => continue,
+                None => return Ok(()),
+            }
+        };
+        let around = blocks.last().copied().flatten();
+        if matches!(tag.name(), "block" | "group") {
+            check_attributes(&tag, &[])?;
+        }
+        match tag.name() {
+            "block" => blocks.try_push(reader.model.note_id(&tag, around)?)?,
+            "group" => reader.group(markup, &tag, around)?,
+            "slide" => reader.slide(markup, &tag, around)?,
+            _ => {
+                let template = reader.template(markup, tag, around)?;
+                let (line, none) = (template.element.line, Arguments::Text(b""));
+                reader.post(&template, none, line, markup.scanner())?;
             }
         }
     }
@@ -46,6 +48,7 @@ struct Template {
     element: Element,
     parameters: Parameters,
     name: &'static str,
+    id: Id,
     /// None for `<extension>`.
     kind: Option<&'static globals::Kind>,
 }
@@ -70,7 +73,7 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
-    fn template(&mut self, markup: &mut Markup<'_, '_>, tag: Tag) -> Result<Template> {
+    fn template(&mut self, markup: &mut Markup<'_, '_>, tag: Tag, around: Id) -> Result<Template> {
         let kind = globals::kind(tag.name());
         let (name, parts) = match kind {
             Some(&(name, parts, _)) => (name, parts),
@@ -81,16 +84,17 @@ impl Reader<'_> {
                 let name = Quoted(tag.name());
                 return fail!(
                     Unsupported,
-                    "the constraint {name} is not read; list its tuples instead"
+                    "the constraint {name} is not read; list its tuples instead, or {USE_A_HOST}"
                 );
             }
         };
         let origin = Origin {
             name,
             line: markup.scanner().line(),
+            id: self.model.note_id(&tag, around)?,
         };
         // An attribute that is not read may be why the content would not parse.
-        let checked = check_attributes(&tag, parts);
+        let checked = refuse_hybrid(&tag).and_then(|()| check_attributes(&tag, parts));
         checked.map_err(|error| origin.blame(&error, markup.scanner()))?;
         let element = Element::read(markup, tag, self.model)?;
         let checked = element.check_parts(parts);
@@ -99,15 +103,17 @@ impl Reader<'_> {
             parameters: Parameters::of(&element),
             element,
             name,
+            id: origin.id,
             kind,
         })
     }
 
-    fn group(&mut self, markup: &mut Markup<'_, '_>) -> Result<()> {
+    fn group(&mut self, markup: &mut Markup<'_, '_>, group: &Tag, around: Id) -> Result<()> {
+        let id = self.model.note_id(group, around)?;
         let Some(tag) = markup.child()?.filter(|tag| tag.name() != "args") else {
             return fail!(Parse, "a group opens with a constraint");
         };
-        let template = self.template(markup, tag)?;
+        let template = self.template(markup, tag, id)?;
         while let Some(tag) = markup.child()? {
             if tag.name() != "args" {
                 return Err(markup.misplaced(&tag, "among the <args> of a group"));
@@ -119,7 +125,8 @@ impl Reader<'_> {
         Ok(())
     }
 
-    fn slide(&mut self, markup: &mut Markup<'_, '_>, slide: &Tag) -> Result<()> {
+    fn slide(&mut self, markup: &mut Markup<'_, '_>, slide: &Tag, around: Id) -> Result<()> {
+        let id = self.model.note_id(slide, around)?;
         check_attributes(slide, &["@circular"])?;
         let (line, is_circular) = (
             markup.scanner().line(),
@@ -129,7 +136,7 @@ impl Reader<'_> {
         let template = loop {
             match markup.child()? {
                 Some(tag) if tag.name() == "list" => tracks.try_push(self.track(markup, tag)?)?,
-                Some(tag) if !tracks.is_empty() => break self.template(markup, tag)?,
+                Some(tag) if !tracks.is_empty() => break self.template(markup, tag, id)?,
                 _ => {
                     return fail!(
                         Parse,
@@ -144,6 +151,7 @@ impl Reader<'_> {
         let origin = Origin {
             name: "slide",
             line,
+            id,
         };
         let scanner = markup.scanner();
         let (windows, widths) = windows(&tracks, template.parameters, is_circular)
@@ -206,6 +214,7 @@ impl Reader<'_> {
         let origin = Origin {
             name: template.name,
             line,
+            id: template.id,
         };
         let posted = self.instantiate(template, arguments, origin, scanner);
         posted.map_err(|error| origin.blame(&error, scanner))
@@ -229,6 +238,9 @@ impl Reader<'_> {
         terms.bind(template.parameters, bound)?;
         let meaning = meaning(template, &mut terms)?;
         let steps = template.element.size() + terms.steps + terms.formula.size();
+        if terms.has_wide_ne {
+            self.model.first_wide_ne.get_or_insert(origin.line);
+        }
         self.model.effort.spend(EXTRACTION_STEPS * steps, scanner)?;
         match meaning {
             Meaning::Formula(root) => {
@@ -251,6 +263,19 @@ impl Reader<'_> {
                 Ok(())
             }
         }
+    }
+}
+
+/// The cells of a hybrid table, once called smart, are conditions such as `≥5`.
+fn refuse_hybrid(tag: &Tag) -> Result<()> {
+    let kind = tag.optional("type")?.filter(|_| tag.name() == "extension");
+    match kind.as_deref().map(str::trim) {
+        Some(kind) if kind.starts_with("hybrid") || kind == "smart" => fail!(
+            Unsupported,
+            "a hybrid table (type {}) is not read; write its rows with values and `*` alone",
+            Quoted(kind)
+        ),
+        _ => Ok(()),
     }
 }
 

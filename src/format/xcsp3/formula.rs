@@ -6,8 +6,11 @@ use std::collections::HashMap;
 
 use crate::error::{Result, fail};
 use crate::format::limits::MAX_FORMULA_SIZE;
-use crate::limits;
 use crate::memory::{self, Grow};
+
+/// What ends the refusal of a constraint that cannot become a table.
+pub(super) const USE_A_HOST: &str =
+    "model it in a host solver that has such constraints, such as MiniZinc with fzn-wstr";
 
 /// A place in a [`Formula`].
 pub(super) type Term = u32;
@@ -125,7 +128,13 @@ impl Formula {
     /// Refuses to let the formula grow by `more` past its limit.
     pub fn check_room(&self, more: usize) -> Result<()> {
         let size = self.size().saturating_add(more);
-        limits::check(size, MAX_FORMULA_SIZE, "the number of terms")
+        if size > MAX_FORMULA_SIZE {
+            return fail!(
+                Limit,
+                "the number of terms is {size}, past the limit of {MAX_FORMULA_SIZE}; {USE_A_HOST}"
+            );
+        }
+        Ok(())
     }
 
     pub fn push(&mut self, node: Node) -> Result<Term> {

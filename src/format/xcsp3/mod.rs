@@ -2,6 +2,7 @@
 //!
 //! The text becomes `terms`, and `globals` gives each constraint's meaning as a `formula`. Once the
 //! `objective` is known, `relations` has each formula tabulated, and `build` makes the problem.
+//! `expand` later gives it back the variables that became costs.
 
 mod build;
 mod complement;
@@ -9,10 +10,13 @@ mod constraints;
 mod drafts;
 mod element;
 mod evaluate;
+mod expand;
 mod formula;
 mod globals;
+mod growing;
 mod model;
 mod objective;
+mod partial_sums;
 mod plan;
 mod relations;
 mod tabulate;
@@ -75,6 +79,13 @@ pub(super) fn read(markup: &mut Markup<'_, '_>, root: &Tag) -> Result<Instance> 
             .as_ref()
             .map_or(scanner.line(), |objective| objective.origin.line);
         scanner.warn(line, format_args!("{doubt}"))?;
+    }
+    if let Some(line) = model.first_wide_ne {
+        let doubt = format_args!(
+            "`ne` of three operands or more is read as \"not all equal\", as pycsp3 means it; \
+             ACE reads it as \"all different\""
+        );
+        scanner.warn(line, doubt)?;
     }
     build::instance(model, objective, scanner)
 }

@@ -3,12 +3,14 @@
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-use super::formula::{Formula, Operator, Term};
+use super::formula::{Formula, Operator, Term, USE_A_HOST};
 use super::tabulate::EXTRACTION_STEPS;
 use crate::error::{Error, Result, fail};
 use crate::format::declared::{Declaration, Declared};
 use crate::format::input::{Scanner, within};
-use crate::format::limits::{MAX_FILE_STEPS, STEPS_PER_BYTE};
+use crate::format::limits::{MAX_FILE_STEPS, MAX_TOKEN_LENGTH, STEPS_PER_BYTE};
+use crate::format::markup::Tag;
+use crate::format::names;
 use crate::format::rows::Rows;
 use crate::limits::{self, MAX_ARITY, MAX_CONSTRAINTS};
 use crate::memory::{self, Grow};
@@ -33,7 +35,11 @@ pub(super) enum Source {
 pub(super) struct Origin {
     pub name: &'static str,
     pub line: u64,
+    pub id: Id,
 }
+
+/// The place in [`Model::ids`] of an element's id, or else of the nearest one around it.
+pub(super) type Id = Option<u32>;
 
 impl Origin {
     /// The same error, said of this element and its line.
@@ -60,6 +66,9 @@ pub(super) struct Model {
     pub are_symbolic: Vec<bool>,
     pub symbols: Vec<String>,
     pub posted: Vec<Posted>,
+    pub ids: Vec<String>,
+    /// The line of the first `ne` with more than two operands.
+    pub first_wide_ne: Option<u64>,
     pub effort: Effort,
     /// Files often repeat a table. This holds one for each checksum.
     rows: HashMap<u64, Arc<Rows>>,
@@ -78,7 +87,7 @@ impl Effort {
             return fail!(
                 Limit,
                 "the work on the file is past the limit of {MAX_FILE_STEPS} steps plus \
-                 {STEPS_PER_BYTE} for each of its bytes"
+                 {STEPS_PER_BYTE} for each of its bytes; {USE_A_HOST}"
             );
         }
         Ok(())
@@ -103,6 +112,23 @@ fn constraint_size(arity: usize) -> Result<usize> {
 }
 
 impl Model {
+    /// Keeps the id of an element. One with none goes by the id `around` it.
+    pub fn note_id(&mut self, tag: &Tag, around: Id) -> Result<Id> {
+        let id = tag.optional("id")?;
+        let is_fit = |id: &&str| (1..=MAX_TOKEN_LENGTH).contains(&id.len()) && !id.contains('\0');
+        let Some(id) = id.as_deref().map(str::trim).filter(is_fit) else {
+            return Ok(around);
+        };
+        limits::check(self.ids.len() + 1, MAX_CONSTRAINTS, "the number of ids")?;
+        self.ids.try_push(names::owned(id.as_bytes())?)?;
+        Ok(Some(self.ids.len() as u32 - 1))
+    }
+
+    /// The text of an id, which is empty if there is none.
+    pub fn id(&self, id: Id) -> &str {
+        id.map_or("", |place| &self.ids[place as usize])
+    }
+
     pub fn add_rows(&mut self, rows: Rows) -> Result<Source> {
         let mix = |sum: u64, &cell: &i64| {
             (sum.rotate_left(5) ^ cell as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)

@@ -141,10 +141,15 @@ impl Objective {
         let origin = Origin {
             name: if maximises { "maximize" } else { "minimize" },
             line: element.line,
+            id: model.note_id(&element.tag, None)?,
         };
         let mut read = || {
             let mut formula = Formula::default();
-            let root = parse(element, &mut Terms::new(&mut formula, &model.declared))?;
+            let mut terms = Terms::new(&mut formula, &model.declared);
+            let root = parse(element, &mut terms)?;
+            if terms.has_wide_ne {
+                model.first_wide_ne.get_or_insert(origin.line);
+            }
             // This refuses what has no value, and drops what the objective does not use.
             let (formula, scope) = formula.extract(root)?;
             let terms = [(formula.root(), if maximises { -1 } else { 1 })];
@@ -245,6 +250,7 @@ impl Objective {
             let posted = post_others(&sum, &formula, &scope, origin, model, scanner);
             posted.map_err(|error| origin.blame(&error, scanner))?;
             self.bound = self.bound.min(ends[0].max(ends[1]) + 1);
+            self.origin.id = origin.id.or(self.origin.id);
             (self.linear, self.total) = (sum, Some(total));
             break;
         }

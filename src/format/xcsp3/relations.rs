@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::formula::{Formula, Node, Operator};
+use super::formula::{Formula, Node, Operator, USE_A_HOST};
 use super::model::{Effort, Model, Origin, Posted, Source};
 use super::tabulate::Tabulator;
-use crate::error::Result;
+use crate::error::{Result, fail};
 use crate::format::declared::{Declaration, Declared};
 use crate::format::input::Scanner;
 use crate::format::rows::{Rows, STAR};
@@ -149,11 +149,10 @@ impl Maker<'_> {
         }
         let (rows, steps) = make(scanner)?;
         self.effort.spend(steps as usize, scanner)?;
-        scanner.unfold(
-            rows.cells.len() + key.1.len(),
-            size_of::<i64>(),
-            "its table",
-        )?;
+        let cells = rows.cells.len() + key.1.len();
+        if let Err(error) = scanner.unfold(cells, size_of::<i64>(), "its table") {
+            return fail!(Limit, "{error}; {USE_A_HOST}");
+        }
         let rows = memory::shared(rows)?;
         self.made.try_reserve(1)?;
         self.made.insert(key, rows.clone());

@@ -5,7 +5,7 @@
 //! halved is a star.
 
 use super::evaluate::{Evaluator, NO_COLUMN, Outcome, Span};
-use super::formula::{Formula, Operator};
+use super::formula::{Formula, Operator, USE_A_HOST};
 use crate::error::{Result, fail};
 use crate::format::integers::Integers;
 use crate::format::limits::{MAX_TABULATED_CELLS, MAX_TABULATION_STEPS};
@@ -251,6 +251,6 @@ fn check_rows(count: usize, most: usize) -> Result<()> {
 fn too_large<T>(limit: u64, what: &str) -> Result<T> {
     fail!(
         Limit,
-        "it is too large to become a table: past the limit of {limit} {what}"
+        "it is too large to become a table: past the limit of {limit} {what}; {USE_A_HOST}"
     )
 }

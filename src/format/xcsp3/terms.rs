@@ -41,6 +41,20 @@ impl Parameters {
 /// An operator and its right side, such as `(le,10)`.
 pub(super) type Condition = (Comparison, Term);
 
+/// The names of the functions and comparisons.
+const OPERATORS: &str = "neg abs add sub mul div mod sqr pow min max dist lt le ge gt ne eq \
+    set in notin not and or xor iff imp if";
+
+/// A bracket that is open.
+#[derive(Clone, Copy)]
+struct Bracket<'a> {
+    /// Empty for a tuple or a set.
+    function: &'a [u8],
+    closer: u8,
+    /// Where its items start among the terms.
+    start: usize,
+}
+
 pub(super) struct Terms<'a> {
     pub formula: &'a mut Formula,
     pub declared: &'a Declared,
@@ -48,6 +62,8 @@ pub(super) struct Terms<'a> {
     parameters: Parameters,
     /// The cells and arguments gone through.
     pub steps: usize,
+    /// Whether an `ne` has had more than two operands, on whose meaning solvers differ.
+    pub has_wide_ne: bool,
 }
 
 impl<'a> Terms<'a> {
@@ -59,6 +75,7 @@ impl<'a> Terms<'a> {
             arguments: Vec::new(),
             parameters: Parameters::default(),
             steps: 0,
+            has_wide_ne: false,
         }
     }
 
@@ -76,7 +93,7 @@ impl<'a> Terms<'a> {
     pub fn parse(&mut self, mut text: &[u8]) -> Result<Vec<Term>> {
         let mut terms = Vec::new();
         while !skip_blanks(&mut text).is_empty() {
-            self.item(&mut text, 1, &mut terms)?;
+            self.item(&mut text, &mut terms)?;
         }
         Ok(terms)
     }
@@ -179,6 +196,8 @@ impl<'a> Terms<'a> {
     }
 
     pub fn condition(&mut self, element: &Element) -> Result<Condition> {
+        let mut parts = element.text.split(|byte| b"(,".contains(byte));
+        self.refuse_keyword(parts.nth(1).unwrap_or_default().trim_ascii())?;
         if let [tuple] = self.parse(&element.text)?[..]
             && let Some(&[operator, operand]) = self.formula.applied(tuple, Operator::Tuple)
             && let Node::Comparison(comparison) = self.formula.node(operator)
@@ -210,50 +229,84 @@ impl<'a> Terms<'a> {
         }))
     }
 
-    /// Parses a word, a call or a bracketed sequence. The depth of the recursion is limited.
-    fn item(&mut self, text: &mut &[u8], depth: usize, terms: &mut Vec<Term>) -> Result<()> {
-        limits::check(depth, MAX_NESTING, "the nesting depth")?;
-        let ends_word = |&byte: &u8| is_blank(byte) || b"(){},".contains(&byte);
-        let word;
-        (word, *text) = text.split_at(text.iter().position(ends_word).unwrap_or(text.len()));
-        let is_name = word.first().is_some_and(u8::is_ascii_alphabetic);
-        let term = match (word, skip_blanks(text).first()) {
-            ([], Some(b'{')) => {
-                let members = self.sequence(text, b'}', depth)?;
-                self.formula.apply(Operator::Set, &members)?
+    /// Parses a word, a call or a bracketed sequence, with a stack of its own for the open brackets.
+    fn item<'t>(&mut self, text: &mut &'t [u8], terms: &mut Vec<Term>) -> Result<()> {
+        let mut open: Vec<Bracket<'t>> = Vec::new();
+        loop {
+            limits::check(open.len() + 1, MAX_NESTING, "the nesting depth")?;
+            let ends_word = |&byte: &u8| is_blank(byte) || b"(){},".contains(&byte);
+            let word;
+            (word, *text) = text.split_at(text.iter().position(ends_word).unwrap_or(text.len()));
+            let closer = match (word, skip_blanks(text).first()) {
+                ([], Some(b'{')) => Some(b'}'),
+                ([], Some(b'(')) => Some(b')'),
+                ([], None) => return fail!(Parse, "the text ends within parentheses"),
+                ([], Some(_)) => return Err(unexpected(&text[..1], "a term")),
+                (_, Some(b'(')) if self.is_function(word)? => Some(b')'),
+                _ => None,
+            };
+            if let Some(closer) = closer {
+                open.try_push(Bracket {
+                    function: word,
+                    closer,
+                    start: terms.len(),
+                })?;
+                *text = &text[1..];
+                if skip_blanks(text).first() != Some(&closer) {
+                    continue;
+                }
+            } else {
+                self.word(word, terms)?;
             }
-            ([], Some(b'(')) => {
-                let cells = self.sequence(text, b')', depth)?;
-                self.formula.apply(Operator::Tuple, &cells)?
+            // An item has ended. So may the brackets around it, until a comma asks for another.
+            loop {
+                let Some(&bracket) = open.last() else {
+                    return Ok(());
+                };
+                match skip_blanks(text) {
+                    [b',', rest @ ..] => break *text = rest.trim_ascii_start(),
+                    [byte, rest @ ..] if *byte == bracket.closer => *text = rest,
+                    [] => return fail!(Parse, "the text ends within parentheses"),
+                    rest => return Err(unexpected(rest.trim_ascii(), "`,` or a closing bracket")),
+                }
+                open.pop();
+                self.close(bracket, terms)?;
             }
-            ([], None) => return fail!(Parse, "the text ends within parentheses"),
-            ([], Some(_)) => return Err(unexpected(&text[..1], "a term")),
-            (_, Some(b'(')) if is_name && self.declared.resolve(word)?.is_none() => {
-                let operands = self.sequence(text, b')', depth)?;
-                call(self.formula, word, &operands)?
-            }
-            _ => return self.word(word, terms),
+        }
+    }
+
+    /// Puts one term in place of the items of a bracket.
+    fn close(&mut self, bracket: Bracket<'_>, terms: &mut Vec<Term>) -> Result<()> {
+        let items = &terms[bracket.start..];
+        self.has_wide_ne |= bracket.function == b"ne" && items.len() > 2;
+        let term = match (bracket.function, bracket.closer) {
+            ([], b'}') => self.formula.apply(Operator::Set, items)?,
+            ([], _) => self.formula.apply(Operator::Tuple, items)?,
+            (function, _) => call(self.formula, function, items)?,
         };
+        terms.truncate(bracket.start);
         terms.try_push(term)
     }
 
-    /// The items between the bracket that opens `text` and `closer`.
-    fn sequence(&mut self, text: &mut &[u8], closer: u8, depth: usize) -> Result<Vec<Term>> {
-        let mut terms = Vec::new();
-        *text = &text[1..];
-        if skip_blanks(text).first() != Some(&closer) {
-            self.item(text, depth + 1, &mut terms)?;
-            while let [b',', rest @ ..] = skip_blanks(text) {
-                *text = rest.trim_ascii_start();
-                self.item(text, depth + 1, &mut terms)?;
-            }
+    /// Whether a word before a `(` names a function, and not a variable that a tuple follows.
+    fn is_function(&self, word: &[u8]) -> Result<bool> {
+        self.refuse_keyword(word)?;
+        Ok(word[0].is_ascii_alphabetic() && self.declared.resolve(word)?.is_none())
+    }
+
+    /// Refuses a word that stands where an operator does, if the file has made it an id too.
+    fn refuse_keyword(&self, word: &[u8]) -> Result<()> {
+        if self.declared.directory.get(word).is_some()
+            && (OPERATORS.split(' ')).any(|operator| operator.as_bytes() == word)
+        {
+            return fail!(
+                Parse,
+                "the id {} is a keyword of XCSP3, which is used here as an operator; \
+                 give the variable or array another id",
+                Quoted(word)
+            );
         }
-        match text.split_first() {
-            Some((&byte, rest)) if byte == closer => *text = rest,
-            Some(_) => return Err(unexpected(text.trim_ascii(), "`,` or a closing bracket")),
-            None => return fail!(Parse, "the text ends within parentheses"),
-        }
-        Ok(terms)
+        Ok(())
     }
 
     fn word(&mut self, word: &[u8], terms: &mut Vec<Term>) -> Result<()> {
@@ -357,8 +410,10 @@ fn call(formula: &mut Formula, name: &[u8], operands: &[Term]) -> Result<Term> {
                 formula.apply(Eq, pair)
             });
         }
-        (b"ne", [_, _, ..]) => {
-            return formula.all_pairs(operands, |formula, &a, &b| formula.apply(Ne, &[a, b]));
+        // pycsp3 writes the denial of such an `eq` in this way.
+        (b"ne", [_, _, _, ..]) => {
+            let ends = [formula.apply(Min, operands)?, formula.apply(Max, operands)?];
+            return formula.apply(Ne, &ends);
         }
         (b"iff", [_, _, ..]) => {
             return formula.over(And, operands.windows(2), |formula, pair| {

@@ -122,12 +122,10 @@ impl Parser<'_> {
                     Some(symbol) => (symbol as i64, symbol as i64),
                     None => declared::range(word)?,
                 })?,
-            Place::BeforeCell
-                if word.starts_with(b"{") || word.windows(2).any(|pair| pair == b"..") =>
-            {
+            Place::BeforeCell if is_condition(word) => {
                 return fail!(
                     Unsupported,
-                    "the cell {} of a compressed table is not read, only values and `*`",
+                    "the cell {} of a hybrid or compressed table is not read, only values and `*`",
                     Quoted(word)
                 );
             }
@@ -155,4 +153,11 @@ impl Parser<'_> {
         (self.place, self.rows.count) = (Place::Between, count + 1);
         limits::check(self.rows.count, MAX_ROWS, "the number of rows")
     }
+}
+
+/// Whether a cell is a set, a range or a comparison.
+fn is_condition(word: &[u8]) -> bool {
+    const OPENINGS: [&str; 10] = ["{", "=", "≠", "<", "﹤", "≤", ">", "﹥", "≥", "∁"];
+    OPENINGS.iter().any(|it| word.starts_with(it.as_bytes()))
+        || word.windows(2).any(|pair| pair == b"..")
 }

@@ -5,7 +5,7 @@ use fastrand::Rng;
 use super::{check, file, joined};
 use crate::support::{outcome, read};
 
-struct Table {
+pub struct Table {
     scope: Vec<usize>,
     /// None is a star.
     rows: Vec<Vec<Option<i64>>>,
@@ -13,7 +13,7 @@ struct Table {
 }
 
 impl Table {
-    fn random(random: &mut Rng, variables: usize) -> Self {
+    pub fn random(random: &mut Rng, variables: usize) -> Self {
         let scope: Vec<_> = (0..random.usize(1..=3))
             .map(|_| random.usize(..variables))
             .collect();
@@ -29,7 +29,7 @@ impl Table {
         }
     }
 
-    fn text(&self) -> String {
+    pub fn text(&self) -> String {
         let cell = |cell: &Option<i64>| cell.map_or("*".to_owned(), |value| value.to_string());
         let rows = self
             .rows
@@ -47,7 +47,7 @@ impl Table {
         )
     }
 
-    fn holds(&self, x: &[i64]) -> bool {
+    pub fn holds(&self, x: &[i64]) -> bool {
         let fits = |(cell, &variable): (&Option<i64>, &usize)| {
             cell.is_none_or(|value| value == x[variable])
         };

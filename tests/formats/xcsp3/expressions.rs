@@ -143,9 +143,7 @@ impl Expression {
             "ge" => (v[0] >= v[1]).into(),
             "gt" => (v[0] > v[1]).into(),
             "eq" | "iff" => v.iter().all(|&each| each == v[0]).into(),
-            "ne" => (1..v.len())
-                .all(|place| !v[..place].contains(&v[place]))
-                .into(),
+            "ne" => v.iter().any(|&each| each != v[0]).into(),
             "notin" => (!v[1..].contains(&v[0])).into(),
             _ => unreachable!("{name}"),
         })
@@ -226,4 +224,25 @@ fn expressions_over_larger_domains_agree_on_samples() {
         }
     }
     assert!(starred > 5, "{starred}");
+}
+
+#[test]
+fn ne_of_three_means_not_all_equal_and_warns_once() {
+    let domains = vec![vec![0, 1]; 4];
+    let constraints = "<intension>or(ne(x[0],x[1],x[2]),eq(x[3],0))</intension>\
+        <intension>or(eq(x[0],x[1],x[2]),x[3])</intension>\
+        <intension>ne(x[0],x[1])</intension><intension>ne(x[])</intension>";
+    let (instance, solutions) = check(&domains, constraints, "", |x| {
+        (x[0] != x[1] && x[3] == 1).then_some(0)
+    });
+    assert_eq!(solutions, 4);
+    let [warning] = instance.warnings() else {
+        panic!("{:?}", instance.warnings());
+    };
+    assert!(warning.contains("line 3") && warning.contains("not all equal"));
+    let goal = "<minimize>ne(x[0..2])</minimize>";
+    let (instance, _) = check(&domains, "", goal, |x| {
+        Some((x[0] != x[1] || x[1] != x[2]).into())
+    });
+    assert_eq!(instance.warnings().len(), 1);
 }

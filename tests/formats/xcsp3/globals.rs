@@ -420,3 +420,22 @@ fn packings() {
         2 * x[0] + 3 * x[1] + x[2] <= 5 && 3 * x[0] + 5 * x[1] + x[2] >= 6
     });
 }
+
+#[test]
+fn a_start_index_may_stand_on_the_constraint() {
+    for circuit in ["x[]", "<list>x[]</list><size>3</size>"] {
+        let is_whole = circuit.contains("size");
+        holds(
+            3,
+            0..=3,
+            &format!("<circuit startIndex='1'>{circuit}</circuit>"),
+            |x| {
+                let is_pair = matches!(x, [2, 1, 3] | [3, 2, 1] | [1, 3, 2]);
+                matches!(x, [2, 3, 1] | [3, 1, 2]) || is_pair && !is_whole
+            },
+        );
+    }
+    holds(2, 0..=2, "<channel startIndex='1'>x[]</channel>", |x| {
+        matches!(x, [1, 2] | [2, 1])
+    });
+}

@@ -1,6 +1,7 @@
 //! XCSP3, checked against a plain statement of what each file means, on every assignment.
 
 mod costs;
+mod expansion;
 mod expressions;
 mod globals;
 mod refusals;

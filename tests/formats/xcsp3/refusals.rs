@@ -58,8 +58,14 @@ fn constraints() {
         (
             table("(0,≠1)").replacen('>', " type='hybrid-1'>", 1),
             Unsupported,
-            "`extension`: the attribute `type`",
+            "`extension`: a hybrid table",
         ),
+        (
+            table("(0,≥1)"),
+            Unsupported,
+            "of a hybrid or compressed table",
+        ),
+        ("<stretch/>".into(), Unsupported, "such as MiniZinc"),
         (
             table("").replace("x[0..1]", "x[0..3]"),
             Parse,
@@ -191,7 +197,8 @@ fn a_few_bytes_cannot_ask_for_much() {
         ("<allEqual>0x999999999</allEqual>", "number of terms"),
         (
             "<sum><list>x[0..19]</list><condition>(eq,90)</condition></sum>",
-            "`sum`: it is too large to become a table",
+            "`sum`: it is too large to become a table: past the limit of 268435456 steps; \
+             model it in a host solver that has such constraints, such as MiniZinc",
         ),
     ] {
         check(
@@ -213,5 +220,26 @@ fn no_part_of_a_file_passes_for_the_whole() {
             "{}",
             &text[..length]
         );
+    }
+}
+
+#[test]
+fn an_id_that_is_also_used_as_an_operator_is_named() {
+    for (declaration, constraint) in [
+        (
+            "<array id='dist' size='[2]'>0..2</array>",
+            "<intension>eq(dist[0],dist(x[0],x[1]))</intension>",
+        ),
+        (
+            "<var id='max'>0..2</var>",
+            "<intension>eq(max,max(x[]))</intension>",
+        ),
+        (
+            "<var id='le'>0..2</var>",
+            "<sum><list>x[]</list><condition>(le,3)</condition></sum>",
+        ),
+    ] {
+        let text = file(&format!("{X}{declaration}"), constraint, "");
+        check(&text, Parse, 3, "is a keyword of XCSP3");
     }
 }

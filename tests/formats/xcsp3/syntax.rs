@@ -266,3 +266,24 @@ fn a_type_that_belies_the_objective_is_warned_of() {
     assert_eq!(outcome(&instance), "4");
     assert!(instance.warnings()[0].contains("line 4: the type is CSP"));
 }
+
+#[test]
+fn the_deepest_expression_is_read_on_a_small_stack() {
+    let depth = wstr::format::limits::MAX_NESTING - 1;
+    let nested = format!("{}x{}", "not(".repeat(depth), ")".repeat(depth));
+    let text = file(
+        "<var id='x'>0 1</var>",
+        &format!("<intension>{nested}</intension>"),
+        "",
+    );
+    let thread = std::thread::Builder::new().stack_size(64 << 10);
+    let instance = thread
+        .spawn(move || read("m", text))
+        .unwrap()
+        .join()
+        .unwrap();
+    assert_eq!(
+        [0, 1].map(|x| instance.price(&[x]).unwrap().is_some()),
+        [true, false]
+    );
+}

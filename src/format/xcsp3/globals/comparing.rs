@@ -1,6 +1,6 @@
 //! Constraints that compare terms with each other.
 
-use super::values_of;
+use super::counting::values_of;
 use crate::error::{Result, fail};
 use crate::format::xcsp3::element::{self, Element};
 use crate::format::xcsp3::formula::Operator::{Add, And, Eq, If, Ne, Or};

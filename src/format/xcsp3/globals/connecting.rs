@@ -46,16 +46,18 @@ fn rank(element: &Element) -> Result<(bool, bool)> {
     }
 }
 
-/// The terms of a list, and the index of its first.
-fn indexed(terms: &mut Terms<'_>, list: &Element) -> Result<(Vec<Term>, i64)> {
+/// The terms of a list, and the index of its first. A list that goes without its tags leaves
+/// `startIndex` to its parent, where it holds for each list that has none.
+fn indexed(terms: &mut Terms<'_>, list: &Element, parent: &Element) -> Result<(Vec<Term>, i64)> {
+    let start = |owner: &Element| element::integer(&owner.tag, "startIndex");
     Ok((
         terms.list(list)?,
-        element::integer(&list.tag, "startIndex")?.unwrap_or(0),
+        start(list)?.or(start(parent)?).unwrap_or(0),
     ))
 }
 
 pub fn extreme_index(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
-    let (list, start) = indexed(terms, element.required("list")?)?;
+    let (list, start) = indexed(terms, element.required("list")?, element)?;
     let (comparison, operand) = terms.condition(element.required("condition")?)?;
     let (is_first, is_last) = rank(element)?;
     let (beats, matches) = match element.name() {
@@ -96,6 +98,12 @@ pub fn element(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
     };
     let fits = |formula: &mut Formula, &term: &Term| formula.compare(term, comparison, operand);
     if let Some(matrix) = element.optional("matrix")? {
+        if element.tag.optional("startIndex")?.is_some() {
+            return fail!(
+                Parse,
+                "a matrix has startRowIndex and startColIndex, not startIndex"
+            );
+        }
         let start = |key| element::integer(&matrix.tag, key).map(Option::unwrap_or_default);
         let (first_row, first_column) = (start("startRowIndex")?, start("startColIndex")?);
         let (rows, index) = (terms.matrix(matrix)?, terms.exactly(element, "index", 2)?);
@@ -106,7 +114,7 @@ pub fn element(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
         let cell = item(terms.formula, &cells, index[0], first_row)?;
         return fits(terms.formula, &cell);
     }
-    let (list, start) = indexed(terms, element.required("list")?)?;
+    let (list, start) = indexed(terms, element.required("list")?, element)?;
     let Some(index) = terms.beside(element, "index", 1)? else {
         return terms.formula.over(Or, &list, fits);
     };
@@ -136,7 +144,7 @@ pub fn channel(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
     if lists.next().is_some() {
         return fail!(Parse, "it has more than two lists");
     }
-    let (list, start) = indexed(terms, first)?;
+    let (list, start) = indexed(terms, first, element)?;
     if let Some(value) = terms.beside(element, "value", 1)? {
         element.required("list")?;
         let formula = &mut *terms.formula;
@@ -149,7 +157,7 @@ pub fn channel(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
         })?;
         return formula.apply(And, &[in_range, flags]);
     }
-    let (inverse, inverse_start) = indexed(terms, second.unwrap_or(first))?;
+    let (inverse, inverse_start) = indexed(terms, second.unwrap_or(first), element)?;
     if list.len() > inverse.len() {
         return fail!(Parse, "its first list is longer than its second");
     }
@@ -176,7 +184,7 @@ pub fn channel(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
 
 /// The terms that are not their own index make one cycle.
 pub fn circuit(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
-    let (list, start) = indexed(terms, element.required("list")?)?;
+    let (list, start) = indexed(terms, element.required("list")?, element)?;
     let wanted = terms.beside(element, "size", 1)?;
     let formula = &mut *terms.formula;
     let places = (start..).zip(&list);

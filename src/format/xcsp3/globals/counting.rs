@@ -1,12 +1,12 @@
 //! Constraints that add or count.
 
-use super::meets_condition;
 use crate::error::{Result, fail};
+use crate::format::integers::Integers;
 use crate::format::xcsp3::element::{self, Element};
 use crate::format::xcsp3::formula::Operator::{Add, And, Mul, Ne, Not, Or, Range};
 use crate::format::xcsp3::formula::{Comparison, Formula, Node, Term};
 use crate::format::xcsp3::terms::{Condition, Terms};
-use crate::memory;
+use crate::memory::{self, Grow};
 
 /// The terms of `<list>`, each times its factor in the child `factors`, if that is there.
 pub fn weighted(terms: &mut Terms<'_>, element: &Element, factors: &str) -> Result<Vec<Term>> {
@@ -114,4 +114,24 @@ pub fn cardinality(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
         .formula
         .over(And, &list, |formula, &term| formula.is_among(term, &values))?;
     terms.formula.apply(And, &[counts, closed])
+}
+
+/// That a term meets the element's `<condition>`.
+fn meets_condition(terms: &mut Terms<'_>, element: &Element, term: Term) -> Result<Term> {
+    let (comparison, operand) = terms.condition(element.required("condition")?)?;
+    terms.formula.compare(term, comparison, operand)
+}
+
+/// The integers that some variable of a list may take, in rising order.
+pub fn values_of(terms: &mut Terms<'_>, list: &[Term]) -> Result<Vec<Term>> {
+    let mut ranges = Vec::new();
+    for variable in terms.variables(list)? {
+        for run in terms.declared.domain(variable).runs() {
+            ranges.try_push((run.first, run.last))?;
+        }
+        terms.formula.check_room(ranges.len())?;
+    }
+    let values = Integers::union(&mut ranges)?;
+    terms.formula.check_room(values.len())?;
+    memory::try_collect(values.iter().map(|value| terms.formula.constant(value)))
 }

@@ -10,8 +10,6 @@ use super::element::Element;
 use super::formula::{Node, Operator, Term};
 use super::terms::Terms;
 use crate::error::Result;
-use crate::format::integers::Integers;
-use crate::memory::{self, Grow};
 pub(super) use counting::{distinct_values, weighted};
 
 type Meaning = fn(&mut Terms<'_>, &Element) -> Result<Term>;
@@ -19,7 +17,13 @@ type Meaning = fn(&mut Terms<'_>, &Element) -> Result<Term>;
 /// A constraint's name, the children and attributes that it may have, and its meaning.
 pub(super) type Kind = (&'static str, &'static [&'static str], Meaning);
 
-const EXTREME_INDEX: &[&str] = &["list", "condition", "list@startIndex", "@rank"];
+const EXTREME_INDEX: &[&str] = &[
+    "list",
+    "condition",
+    "list@startIndex",
+    "@startIndex",
+    "@rank",
+];
 const ELEMENT: &[&str] = &[
     "list",
     "matrix",
@@ -27,6 +31,7 @@ const ELEMENT: &[&str] = &[
     "value",
     "condition",
     "list@startIndex",
+    "@startIndex",
     "matrix@startRowIndex",
     "matrix@startColIndex",
     "index@rank",
@@ -51,8 +56,8 @@ const KINDS: &[Kind] = &[
     ("minimumArg", EXTREME_INDEX, connecting::extreme_index),
     ("maximumArg", EXTREME_INDEX, connecting::extreme_index),
     ("element", ELEMENT, connecting::element),
-    ("channel", &["list", "value", "list@startIndex"], connecting::channel),
-    ("circuit", &["list", "size", "list@startIndex"], connecting::circuit),
+    ("channel", &["list", "value", "list@startIndex", "@startIndex"], connecting::channel),
+    ("circuit", &["list", "size", "list@startIndex", "@startIndex"], connecting::circuit),
     ("regular", &["list", "transitions", "start", "final"], languages::automaton),
     ("mdd", &["list", "transitions"], languages::automaton),
     ("noOverlap", &["origins", "lengths", "@zeroIgnored"], packing::no_overlap),
@@ -86,24 +91,4 @@ fn instantiation(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
 fn clause(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
     let literals = terms.child(element, "list")?;
     terms.formula.apply(Operator::Or, &literals)
-}
-
-/// That a term meets the element's `<condition>`.
-fn meets_condition(terms: &mut Terms<'_>, element: &Element, term: Term) -> Result<Term> {
-    let (comparison, operand) = terms.condition(element.required("condition")?)?;
-    terms.formula.compare(term, comparison, operand)
-}
-
-/// The integers that some variable of a list may take, in rising order.
-fn values_of(terms: &mut Terms<'_>, list: &[Term]) -> Result<Vec<Term>> {
-    let mut ranges = Vec::new();
-    for variable in terms.variables(list)? {
-        for run in terms.declared.domain(variable).runs() {
-            ranges.try_push((run.first, run.last))?;
-        }
-        terms.formula.check_room(ranges.len())?;
-    }
-    let values = Integers::union(&mut ranges)?;
-    terms.formula.check_room(values.len())?;
-    memory::try_collect(values.iter().map(|value| terms.formula.constant(value)))
 }

@@ -1,6 +1,6 @@
 //! Constraints that fit things into time, space or bins.
 
-use super::{values_of, weighted};
+use super::counting::{values_of, weighted};
 use crate::error::{Result, fail};
 use crate::format::xcsp3::element::{self, Element};
 use crate::format::xcsp3::formula::Operator::{Add, And, Eq, Le, Lt, Mul, Or};
