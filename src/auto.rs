@@ -1,259 +1,214 @@
-//! What `Method::Auto` decides, and why. The network and the search carry it out.
+//! Every threshold of `Method::Auto`, with its reason. The network and the search apply them.
 //!
-//! *Work* is counted in about nanoseconds, from the calls made and the rows that they
-//! read. It is never read off a clock, so a run on one thread is repeatable.
+//! Amounts of *work* are in the meter's units, so a run on one thread is repeatable.
 
-use std::time::Duration;
+use crate::meter::MILLISECOND;
+use crate::order::StepLimit;
+use crate::problem::{Constraint, Problem};
+use crate::table::Table;
 
-use crate::cost::{Cost, FORBIDDEN};
-use crate::network::Method;
-use crate::problem::{Constraint, Problem, Variable};
+// The shape of a problem.
 
-const MILLISECOND: u64 = 1_000_000;
+/// A problem is dense if a variable shares tables with one in so many of the others, on average.
+const DENSE_ONE_IN: u64 = 10;
+/// Unary costs are common if one variable in so many has some.
+const UNARY_ONE_IN: usize = 4;
+/// A problem is binary if it has more than so many binary tables for each wider one.
+const BINARY_PER_WIDER: usize = 3;
 
-// The light propagation.
+fn tables(problem: &Problem) -> impl Iterator<Item = &Table> {
+    problem.constraints().iter().map(Constraint::table)
+}
 
-/// Whether a variable shares tables with a tenth of the others, on average. Conflicts
-/// then say little about where the difficulty lies, and weights only scatter the search.
+/// In a dense problem, conflicts say little about where the difficulty lies, and weights only scatter the search.
 pub fn is_dense(problem: &Problem) -> bool {
-    let is_open = |&&variable: &&Variable| problem.domain_sizes()[variable as usize] > 1;
-    let constraints = problem.constraints().iter();
-    let arities =
-        constraints.map(|constraint| constraint.scope().iter().filter(is_open).count() as u64);
-    let pairs = arities.fold(0u64, |pairs, arity| {
-        pairs.saturating_add(arity * arity.saturating_sub(1))
+    let sizes = problem.domain_sizes();
+    let pairs = problem.constraints().iter().map(|constraint| {
+        let open = constraint
+            .scope()
+            .iter()
+            .filter(|&&it| sizes[it as usize] > 1);
+        let arity = open.count() as u64;
+        arity * arity.saturating_sub(1)
     });
-    let open = problem
-        .domain_sizes()
-        .iter()
-        .filter(|&&size| size > 1)
-        .count() as u64;
-    pairs >= open * open / 10
+    let open = sizes.iter().filter(|&&size| size > 1).count() as u64;
+    pairs.fold(0, u64::saturating_add) >= open * open / DENSE_ONE_IN
 }
 
 /// Whether tables move their cheapest extended cost to `c0`. That adds up what distant parts of a sparse
-/// problem must pay, what a default keeps off the unary costs, and what unary costs force each other to. Elsewhere it saves about as much as it takes.
+/// problem must pay, what a default keeps off the unary costs, and what unary costs force each other to.
+/// Elsewhere it saves about as much as it takes.
 pub fn raises_bound(problem: &Problem) -> bool {
-    let has_costly_default = |constraint: &Constraint| {
-        constraint.table().has_unlisted() && constraint.table().default_cost() > 0
-    };
-    let tables = problem.constraints().iter().map(Constraint::table);
-    let unary = tables
-        .filter(|table| table.arity() == 1 && table.dearest() > 0)
-        .count();
+    let unary = tables(problem).filter(|table| table.arity() == 1 && table.dearest() > 0);
     !is_dense(problem)
-        || 4 * unary >= problem.domain_sizes().len()
-        || problem.constraints().iter().any(has_costly_default)
+        || UNARY_ONE_IN * unary.count() >= problem.domain_sizes().len()
+        || tables(problem).any(|table| table.has_unlisted() && table.default_cost() > 0)
 }
 
-// Elimination. Each pair is the most tuples that one step visits, and the most that it leaves.
+/// Whether some table has a cost that is neither 0 nor forbidden. Without one, no stronger bound is tried.
+pub fn has_costs(problem: &Problem) -> bool {
+    tables(problem).any(|table| table.least_positive() < problem.upper_bound())
+}
 
-/// A variable within these is eliminated outright.
-pub const LIGHT: (u64, u64) = (1 << 14, 1 << 7);
-/// The limits for eliminating every variable.
-pub const HEAVY: (u64, u64) = (1 << 28, 1 << 25);
-/// Other orders are tried only if the first one fits in these.
-pub const HOPEFUL: (u64, u64) = (1 << 34, 1 << 31);
-/// Planning an order takes about as long as visiting this many tuples per variable.
-pub const TUPLES_PER_PLANNED_VARIABLE: u64 = 1 << 13;
-/// So few tuples are visited whatever the gain.
+/// Whether to try EDAC. Existential supports are cheap where tables are binary, and there they often beat diffusion.
+pub fn is_binary(problem: &Problem) -> bool {
+    let wider = tables(problem).filter(|table| table.arity() > 2).count();
+    tables(problem).filter(|table| table.arity() == 2).count() > BINARY_PER_WIDER * wider
+}
+
+// Merging.
+
+/// A table with unlisted tuples or wildcards takes in others only if it has no more tuples than this,
+/// and one that is shared between scopes only if it has no more rows.
+pub const MAX_MERGED_ROWS: usize = 1 << 12;
+/// All merges together look up at most this many tuples.
+pub const MAX_MERGING_LOOKUPS: usize = 1 << 26;
+/// At most this many tables are tried as the home of one.
+pub const MAX_HOMES: usize = 1 << 11;
+
+// Bucket elimination.
+
+/// A variable within this is eliminated outright.
+pub const LIGHT_STEP: StepLimit = StepLimit {
+    visited: 1 << 14,
+    left: 1 << 7,
+};
+/// The limit when every variable is eliminated.
+pub const HEAVY_STEP: StepLimit = StepLimit {
+    visited: 1 << 28,
+    left: 1 << 25,
+};
+/// Other orders are tried only if the first one is within this.
+pub const HOPEFUL_STEP: StepLimit = StepLimit {
+    visited: 1 << 34,
+    left: 1 << 31,
+};
+/// Elimination prunes nothing, so it may visit only the square root of the search space, between
+/// these numbers of tuples. It keeps a byte for every two or more.
 pub const TRIVIAL_TUPLES: u64 = 1 << 16;
-/// The orders tried, at most.
-pub const MAX_PLANS: u64 = 64;
-
-/// The most tuples that a whole elimination may visit, given the logarithm of the search space. It
-/// prunes nothing, so it pays only where it shrinks the problem a great deal. It keeps a byte for every two or more.
-pub fn affordable_tuples(search_bits: f64) -> u64 {
-    ((search_bits / 2.0).exp2() as u64).clamp(TRIVIAL_TUPLES, 1 << 30)
-}
-
-/// The work that search gets before so many tuples are visited: about a third of that time.
+pub const MAX_TUPLES: u64 = 1 << 30;
+/// Search first gets this work for each tuple, about a third of the elimination's time.
 /// It may be far quicker, and leaves a solution behind should the time run out.
-pub fn work_before_elimination(tuples: u64) -> u64 {
-    tuples * 2
-}
+pub const SEARCH_PER_TUPLE: u64 = 2;
+/// An elimination or a diagram is given up rather than hold more.
+pub const MAX_INFERENCE_BYTES: usize = 640 << 20;
 
-// The strengths.
+// Sharing the time. The leading proof has a weight of 1.
 
-/// The methods to try beside the light one, in order. Existential supports are cheap where tables are
-/// binary, and there they often beat diffusion.
-pub fn other_methods(problem: &Problem) -> impl DoubleEndedIterator<Item = Method> + use<> {
-    let tables = || problem.constraints().iter().map(Constraint::table);
-    let has_costs = tables().any(|table| table.least_positive() < problem.upper_bound());
-    let binary = tables().filter(|table| table.arity() == 2).count();
-    let is_binary = binary > 3 * tables().filter(|table| table.arity() > 2).count();
-    [(Method::Edac, is_binary), (Method::Vac, true)]
-        .into_iter()
-        .filter(move |it| has_costs && it.1)
-        .map(|it| it.0)
-}
+/// A turn is one in so many of the work that its strategy's share has come to, and no shorter than this.
+pub const TURNS_PER_SHARE: f64 = 12.0;
+pub const SHORTEST_TURN: u64 = MILLISECOND;
+/// The least weight, with which a strategy that is behind may yet overtake.
+pub const TRICKLE: f64 = 1.0 / 50.0;
+/// A stronger proof that has proved no more than the light one has this weight, for so much search.
+pub const TRIAL_WEIGHT: f64 = 0.25;
+pub const TRIAL_WORK: u64 = 15 * MILLISECOND;
 
-/// Whether to try the next method now, given the work so far and that of balancing every table once.
-/// Where even light propagation has raised the bound, costs matter, and a cheap look comes first of all.
-/// Otherwise it waits until it costs little beside the light search.
-pub fn is_time_to_strengthen(
-    method: Method,
-    has_root_gained: bool,
-    [work, sweep_work]: [u64; 2],
-) -> bool {
-    let is_cheap = method == Method::Vac && sweep_work <= 10 * MILLISECOND;
-    (has_root_gained && is_cheap)
-        || work >= (100 * sweep_work).clamp(10 * MILLISECOND, 200 * MILLISECOND + 4 * sweep_work)
-}
+// When a stronger proof starts. A *sweep* is the work of diffusing over every table once.
 
-/// The work for the root of a method that balances, while that still gains.
-pub fn root_work(work: u64) -> u64 {
-    work.max(20 * MILLISECOND)
-}
+/// If even light propagation has raised the bound, costs matter, and VAC comes first unless a sweep takes more.
+pub const CHEAP_SWEEP: u64 = 10 * MILLISECOND;
+/// Otherwise it waits until it costs little beside the light search: for so many sweeps,
+/// at least the shortest wait, and at most the longest and a few sweeps more.
+pub const SWEEPS_TO_WAIT: u64 = 100;
+pub const SHORTEST_WAIT: u64 = 10 * MILLISECOND;
+pub const LONGEST_WAIT: u64 = 200 * MILLISECOND;
+pub const FEWEST_SWEEPS_TO_WAIT: u64 = 4;
+/// Its root may take as much work as the search so far, or this.
+pub const LEAST_ROOT_WORK: u64 = 20 * MILLISECOND;
 
-/// The work of one turn, for one that has this share of the time.
-pub fn slice(work: u64, share: f64) -> u64 {
-    ((work as f64 * share / 12.0) as u64).max(MILLISECOND)
-}
+// The rounds of a proof.
 
-/// What the search for solutions owes at the start. It begins with a network of its own and a whole dive,
-/// which would double the time of an easy problem.
-pub fn head_start(sweep_work: u64) -> f64 {
-    (4 * MILLISECOND + sweep_work) as f64
-}
+/// Work grows about exponentially with the ceiling. Each round aims at so many
+/// times the work of the last, so that all but the final one add little.
+pub const ROUND_GROWTH: f64 = 8.0;
+/// The first step is this part of the gap, and each other is within this factor of the last.
+pub const FIRST_STEP: f64 = 1.0 / 32.0;
+pub const STEP_CHANGE: f64 = 2.0;
+/// Within so many steps of the best solution, branch and bound beats a refutation and a fresh start.
+pub const LAST_STEPS: f64 = 3.0;
+/// With no solution, each round may cost as much as the whole proof. So there is a next ceiling only after a short
+/// round, or one that grew by more than this factor. After one that grew less, the step grows by that factor.
+pub const SHORT_ROUND: u64 = 5 * MILLISECOND;
+pub const BLIND_GROWTH: i64 = 3;
+/// After a longer round, the root gets one in so many of its work. A better solution
+/// drops rows there once and for all, and diffusion may have more to gain.
+pub const ROOT_ONE_IN: u64 = 8;
+/// A forecast counts a proof's past and future as at least so many rounds.
+pub const FEWEST_ROUNDS: f64 = 0.3;
 
-/// Whether a limit is so near that a first solution must wait no longer. `nodes` are those made and those left.
-pub fn is_hurried(problem: &Problem, nodes: [u64; 2], work: u64, limit: Option<Duration>) -> bool {
-    nodes[1] <= (3 * nodes[0]).max(4 * dive_nodes(problem))
-        || limit.is_some_and(|limit| limit.as_nanos() <= 8 * u128::from(work))
-}
+// Branching.
 
-/// The least weight that anything has. The leading proof has 1.
-const TRICKLE: f64 = 1.0 / 50.0;
+/// After diffusion, a value counts as the part of the gap that its unary cost leaves, to this power.
+pub const DISCOUNT_POWER: i32 = 8;
+/// A wide table of default 0 has few live rows, but is far from decided. Its weight starts lower by this.
+pub const DROWSY_DISCOUNT: f64 = 0.99;
 
-/// The weight of another method that has proved no more than the light one had after as
-/// much work, given its work in search. It gets a trial, and then a trickle with which it may yet overtake.
-pub fn weight_of_laggard(work: u64) -> f64 {
-    if work < 15 * MILLISECOND {
-        0.25
-    } else {
-        TRICKLE
-    }
-}
+// Large neighbourhood search.
 
-/// How the search stands, by the proof that has got furthest.
-pub struct Standing {
-    pub work: u64,
-    /// Its own work, and how many times that must yet grow eightfold.
-    pub leader_work: u64,
-    pub distance: f64,
-    pub lower: Cost,
-    /// The cost of the best solution.
-    pub upper: Option<Cost>,
-    pub is_on_first_rung: bool,
-    /// Whether its method is not the light one.
-    pub is_led_by_stronger: bool,
-    pub is_hurried: bool,
-}
+/// It begins with a network of its own and a whole dive, which would double the time
+/// of an easy problem. So it first owes the others this and a sweep.
+pub const HEAD_START: u64 = 4 * MILLISECOND;
+/// It reaches its full weight only after so much work in all, by what the leading proof is. Most light proofs
+/// end soon, and while a solution may cost just the root bound, their first round is the quickest way to it.
+pub const PATIENCE_WITH_STRONGER: u64 = 200 * MILLISECOND;
+pub const PATIENCE_WITH_LIGHT: u64 = 4000 * MILLISECOND;
+pub const PATIENCE_IN_FIRST_ROUND: u64 = 16_000 * MILLISECOND;
+/// Its full weight with no solution, and with one once the proof is so many rounds off.
+pub const DIVING_WEIGHT: f64 = 0.5;
+pub const IMPROVING_WEIGHT: f64 = 2.0;
+pub const HOPELESS_ROUNDS: f64 = 3.0;
+/// Its weight fades once it has done this much more work than at its last gain, down to this part.
+pub const FRESH_WORK: u64 = 20 * MILLISECOND;
+pub const STALEST: f64 = 0.25;
+/// A first solution waits no longer once one in so many of the time or the nodes is spent, or so many dives are left.
+pub const HURRY_TIME_ONE_IN: u128 = 8;
+pub const HURRY_NODES_ONE_IN: u64 = 4;
+pub const HURRY_DIVES: u64 = 4;
+/// Each dive gets so many times the nodes of the last, as does each restart of a proof.
+pub const DIVE_GROWTH: f64 = 4.0 / 3.0;
+pub const RESTART_GROWTH: f64 = 1.5;
+/// The variables that the first neighbourhood frees, and the factors after one that was searched to
+/// its end and one that was not. The size settles where about two in three are.
+pub const FIRST_NEIGHBOURHOOD: f64 = 8.0;
+pub const WIDENING: f64 = 1.06;
+pub const NARROWING: f64 = 1.12;
+/// A neighbourhood's nodes, which grow with each one that finds nothing.
+pub const NEIGHBOURHOOD_NODES: u64 = 50;
+pub const NODES_PER_FAILURE: u64 = 2;
 
-impl Standing {
-    /// The weight of any other proof, which has reached `lower`. It is judged by the gap
-    /// that it has left, or else by the work forecast for it: a light proof starts low, but climbs faster.
-    pub fn weight_of_proof(&self, lower: Cost, work: u64, distance: f64) -> f64 {
-        let upper = self
-            .upper
-            .map_or(2.0 * self.lower as f64 + 1.0, |upper| upper as f64);
-        let gaps = (upper - self.lower as f64) / (upper - lower as f64).max(1.0);
-        let forecasts =
-            self.leader_work as f64 / (work + 1) as f64 * 8f64.powf(self.distance - distance);
-        (gaps * gaps)
-            .max(self.upper.map_or(0.0, |_| forecasts.sqrt()))
-            .clamp(TRICKLE, 1.0)
-    }
-
-    /// The weight of the search for solutions, given its work in all and by its last gain.
-    pub fn weight_of_exploring(&self, [work, work_at_gain]: [u64; 2]) -> f64 {
-        // Most light searches end soon, and gain little from this. While a solution
-        // may yet cost just the root bound, their first rung is the quickest way to it.
-        let milliseconds = match (self.is_led_by_stronger, self.is_on_first_rung) {
-            (true, _) => 200,
-            (false, false) => 4000,
-            (false, true) => 16_000,
-        };
-        let patience = (self.work as f64 / (milliseconds * MILLISECOND) as f64).min(1.0);
-        if self.upper.is_none() {
-            return patience.clamp(if self.is_hurried { 0.5 } else { TRICKLE }, 0.5);
-        }
-        // The further off the proof is, the more a solution is all that there will be.
-        let despair = (self.distance / 3.0).min(1.0).powi(2);
-        let freshness =
-            ((work_at_gain + 20 * MILLISECOND) as f64 / (work + 1) as f64).clamp(0.25, 1.0);
-        (2.0 * despair * freshness * patience).max(TRICKLE)
-    }
-}
-
-// The rungs of a proof.
-
-/// How far the next ceiling lies above the bound, or `FORBIDDEN` for no ceiling. `range` is the root
-/// bound, the present one and the best solution's cost; `work` is that of the last rung and the one before.
-pub fn next_step(
-    (floor, lower, upper): (Cost, Cost, Option<Cost>),
-    last_step: Option<Cost>,
-    work: [u64; 2],
-) -> Cost {
-    // Work grows about exponentially with the ceiling. Each rung aims at eight times the work of the
-    // last, so that all but the final one add little.
-    let growth = (work[0].max(1) as f64 / work[1].max(1) as f64).max(1.01);
-    let Some(upper) = upper else {
-        // If there is no solution, each rung may cost as much as the whole proof. So climb only while that is cheap.
-        let is_cheap = work[0] < 5 * MILLISECOND || (last_step.is_some() && growth > 3.0);
-        return if is_cheap {
-            last_step.map_or(1, |step| {
-                step.saturating_mul(if growth > 3.0 { 1 } else { 3 })
-            })
-        } else {
-            FORBIDDEN
-        };
-    };
-    let step = match last_step {
-        Some(step) => step as f64 * (8f64.ln() / growth.ln()).clamp(0.5, 2.0),
-        None => (upper - floor) as f64 / 32.0,
-    };
-    let step = (step.round() as Cost).max(1);
-    // Near the optimum, branch and bound does better than a refutation and a fresh start.
-    if (upper - lower) as f64 <= step as f64 * 3.0 {
-        FORBIDDEN
-    } else {
-        step
-    }
-}
-
-/// The work for the root after a rung that took so much, if it is worth going back to. A better
-/// solution drops rows there once and for all, and balancing may have more to gain.
-pub fn work_between_rungs(work: u64) -> Option<u64> {
-    (work > 5 * MILLISECOND).then_some(work / 8)
-}
-
-// The search for solutions.
-
-/// The nodes of a dive.
+/// The nodes of a first dive: enough for a few mistakes on the way to every variable.
 pub fn dive_nodes(problem: &Problem) -> u64 {
     200 + 2 * problem.domain_sizes().len() as u64
 }
 
-/// The nodes of the dives that look for a first solution, which grow by a third each time.
-pub fn restart_nodes(problem: &Problem, dives: u32) -> u64 {
-    (dive_nodes(problem) as f64 * (4.0f64 / 3.0).powi(dives as i32 - 1)) as u64
+// The questions.
+
+/// What each way to an answer may spend before the next is tried.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    /// The lookups for a diagram: before any search, and once search has had `search_work` without an end.
+    pub first_diagram: u64,
+    pub second_diagram: u64,
+    pub search_work: u64,
+    /// The tuples of an elimination for the marginals.
+    pub elimination: u64,
+    /// The work of a plain search for one value's marginal. After that it gets all of `auto`.
+    pub value_work: u64,
+    /// The bytes of the solutions that are ranked at a time.
+    pub ranking_bytes: usize,
 }
 
-/// The variables that the first neighbourhood frees.
-pub const FIRST_NEIGHBOURHOOD: f64 = 8.0;
+pub const ALLOWANCE: Allowance = Allowance {
+    // A diagram that fails costs about a tenth of a second at first, and up to a few seconds later.
+    first_diagram: 1 << 22,
+    second_diagram: 1 << 27,
+    search_work: 1000 * MILLISECOND,
+    elimination: 1 << 29,
+    value_work: 30 * MILLISECOND,
+    ranking_bytes: 32 << 20,
+};
 
-/// The nodes for a neighbourhood. They grow while nothing is found, and the neighbourhoods with them.
-pub fn neighbourhood_nodes(failures: u32) -> u64 {
-    50 + 2 * u64::from(failures)
-}
-
-/// Neighbourhoods settle at the size where about two in three are searched to the end.
-pub fn next_neighbourhood(size: f64, was_closed: bool) -> f64 {
-    if was_closed {
-        size * 1.06
-    } else {
-        (size / 1.12).max(2.0)
-    }
-}
+/// An order whose domains multiply to no more than so many times a diagram's
+/// lookups is sure to end soon, so it gets the square of that factor.
+pub const NEAR_DIAGRAM: u64 = 4;

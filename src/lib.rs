@@ -25,6 +25,7 @@ pub mod limits;
 mod memory;
 mod meter;
 mod panic;
+mod random;
 mod trail;
 
 mod table;
@@ -35,6 +36,8 @@ mod problem;
 
 #[cfg(feature = "formats")]
 pub mod format;
+
+mod order;
 
 mod auto;
 

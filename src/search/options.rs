@@ -5,8 +5,11 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use crate::cost::{Cost, FORBIDDEN};
+use crate::cost::{self, Cost, FORBIDDEN};
+use crate::error::{Result, fail};
+use crate::limits::{self, MAX_THREADS};
 use crate::network::Method;
+use crate::problem::Problem;
 use crate::propagator::Kernel;
 use crate::table::Value;
 
@@ -46,6 +49,22 @@ impl Default for SolveOptions {
             start: None,
         }
     }
+}
+
+impl SolveOptions {
+    pub(crate) fn check(&self, problem: &Problem) -> Result<()> {
+        cost::check(self.upper_bound, "the upper bound")?;
+        check_threads(self.threads)?;
+        let start = self.start.as_deref();
+        start.map_or(Ok(()), |start| problem.check_assignment(start, "the start"))
+    }
+}
+
+pub(crate) fn check_threads(threads: usize) -> Result<()> {
+    if threads == 0 {
+        return fail!(InvalidArgument, "a search needs at least one thread");
+    }
+    limits::check(threads, MAX_THREADS, "the number of threads")
 }
 
 /// A switch that stops searches from any thread. Its clones are the same switch.

@@ -5,18 +5,19 @@
 
 use std::ops::ControlFlow;
 
-use super::{ALLOWANCE, Allowance, Inquiry, inquire};
+use super::inquiry::{Inquiry, inquire};
+use crate::auto::{ALLOWANCE, Allowance};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::memory;
+use crate::meter::Flow;
 use crate::network::Network;
 use crate::problem::Problem;
-use crate::search::board::{Board, Goal};
-use crate::search::diagram::{self, Diagram};
+use crate::search::infer::{self, diagram, diagram::Diagram};
+use crate::search::optimum::{branch_and_bound, ended};
 use crate::search::options::{Observer, Outcome, SolveOptions, Stop};
-use crate::search::ranking::{Priced, Ranking};
-use crate::search::reporter::Reporter;
-use crate::search::{automatic, search_plainly};
+use crate::search::run::{Board, Goal, Priced, Ranking, Reporter};
+use crate::search::schedule;
 use crate::table::Value;
 
 /// Gives `each` the `count` cheapest solutions, or with `None` all, each once and in order of cost.
@@ -63,30 +64,27 @@ pub fn enumerate_with(
     count: Option<u64>,
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
-    enumerate_within(problem, (options, ALLOWANCE), count, observer)
+    enumerate_within(problem, options, ALLOWANCE, count, observer)
 }
 
 pub(super) fn enumerate_within(
     problem: &Problem,
-    settings: (&SolveOptions, Allowance),
+    options: &SolveOptions,
+    allowance: Allowance,
     count: Option<u64>,
     observer: &mut dyn Observer,
 ) -> Result<Outcome> {
     let (count, mut has_all) = (count.unwrap_or(u64::MAX), false);
     check_count(count)?;
-    let mut outcome = inquire(problem, settings, observer, |inquiry| {
-        let mut enumeration = Enumeration {
-            source: Source::default(),
-            outlet: Outlet {
-                inquiry,
-                count,
-                is_shut: false,
-                has_gaps: false,
-                failure: Ok(()),
-            },
+    let mut outcome = inquire(problem, options, allowance, observer, |inquiry| {
+        let mut outlet = Outlet {
+            inquiry,
+            count,
+            is_shut: false,
+            has_gaps: false,
+            failure: Ok(()),
         };
-        let is_exhausted = enumeration.run()?;
-        let outlet = enumeration.outlet;
+        let is_exhausted = outlet.run(&mut Source::default())?;
         has_all = outlet.wanted() == 0 && !outlet.has_gaps;
         outlet.failure.map(|()| is_exhausted && !outlet.is_shut)
     })?;
@@ -104,8 +102,8 @@ pub(crate) fn check_count(count: u64) -> Result<()> {
 }
 
 /// Hands solutions to the observer, until it has enough.
-struct Outlet<'a, 'b, 'c> {
-    inquiry: &'a mut Inquiry<'b, 'c>,
+struct Outlet<'a, 'b> {
+    inquiry: &'a mut Inquiry<'b>,
     count: u64,
     is_shut: bool,
     /// Whether a solution has been given that may not be the next.
@@ -114,7 +112,7 @@ struct Outlet<'a, 'b, 'c> {
     failure: Result<()>,
 }
 
-impl Outlet<'_, '_, '_> {
+impl Outlet<'_, '_> {
     fn wanted(&self) -> u64 {
         self.count - self.inquiry.reporter.solution_count()
     }
@@ -149,12 +147,12 @@ impl Outlet<'_, '_, '_> {
 }
 
 /// Follows a round, or with no ranking the pass over one cost.
-struct Follower<'a, 'b, 'c, 'd> {
-    outlet: &'a mut Outlet<'b, 'c, 'd>,
+struct Follower<'a, 'b, 'c> {
+    outlet: &'a mut Outlet<'b, 'c>,
     ranking: Option<&'a Ranking>,
 }
 
-impl Observer for Follower<'_, '_, '_, '_> {
+impl Observer for Follower<'_, '_, '_> {
     fn solution(&mut self, found: &Outcome) {
         if let (Some(cost), Some(solution)) = (found.cost, &found.solution) {
             let priced = memory::copied(solution).map(|solution| [(cost, solution)]);
@@ -179,91 +177,88 @@ struct Source {
     root: Option<Network>,
 }
 
-struct Enumeration<'a, 'b, 'c> {
-    source: Source,
-    outlet: Outlet<'a, 'b, 'c>,
-}
-
-impl Enumeration<'_, '_, '_> {
+impl Outlet<'_, '_> {
     /// Returns whether no solution is left.
-    fn run(&mut self) -> Result<bool> {
-        let inquiry = &mut *self.outlet.inquiry;
-        if let Some(root) = inquiry.root()? {
-            self.source.diagram = inquiry.diagram(&root, inquiry.allowance.first_diagram)?;
-            self.source.root = Some(root);
-            if self.source.diagram.is_none() {
-                inquiry.solve()?;
-            }
-        }
-        let (board, variables) = (inquiry.board, inquiry.problem.domain_sizes().len());
+    fn run(&mut self, source: &mut Source) -> Result<bool> {
+        let inquiry = &mut *self.inquiry;
+        ended(source.prepare(inquiry))?;
+        inquiry.reporter.begin("enumeration")?;
+        let (board, variables) = (inquiry.board, inquiry.board.original.domain_sizes().len());
         let bytes_each = size_of::<Priced>() + size_of::<Value>() * variables;
         let room = (inquiry.allowance.ranking_bytes / bytes_each).max(2);
         if !board.has_solution() {
-            return Ok(inquiry.is_infeasible());
+            return Ok(board.lower() >= board.bound);
         }
-        if self.outlet.count == 1 || board.must_stop() {
+        if self.count == 1 || board.must_stop() {
             let best = board.best()?.map(|best| (board.upper(), best));
-            self.outlet.give(best, board.lower());
+            self.give(best, board.lower());
             return Ok(false);
         }
-        let mut floor = self.round(board.lower(), room)?;
+        let mut floor = self.round(source, board.lower(), room)?;
         while floor < board.bound && !board.must_stop() {
-            floor = self.round(floor, room)?;
+            floor = self.round(source, floor, room)?;
         }
         Ok(floor >= board.bound)
     }
 
     /// Gives the next solutions, which cost `floor` or more. Returns the cost below which all have then been given.
-    fn round(&mut self, floor: Cost, room: usize) -> Result<Cost> {
-        let (wanted, whole) = (self.outlet.wanted(), self.outlet.inquiry.board);
+    fn round(&mut self, source: &mut Source, floor: Cost, room: usize) -> Result<Cost> {
+        let (wanted, whole) = (self.wanted(), self.inquiry.board);
         let capacity = wanted.min(room as u64) as usize;
         let ranking = Ranking::new(capacity, floor);
-        let problem = self.outlet.inquiry.problem;
-        let board = Board::new(problem, whole.clock, Goal::Ranked(&ranking), whole.bound);
+        let board = Board::new(
+            whole.original,
+            whole.clock,
+            Goal::Ranked(&ranking),
+            whole.bound,
+        );
         if let Some(best) = whole.best()? {
             board.offer(whole.upper(), best)?;
         }
-        self.pass(&board, floor, Some(&ranking))?;
+        self.pass(source, &board, floor, Some(&ranking))?;
         let lower = board.lower();
-        self.outlet.give(ranking.take_below(lower)?, lower);
+        self.give(ranking.take_below(lower)?, lower);
         let rest = ranking.take_rest();
         let Some(&(last, _)) = rest.last().filter(|_| board.is_closed()) else {
-            self.outlet.give(rest, lower);
+            self.give(rest, lower);
             return Ok(if board.is_closed() { FORBIDDEN } else { floor });
         };
         // What is left of a closed round are ties, of which there may be more.
-        if rest.len() as u64 >= self.outlet.wanted() {
-            self.outlet.give(rest, last);
+        if rest.len() as u64 >= self.wanted() {
+            self.give(rest, last);
             return Ok(last);
         }
         if 2 * rest.len() < capacity {
             return Ok(last);
         }
         drop(rest);
-        let board = Board::new(problem, whole.clock, Goal::Level, last + 1);
-        self.pass(&board, last, None)?;
+        let board = Board::new(whole.original, whole.clock, Goal::Level, last + 1);
+        self.pass(source, &board, last, None)?;
         Ok(last + Cost::from(board.is_closed()))
     }
 
     /// Offers a board its solutions from `floor` on, until it is closed or must stop.
-    fn pass(&mut self, board: &Board, floor: Cost, ranking: Option<&Ranking>) -> Result<()> {
-        let inquiry = &*self.outlet.inquiry;
-        let (problem, allowance) = (inquiry.problem, inquiry.allowance);
-        let has_portfolio = inquiry.is_automatic() && ranking.is_some();
+    fn pass(
+        &mut self,
+        source: &mut Source,
+        board: &Board,
+        floor: Cost,
+        ranking: Option<&Ranking>,
+    ) -> Result<()> {
+        // Strategies may meet a solution more than once, which only a ranking can tell.
+        let allowance = ranking.map(|_| self.inquiry.allowance);
+        let allowance = allowance.filter(|_| self.inquiry.is_automatic());
         let mut follower = Follower {
-            outlet: &mut self.outlet,
+            outlet: self,
             ranking,
         };
         let reporter = &mut Reporter::new(board, &mut follower);
-        let source = &mut self.source;
         board.raise_lower(floor);
-        match source.diagram {
-            Some(_) => {}
-            None if has_portfolio => source.search(problem, allowance, board, reporter)?,
-            None => search_plainly(problem, board, reporter)?,
+        if source.diagram.is_none() {
+            ended(source.search(allowance, reporter))?;
         }
         if let Some(diagram) = &source.diagram {
-            walk(diagram, board, reporter)?;
+            walk(diagram, reporter)?;
         }
         reporter.report();
         Ok(())
@@ -271,36 +266,39 @@ impl Enumeration<'_, '_, '_> {
 }
 
 impl Source {
-    /// Runs the portfolio, unless a diagram turns out to be affordable after all.
-    fn search(
-        &mut self,
-        problem: &Problem,
-        allowance: Allowance,
-        board: &Board,
-        reporter: &mut Reporter,
-    ) -> Result<()> {
-        let Some(network) = board.root(problem, board.options().method, reporter)? else {
-            return Ok(());
+    /// Finds the optimum, from a diagram if that is cheap.
+    fn prepare(&mut self, inquiry: &mut Inquiry) -> Flow {
+        let root = self.root.insert(inquiry.root()?);
+        self.diagram = inquiry.diagram(root, inquiry.allowance.first_diagram)?;
+        if self.diagram.is_none() {
+            inquiry.solve()?;
+        }
+        Ok(())
+    }
+
+    /// Searches plainly, or with an allowance by `auto`'s strategies, unless a diagram turns out to be affordable after all.
+    fn search(&mut self, allowance: Option<Allowance>, reporter: &mut Reporter) -> Flow {
+        let board = reporter.board;
+        let root = reporter.root(board.original, board.options().method)?;
+        let Some(allowance) = allowance else {
+            return branch_and_bound(root, reporter);
         };
-        let Some(network) = automatic::merged(network, board, reporter)? else {
-            return Ok(());
-        };
-        let mut portfolio = automatic::portfolio(network, board, &Ok)?;
-        portfolio.run(allowance.search_work, reporter)?;
-        if let Some(root) = self.root.take_if(|_| !board.is_over()) {
+        let mut scheduler = schedule::searches(infer::merged(root, reporter)?, board, &Ok)?;
+        scheduler.run(allowance.search_work, reporter)?;
+        if let Some(root) = self.root.take() {
             let work = allowance.second_diagram;
-            self.diagram = diagram::compile(&root, work, &mut || reporter.poll())?;
+            self.diagram = reporter.metered(|meter| diagram::compile(&root, work, meter))?;
         }
         match self.diagram {
             Some(_) => Ok(()),
-            None => portfolio.run(u64::MAX, reporter),
+            None => scheduler.run(u64::MAX, reporter),
         }
     }
 }
 
 /// Walks a diagram under ever higher ceilings, so that few solutions are offered only to be dropped.
-fn walk(diagram: &Diagram, board: &Board, reporter: &mut Reporter) -> Result<()> {
-    let floor = board.lower();
+fn walk(diagram: &Diagram, reporter: &mut Reporter) -> Result<()> {
+    let (board, floor) = (reporter.board, reporter.board.lower());
     while !board.is_over() {
         let lower = board.lower();
         let ceiling = cost::add(lower, 1 + (lower - floor) / 2);

@@ -1,20 +1,20 @@
-//! Why there is no solution: constraints and decisions that clash, none of which can be spared.
+//! Why there is no solution: a minimal unsatisfiable subset of the constraints and decisions.
 //!
 //! Runs of them are left out, and split when the rest then has a solution. Costs are never negative,
 //! so leaving one out never takes a solution away, and one that is needed once stays needed.
 
 use std::ops::Range;
 
+use super::inquiry::impose;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
+use crate::meter::{Flow, Meter};
 use crate::network::{Decision, Method, Network};
 use crate::problem::{Problem, Variable};
-use crate::search::board::{Board, Goal};
-use crate::search::clock::Clock;
+use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
-use crate::search::reporter::Reporter;
-use crate::search::search;
+use crate::search::run::{Board, Clock, Goal, Reporter};
 use crate::table::{Table, Value};
 
 /// A trial first gets this many nodes beyond a multiple of the first proof's. Those that
@@ -70,41 +70,32 @@ pub fn explain_with(
     let clock = Clock::start(problem, options)?;
     let bound = network.upper_bound().min(options.upper_bound);
     let board = Board::new(problem, &clock, Goal::Best, bound);
-    let mut reporter = Reporter::new(&board, observer);
-    let mut clash = Clash::new(network, &board, &mut reporter)?;
-    let (mut needs_bound, mut is_minimal) = (false, false);
-    let is_complete = match clash.trial(0..0, Effort::Nodes(u64::MAX), board.bound)? {
-        Trial::Refuted => {
-            board.raise_lower(FORBIDDEN);
-            is_minimal = clash.shrink()?;
-            let verdict = match clash.is_hard {
-                true => Trial::Refuted,
-                false => clash.trial(0..0, Effort::Nodes(u64::MAX), FORBIDDEN)?,
-            };
-            needs_bound = !matches!(verdict, Trial::Refuted);
-            is_minimal && !matches!(verdict, Trial::Open)
-        }
-        trial => {
-            clash.members.clear();
-            if let Trial::Solved(solution) = &trial {
-                board.offer(problem.cost(solution)?, memory::copied(solution)?)?;
-            }
-            board.has_solution()
-        }
+    let dearest = problem.constraints().iter().map(|it| it.table().dearest());
+    let mut clash = Clash {
+        board: &board,
+        reporter: Reporter::new(&board, observer),
+        members: Vec::new(),
+        is_hard: dearest.fold(problem.constant(), cost::add) < board.bound,
+        is_refuted: false,
+        is_minimal: false,
+        needs_bound: false,
     };
+    let flow = clash.explain(network);
+    let is_complete = matches!(flow, Ok(true));
+    ended(flow)?;
     let (mut constraints, mut decisions) = (Vec::new(), Vec::new());
-    for member in clash.members {
+    for member in clash.members.into_iter().filter(|_| clash.is_refuted) {
         match member.part {
             Part::Decision(decision) => decisions.try_push(decision)?,
             Part::Constraint(number, _) => constraints.try_push(number)?,
         }
     }
     Ok(Explanation {
-        outcome: reporter.finish(is_complete),
+        outcome: clash.reporter.finish(is_complete),
         constraints,
         decisions,
-        needs_bound,
-        is_minimal,
+        needs_bound: clash.needs_bound,
+        is_minimal: clash.is_minimal,
     })
 }
 
@@ -131,54 +122,52 @@ enum Trial {
 }
 
 /// Decisions and constraints that leave no solution.
-struct Clash<'a, 'b> {
-    problem: &'a Problem,
+struct Clash<'a> {
     board: &'a Board<'a>,
-    reporter: &'a mut Reporter<'b>,
+    reporter: Reporter<'a>,
     /// Decisions come first, so that an explanation blames few of them.
     members: Vec<Member>,
     /// Whether finite costs cannot add up to the bound, and so are left out.
     is_hard: bool,
+    /// What is established so far.
+    is_refuted: bool,
+    is_minimal: bool,
+    needs_bound: bool,
 }
 
-impl<'a, 'b> Clash<'a, 'b> {
-    fn new(
-        network: &'a Network,
-        board: &'a Board<'a>,
-        reporter: &'a mut Reporter<'b>,
-    ) -> Result<Self> {
-        let problem = network.problem();
-        let tables = problem.constraints().iter().map(|it| it.table());
-        let dearest = tables.clone().map(Table::dearest);
-        let is_hard = dearest.fold(problem.constant(), cost::add) < board.bound;
-        let mut parts = memory::collect(network.decisions().map(Part::Decision))?;
-        for (number, table) in tables.enumerate() {
-            if is_hard && table.may_forbid() {
-                parts.try_push(Part::Constraint(number, table.hardened()?))?;
-            } else if !is_hard && (table.may_forbid() || table.dearest() > 0) {
-                parts.try_push(Part::Constraint(number, table.clone()))?;
+impl Clash<'_> {
+    /// Returns whether the answer is complete.
+    fn explain(&mut self, network: &Network) -> Flow<bool> {
+        let (board, is_hard) = (self.board, self.is_hard);
+        self.reporter.begin("explanation")?;
+        self.members = self
+            .reporter
+            .metered(|meter| members(network, is_hard, meter))?;
+        match self.trial(0..0, Effort::Nodes(u64::MAX), board.bound)? {
+            Trial::Refuted => board.raise_lower(FORBIDDEN),
+            Trial::Open => return Ok(false),
+            Trial::Solved(solution) => {
+                board.offer(board.original.cost(&solution)?, solution)?;
+                return Ok(board.has_solution());
             }
         }
-        let members = parts.into_iter().map(|part| Member {
-            part,
-            is_needed: false,
-        });
-        Ok(Self {
-            problem,
-            board,
-            reporter,
-            members: memory::collect(members)?,
-            is_hard,
-        })
+        (self.is_refuted, self.needs_bound) = (true, !is_hard);
+        self.is_minimal = self.shrink()?;
+        let verdict = match is_hard {
+            true => Trial::Refuted,
+            false => self.trial(0..0, Effort::Nodes(u64::MAX), FORBIDDEN)?,
+        };
+        self.needs_bound = !matches!(verdict, Trial::Refuted);
+        Ok(self.is_minimal && !matches!(verdict, Trial::Open))
     }
 
     /// Returns whether all that are left are needed.
-    fn shrink(&mut self) -> Result<bool> {
+    fn shrink(&mut self) -> Flow<bool> {
         let proof = self.board.clock.nodes();
         if let Trial::Refuted = self.trial(0..0, Effort::Propagation, self.board.bound)? {
             self.sweep(Effort::Propagation)?;
         }
-        let variables = self.problem.domain_sizes().len() as u64;
+        let variables = self.board.original.domain_sizes().len() as u64;
         let mut nodes = SPARE_NODES + 2 * (proof + variables);
         while !self.members.iter().all(|member| member.is_needed) {
             if self.reporter.poll() {
@@ -192,7 +181,7 @@ impl<'a, 'b> Clash<'a, 'b> {
 
     /// Drops the members that this much effort shows to be needless. A run of them is
     /// twice as long after one that could go, and half as long after one that could not.
-    fn sweep(&mut self, effort: Effort) -> Result<()> {
+    fn sweep(&mut self, effort: Effort) -> Flow {
         let (mut start, mut length) = (0, 1);
         while start < self.members.len() && !self.reporter.poll() {
             let open = self.members[start..].iter().take(length);
@@ -217,57 +206,82 @@ impl<'a, 'b> Clash<'a, 'b> {
     }
 
     /// Looks for an assignment below `bound` under all members but some.
-    fn trial(&mut self, left_out: Range<usize>, effort: Effort, bound: Cost) -> Result<Trial> {
-        let (part, variables) = self.part_without(left_out)?;
+    fn trial(&mut self, left_out: Range<usize>, effort: Effort, bound: Cost) -> Flow<Trial> {
+        let (problem, members) = (self.board.original, &self.members);
+        let kept = members[..left_out.start]
+            .iter()
+            .chain(&members[left_out.end..]);
+        let (part, variables) = self
+            .reporter
+            .metered(|meter| part_of(problem, kept, meter))?;
         let mut board = Board::new(&part, self.board.clock, Goal::Any, bound);
-        match effort {
-            Effort::Propagation => _ = board.root(&part, Method::Auto, self.reporter)?,
-            Effort::Nodes(nodes) => {
-                board.last_node = (board.clock.nodes().saturating_add(nodes)).min(board.last_node);
-                search(&part, &board, &mut Reporter::new(&board, self.reporter))?;
-            }
+        if let Effort::Nodes(nodes) = effort {
+            board.last_node = (board.clock.nodes().saturating_add(nodes)).min(board.last_node);
         }
+        let reporter = &mut Reporter::new(&board, &mut self.reporter);
+        ended(match effort {
+            Effort::Propagation => reporter.root(&part, Method::Auto).map(drop),
+            Effort::Nodes(_) => search(&part, reporter),
+        })?;
         let Some(values) = board.best()? else {
             return Ok(match board.is_closed() {
                 true => Trial::Refuted,
                 false => Trial::Open,
             });
         };
-        let solution = variables
-            .iter()
-            .map(|own| own.map_or(0, |own| values[own as usize]));
-        Ok(Trial::Solved(memory::collect(solution)?))
+        let value = |own: &Option<Variable>| own.map_or(0, |own| values[own as usize]);
+        Ok(Trial::Solved(memory::collect(variables.iter().map(value))?))
     }
+}
 
-    /// The problem of all members but some, over the variables that they name, and each variable's number there.
-    fn part_without(&self, left_out: Range<usize>) -> Result<(Problem, Vec<Option<Variable>>)> {
-        let sizes = self.problem.domain_sizes();
-        let (mut part, mut variables) = (Problem::new(), memory::filled(None, sizes.len())?);
-        part.add_constant(self.problem.constant())?;
-        let mut own = |variable: Variable, part: &mut Problem| match variables[variable as usize] {
-            Some(own) => Ok(own),
-            None => (part.add_variable(sizes[variable as usize]))
-                .inspect(|&own| variables[variable as usize] = Some(own)),
-        };
-        let (before, after) = (
-            &self.members[..left_out.start],
-            &self.members[left_out.end..],
-        );
-        let mut decisions = Vec::new();
-        for member in before.iter().chain(after) {
-            match &member.part {
-                Part::Decision(decision) => decisions.try_push(*decision)?,
-                Part::Constraint(number, table) => {
-                    let scope = self.problem.constraints()[*number].scope().iter();
-                    let scope = memory::try_collect(scope.map(|&it| own(it, &mut part)))?;
-                    part.add_table(table, &scope)?;
-                }
+/// The decisions of a network, and the constraints that can take part in a clash.
+fn members(network: &Network, is_hard: bool, meter: &mut Meter) -> Flow<Vec<Member>> {
+    let mut parts = memory::collect(network.decisions().map(Part::Decision))?;
+    for (number, constraint) in network.problem().constraints().iter().enumerate() {
+        let table = constraint.table();
+        meter.charge(500 + (table.row_count() * table.arity()) as u64)?;
+        if is_hard && table.may_forbid() {
+            parts.try_push(Part::Constraint(number, table.hardened()?))?;
+        } else if !is_hard && (table.may_forbid() || table.dearest() > 0) {
+            parts.try_push(Part::Constraint(number, table.clone()))?;
+        }
+    }
+    let members = parts.into_iter().map(|part| Member {
+        part,
+        is_needed: false,
+    });
+    Ok(memory::collect(members)?)
+}
+
+/// The problem of some members, over the variables that they name, and each variable's number there.
+fn part_of<'a>(
+    problem: &Problem,
+    members: impl Iterator<Item = &'a Member>,
+    meter: &mut Meter,
+) -> Flow<(Problem, Vec<Option<Variable>>)> {
+    let sizes = problem.domain_sizes();
+    let (mut part, mut variables) = (Problem::new(), memory::filled(None, sizes.len())?);
+    part.add_constant(problem.constant())?;
+    let mut own = |variable: Variable, part: &mut Problem| match variables[variable as usize] {
+        Some(own) => Ok(own),
+        None => (part.add_variable(sizes[variable as usize]))
+            .inspect(|&own| variables[variable as usize] = Some(own)),
+    };
+    let mut decisions = Vec::new();
+    for member in members {
+        match &member.part {
+            Part::Decision(decision) => decisions.try_push(*decision)?,
+            Part::Constraint(number, table) => {
+                meter.charge(100 * table.arity() as u64)?;
+                let scope = problem.constraints()[*number].scope().iter();
+                let scope = memory::try_collect(scope.map(|&it| own(it, &mut part)))?;
+                part.add_table(table, &scope)?;
             }
         }
-        for decisions in decisions.chunk_by(|left, right| left.variable == right.variable) {
-            let variable = own(decisions[0].variable, &mut part)?;
-            super::impose(&mut part, variable, decisions)?;
-        }
-        Ok((part, variables))
     }
+    for decisions in decisions.chunk_by(|left, right| left.variable == right.variable) {
+        let variable = own(decisions[0].variable, &mut part)?;
+        impose(&mut part, variable, decisions, meter)?;
+    }
+    Ok((part, variables))
 }

@@ -5,26 +5,23 @@
 
 use std::ops::Range;
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::{ALLOWANCE, Allowance, Inquiry, inquire};
-use crate::auto;
+use super::bounds::Bounds;
+use super::inquiry::{Inquiry, impose, inquire};
+use crate::auto::{self, ALLOWANCE, Allowance, HOPEFUL_STEP};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
-use crate::error::{ErrorKind, Result, check_index};
-use crate::memory::{self, Grow};
-use crate::network::{Decision, Network};
+use crate::error::{Result, check_index};
+use crate::memory;
+use crate::meter::{Flow, Meter};
+use crate::network::Network;
+use crate::order::Plan;
 use crate::problem::{Problem, Variable};
-use crate::search::board::{Board, Goal, lock};
-use crate::search::branching::Heuristic;
+use crate::search::infer::{self, each_completion, unless_too_large};
+use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
-use crate::search::pool::{Job, Pool};
-use crate::search::reporter::Reporter;
-use crate::search::simplify::{Graph, Plan, each_completion};
-use crate::search::team::in_parallel;
-use crate::search::worker::{Limit, Round, Worker};
-use crate::search::{automatic, search};
-use crate::table::Value;
+use crate::search::run::{Reporter, in_parallel, lock};
+use crate::search::tree::{Amount, Heuristic, Worker, muster};
 
 /// For each value, the cost of the cheapest solution that holds it: its *marginal*.
 ///
@@ -93,155 +90,27 @@ pub fn marginals_with(
     options: &SolveOptions,
     observer: &mut dyn Observer,
 ) -> Result<Marginals> {
-    marginals_within(problem, (options, ALLOWANCE), observer)
+    marginals_within(problem, options, ALLOWANCE, observer)
 }
 
 pub(super) fn marginals_within(
     problem: &Problem,
-    settings: (&SolveOptions, Allowance),
+    options: &SolveOptions,
+    allowance: Allowance,
     observer: &mut dyn Observer,
 ) -> Result<Marginals> {
-    let mut bounds = Bounds::new(problem, settings.0)?;
-    let outcome = inquire(problem, settings, observer, |inquiry| {
-        find(inquiry, &mut bounds)?;
+    let mut bounds = Bounds::new(problem, options)?;
+    let outcome = inquire(problem, options, allowance, observer, |inquiry| {
+        ended(find(inquiry, &mut bounds))?;
         bounds.follow(inquiry.board)?;
         Ok(bounds.is_exact() && inquiry.board.is_closed())
     })?;
     Ok(Marginals { outcome, bounds })
 }
 
-/// What is known of each value's marginal. All variables' values are *cells* of one array.
-#[derive(Clone, Debug)]
-struct Bounds {
-    starts: Vec<usize>,
-    lower: Vec<Cost>,
-    upper: Vec<Cost>,
-    /// What a solution must stay below.
-    bound: Cost,
-}
-
-impl Bounds {
-    fn new(problem: &Problem, options: &SolveOptions) -> Result<Self> {
-        let mut starts = memory::filled(0, problem.domain_sizes().len() + 1)?;
-        let mut cells = 0;
-        for (end, &size) in starts[1..].iter_mut().zip(problem.domain_sizes()) {
-            cells += size as usize;
-            *end = cells;
-        }
-        Ok(Self {
-            starts,
-            lower: memory::filled(0, cells)?,
-            upper: memory::filled(FORBIDDEN, cells)?,
-            bound: problem.upper_bound().min(options.upper_bound),
-        })
-    }
-
-    fn cells(&self, variable: usize) -> Range<usize> {
-        self.starts[variable]..self.starts[variable + 1]
-    }
-
-    fn is_exact(&self) -> bool {
-        self.lower == self.upper
-    }
-
-    fn raise(&mut self, cell: usize, lower: Cost) {
-        let lower = if lower < self.bound { lower } else { FORBIDDEN };
-        self.lower[cell] = self.lower[cell].max(lower);
-    }
-
-    /// Takes in an assignment that holds a value, and may be no solution.
-    #[inline]
-    fn note(&mut self, variable: usize, value: Value, cost: Cost) {
-        let upper = &mut self.upper[self.starts[variable] + value as usize];
-        if cost < self.bound.min(*upper) {
-            *upper = cost;
-        }
-    }
-
-    fn note_solution(&mut self, cost: Cost, solution: &[Value]) {
-        for (variable, &value) in solution.iter().enumerate() {
-            self.note(variable, value, cost);
-        }
-    }
-
-    /// Takes in a solution, and all that differ from it in one value.
-    fn note_around(&mut self, network: &Network, cost: Cost, solution: &[Value]) {
-        self.note_solution(cost, solution);
-        let constraints = network.problem().constraints();
-        for (variable, &own) in solution.iter().enumerate() {
-            let share = |value: Value| {
-                let tables = network.constraints_on(variable).iter().map(|&number| {
-                    let constraint = &constraints[number as usize];
-                    (constraint.table()).cost_by(|column| {
-                        match constraint.scope()[column] as usize {
-                            other if other == variable => value,
-                            other => solution[other],
-                        }
-                    })
-                });
-                tables.fold(0, cost::add)
-            };
-            let mut rest = None;
-            for (cell, value) in self.cells(variable).zip(0..) {
-                if self.lower[cell].max(cost) < self.upper[cell] {
-                    let rest = *rest.get_or_insert_with(|| cost - share(own));
-                    self.note(variable, value, cost::add(rest, share(value)));
-                }
-            }
-        }
-    }
-
-    /// Takes in what the search for the optimum has found and proved.
-    fn follow(&mut self, board: &Board) -> Result<()> {
-        if let Some(best) = board.best()? {
-            self.note_solution(board.upper(), &best);
-        }
-        (0..self.lower.len()).for_each(|cell| self.raise(cell, board.lower()));
-        Ok(())
-    }
-
-    /// Takes in what the search for one cell has found and proved.
-    fn follow_part(&mut self, network: &Network, cell: usize, part: &Board) -> Result<()> {
-        self.raise(cell, part.lower());
-        if let Some(best) = part.best()? {
-            self.note_around(network, part.upper(), &best);
-        }
-        Ok(())
-    }
-
-    /// The decisions under which to look for a better solution with a cell's value, unless there is none.
-    fn decisions(&self, cell: usize) -> Result<Option<Vec<Decision>>> {
-        if self.lower[cell] == self.upper[cell] {
-            return Ok(None);
-        }
-        let mut decisions = Vec::new();
-        for variable in 0..self.starts.len() - 1 {
-            for (other, value) in self.cells(variable).zip(0..) {
-                if other == cell || self.lower[other] >= self.upper[cell] {
-                    decisions.try_push(Decision {
-                        variable: variable as Variable,
-                        value,
-                        is_assignment: other == cell,
-                    })?;
-                }
-            }
-        }
-        Ok(Some(decisions))
-    }
-
-    /// The board for that search.
-    fn board<'a>(&self, cell: usize, problem: &'a Problem, whole: &Board<'a>) -> Board<'a> {
-        let bound = self.upper[cell].min(self.bound);
-        let board = Board::new(problem, whole.clock, Goal::Best, bound);
-        board.raise_lower(self.lower[cell]);
-        board
-    }
-}
-
-fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Result<()> {
-    let Some(root) = inquiry.root()? else {
-        return Ok(());
-    };
+/// Tries each way to the marginals in turn, until they are exact.
+fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
+    let (root, board, allowance) = (&inquiry.root()?, inquiry.board, inquiry.allowance);
     for variable in 0..root.domain_sizes().len() {
         let domain = root.domain(variable as Variable)?;
         for (cell, value) in bounds.cells(variable).zip(0..) {
@@ -249,67 +118,67 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Result<()> {
                 bounds.raise(cell, FORBIDDEN);
             }
         }
+        // Under `auto`, a value's unary cost adds to the root's bound in the user's units.
+        for (value, unary) in root
+            .priced_values(variable)
+            .filter(|_| inquiry.is_automatic())
+        {
+            let cell = bounds.starts[variable] + value as usize;
+            bounds.raise(cell, cost::add(root.lower_bound(), unary as Cost));
+        }
     }
-    let allowance = inquiry.allowance;
-    if by_diagram(inquiry, &root, allowance.first_diagram, bounds)? {
+    if by_diagram(inquiry, root, allowance.first_diagram, bounds)? {
         return Ok(());
     }
     let is_solved = inquiry.solve()?;
-    bounds.follow(inquiry.board)?;
-    if let Some(best) = inquiry.board.best()? {
-        bounds.note_around(&root, inquiry.board.upper(), &best);
-    }
+    inquiry.reporter.begin("marginals")?;
+    bounds.follow(board)?;
+    inquiry
+        .reporter
+        .metered(|meter| bounds.note_around(board, meter))?;
     if !is_solved || bounds.is_exact() {
         return Ok(());
     }
-    let network = match inquiry.is_automatic() {
-        true => automatic::merged(root.try_clone()?, &inquiry.open_board(), inquiry.reporter)?,
-        false => Some(root.try_clone()?),
-    };
-    let Some(network) = network else {
-        return Ok(());
-    };
-    let mut searches = Searches::new(network, inquiry)?;
-    if let Some(plan) = plan_elimination(inquiry, &root)? {
-        searches.run(inquiry, bounds, auto::work_before_elimination(plan.work))?;
-        if bounds.is_exact() || by_elimination(inquiry, &root, &plan, bounds)? {
-            return Ok(());
-        }
-    }
-    searches.run(inquiry, bounds, allowance.search_work)?;
-    if bounds.is_exact() || by_diagram(inquiry, &root, allowance.second_diagram, bounds)? {
+    let mut searches = Searches::new(root.try_clone()?, inquiry)?;
+    if inquiry.is_automatic()
+        && let Some(plan) = inquiry
+            .reporter
+            .metered(|meter| plan(root, allowance.elimination, meter))?
+        && (searches.run(inquiry, bounds, auto::SEARCH_PER_TUPLE * plan.tuples)?
+            || by_elimination(inquiry, root, &plan, bounds)?)
+    {
         return Ok(());
     }
-    searches.run(inquiry, bounds, u64::MAX)?;
+    if searches.run(inquiry, bounds, allowance.search_work)?
+        || by_diagram(inquiry, root, allowance.second_diagram, bounds)?
+        || searches.run(inquiry, bounds, u64::MAX)?
+    {
+        return Ok(());
+    }
     drop(searches);
-    by_whole_searches(inquiry, &root, bounds)
+    by_whole_searches(inquiry, bounds)
 }
 
 /// Returns whether a diagram has given them all.
-fn by_diagram(
-    inquiry: &mut Inquiry,
-    root: &Network,
-    work: u64,
-    bounds: &mut Bounds,
-) -> Result<bool> {
+fn by_diagram(inquiry: &mut Inquiry, root: &Network, work: u64, bounds: &mut Bounds) -> Flow<bool> {
     let Some(diagram) = inquiry.diagram(root, work)? else {
         return Ok(false);
     };
-    diagram.each_completion(|variable, value, cost| bounds.note(variable, value, cost))?;
+    let note = |variable, value, cost| bounds.note(variable, value, cost);
+    (inquiry.reporter).metered(|meter| diagram.each_completion(meter, note))?;
     bounds.lower.copy_from_slice(&bounds.upper);
     Ok(true)
 }
 
-/// An order in which `auto` can afford to eliminate every variable.
-fn plan_elimination(inquiry: &mut Inquiry, root: &Network) -> Result<Option<Plan>> {
-    let work = inquiry.allowance.elimination;
-    if !inquiry.is_automatic() || work == 0 {
+/// An order that eliminates every variable within so many tuples.
+fn plan(root: &Network, tuples: u64, meter: &mut Meter) -> Flow<Option<Plan>> {
+    let graph = infer::graph(root, auto::HEAVY_STEP.left, meter)?;
+    let first = graph.plan(HOPEFUL_STEP, 0, meter)?;
+    if first.order.len() < root.domain_sizes().iter().filter(|&&size| size > 1).count() {
         return Ok(None);
     }
-    let graph = Graph::new(root, auto::HEAVY.1)?;
-    let plan = graph.best_plan(auto::HOPEFUL, work, &mut || inquiry.reporter.poll())?;
-    let open = root.domain_sizes().iter().filter(|&&size| size > 1).count();
-    Ok(Some(plan).filter(|plan| plan.order.len() == open && plan.work <= work))
+    let best = graph.improve(first, HOPEFUL_STEP, tuples, meter)?;
+    Ok((best.tuples <= tuples).then_some(best))
 }
 
 /// Returns whether it has given them all. Where tables forbid little, it takes less time and memory than a diagram.
@@ -318,94 +187,86 @@ fn by_elimination(
     root: &Network,
     plan: &Plan,
     bounds: &mut Bounds,
-) -> Result<bool> {
+) -> Flow<bool> {
+    inquiry.reporter.begin("bucket-elimination")?;
     let note = |variable, value, cost| bounds.note(variable, value, cost);
-    match each_completion(root, &plan.order, &mut || inquiry.reporter.poll(), note) {
-        Ok(true) => bounds.lower.copy_from_slice(&bounds.upper),
-        Err(error) if error.kind() != ErrorKind::OutOfMemory => return Err(error),
-        _ => return Ok(false),
-    }
-    Ok(true)
+    let flow = (inquiry.reporter).metered(|meter| each_completion(root, &plan.order, meter, note));
+    let done = unless_too_large(flow)?.map(|()| bounds.lower.copy_from_slice(&bounds.upper));
+    Ok(done.is_some())
 }
 
 /// A plain search per value, each from the same propagated root. Threads take a value each.
 struct Searches {
     workers: Vec<Worker>,
-    next_cell: usize,
-    limit: Limit,
+    /// The cells that have yet to have one.
+    cells: Range<usize>,
+    limit: Amount,
 }
 
 impl Searches {
-    fn new(network: Network, inquiry: &Inquiry) -> Result<Self> {
-        let heuristic = Heuristic::for_network(&network);
-        let mut workers = memory::collect([Worker::new(network, heuristic)?])?;
-        while workers.len() < inquiry.board.options().threads {
-            let worker = workers[0].try_clone(heuristic)?;
-            workers.try_push(worker)?;
-        }
-        let mut limit = Limit::NONE;
+    fn new(mut root: Network, inquiry: &mut Inquiry) -> Flow<Self> {
+        let mut limit = Amount::ANY;
         if inquiry.is_automatic() {
+            root = inquiry.openly(|reporter| infer::merged(root, reporter))?;
             limit.work = inquiry.allowance.value_work;
         }
+        inquiry.reporter.begin("marginals")?;
+        let heuristic = Heuristic::for_network(&root);
+        let mut workers = memory::collect([Worker::new(root, heuristic)?])?;
+        muster(&mut workers, &mut inquiry.reporter)?;
+        let sizes = inquiry.board.original.domain_sizes().iter();
+        let cells = 0..sizes.map(|&size| size as usize).sum();
         Ok(Self {
             workers,
-            next_cell: 0,
+            cells,
             limit,
         })
     }
 
-    /// Goes on through the values for about so much work.
-    fn run(&mut self, inquiry: &mut Inquiry, bounds: &mut Bounds, work: u64) -> Result<()> {
-        let (problem, whole, limit) = (inquiry.problem, inquiry.board, self.limit);
-        let (shared, spent) = (Mutex::new((bounds, &mut self.next_cell)), AtomicU64::new(0));
-        let next = || -> Result<_> {
-            let (bounds, next_cell) = &mut *lock(&shared);
-            while **next_cell < bounds.lower.len() {
-                let cell = std::mem::replace(*next_cell, **next_cell + 1);
-                if let Some(path) = bounds.decisions(cell)? {
-                    return Ok(Some((cell, path, bounds.board(cell, problem, whole))));
-                }
-            }
-            Ok(None)
-        };
+    /// Goes on through the values for about so much work. Returns whether all are exact, or the search must stop.
+    fn run(&mut self, inquiry: &mut Inquiry, bounds: &mut Bounds, work: u64) -> Flow<bool> {
+        inquiry.reporter.begin("marginals")?;
+        let (whole, limit, before) = (inquiry.board, self.limit, inquiry.board.clock.work());
+        let (cells, shared) = (Mutex::new(&mut self.cells), Mutex::new(&mut *bounds));
         let search = |worker: &mut Worker, _, report: &mut dyn FnMut()| {
-            while spent.load(Relaxed) < work && !whole.must_stop() {
-                let Some((cell, path, board)) = next()? else {
+            while whole.clock.work() - before < work && !whole.must_stop() {
+                let bounds = lock(&shared);
+                let Some(cell) = lock(&cells).find(|&cell| bounds.is_open(cell)) else {
                     break;
                 };
-                let pool = Pool::new(1, Job { path, lower: 0 })?;
-                let round = Round::new((&board, &Ok), &pool, FORBIDDEN, limit, true);
-                worker.abandon();
-                worker.run(0, &round, report)?;
-                round.publish_lower();
-                spent.fetch_add(round.spent().work, Relaxed);
-                lock(&shared)
-                    .0
-                    .follow_part(worker.network(), cell, &board)?;
+                let (path, board) = (bounds.decisions(cell)?, bounds.board(cell, whole));
+                drop(bounds);
+                board.raise_lower(worker.search_under(path, limit, &board, &Ok, report)?);
+                whole.metered(report, |meter| {
+                    lock(&shared).follow_part(cell, &board, meter)
+                })?;
             }
             Ok(())
         };
-        let report = &mut || inquiry.reporter.report();
-        in_parallel(whole, &mut self.workers, report, search)
+        in_parallel(&mut self.workers, &mut || inquiry.reporter.report(), search)?;
+        Ok(bounds.is_exact() || whole.must_stop())
     }
 }
 
 /// Gives each value that is still open a search with all that the method has.
-fn by_whole_searches(inquiry: &mut Inquiry, root: &Network, bounds: &mut Bounds) -> Result<()> {
+fn by_whole_searches(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
+    let Inquiry {
+        board, reporter, ..
+    } = inquiry;
     for cell in 0..bounds.lower.len() {
-        let Some(decisions) = bounds.decisions(cell)? else {
+        if !bounds.is_open(cell) {
             continue;
-        };
-        if inquiry.reporter.poll() {
+        } else if reporter.poll() {
             break;
         }
-        let mut part = inquiry.problem.try_clone()?;
-        for decisions in decisions.chunk_by(|left, right| left.variable == right.variable) {
-            super::impose(&mut part, decisions[0].variable, decisions)?;
-        }
-        let board = bounds.board(cell, inquiry.problem, inquiry.board);
-        search(&part, &board, &mut Reporter::new(&board, inquiry.reporter))?;
-        bounds.follow_part(root, cell, &board)?;
+        let (mut part, decisions) = (board.original.try_clone()?, bounds.decisions(cell)?);
+        let mut groups = decisions.chunk_by(|left, right| left.variable == right.variable);
+        reporter.metered(|meter| {
+            groups.try_for_each(|it| impose(&mut part, it[0].variable, it, meter))
+        })?;
+        let own = bounds.board(cell, board);
+        ended(search(&part, &mut Reporter::new(&own, reporter)))?;
+        reporter.metered(|meter| bounds.follow_part(cell, &own, meter))?;
     }
     Ok(())
 }

@@ -4,9 +4,9 @@ use std::ops::ControlFlow;
 
 use fastrand::Rng;
 
-use super::Allowance;
 use super::enumeration::enumerate_within;
 use super::marginals::marginals_within;
+use crate::auto::{ALLOWANCE, Allowance};
 use crate::network::tests::oracle::answers::{self, Priced};
 use crate::network::tests::oracle::problem::PlainProblem;
 use crate::network::tests::oracle::{for_seeds, one_in, pick};
@@ -60,7 +60,7 @@ fn solutions_come_in_order_from_any_source_and_in_any_memory() {
         let count =
             (solutions.len() as u64 > most || rng.bool()).then(|| rng.u64(1..most.min(2000)));
         let mut given = Collector(Vec::new());
-        let outcome = enumerate_within(&plain.build(), (&options, allowance), count, &mut given);
+        let outcome = enumerate_within(&plain.build(), &options, allowance, count, &mut given);
         let expected = count.unwrap_or(u64::MAX).min(solutions.len() as u64);
         answers::check_ranking(&solutions, &given.0);
         assert!(given.0.len() as u64 == expected && given.0.iter().all(|it| it.1));
@@ -88,7 +88,7 @@ fn the_values_of_a_large_domain_are_listed_without_a_scan_for_each() {
 fn marginals_are_exact_from_any_source() {
     for_seeds(600, |rng| {
         let (plain, solutions, options, allowance) = case(rng);
-        let found = marginals_within(&plain.build(), (&options, allowance), &mut ()).unwrap();
+        let found = marginals_within(&plain.build(), &options, allowance, &mut ()).unwrap();
         assert!(found.is_exact() && found.outcome().stop == Stop::Finished);
         for (variable, expected) in (0..).zip(answers::marginals(&plain.sizes, &solutions)) {
             assert_eq!(found.costs(variable).unwrap(), expected);
@@ -107,9 +107,9 @@ fn elimination_and_the_diagram_agree_on_larger_problems() {
         let allowance = Allowance {
             first_diagram: 0,
             value_work: 0,
-            ..super::ALLOWANCE
+            ..ALLOWANCE
         };
-        let eliminated = marginals_within(&problem, (&options, allowance), &mut ()).unwrap();
+        let eliminated = marginals_within(&problem, &options, allowance, &mut ()).unwrap();
         let drawn = crate::marginals(&problem, &options).unwrap();
         assert_eq!(eliminated.arrays(), drawn.arrays());
     });

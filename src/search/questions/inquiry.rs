@@ -1,0 +1,110 @@
+//! The steps that the questions have in common.
+
+use crate::auto::Allowance;
+use crate::domain;
+use crate::error::Result;
+use crate::memory;
+use crate::meter::{Flow, Meter};
+use crate::network::{Decision, Method, Network};
+use crate::problem::{Problem, Variable};
+use crate::search::infer::diagram::{self, Diagram};
+use crate::search::optimum::{ended, search};
+use crate::search::options::{Observer, Outcome, SolveOptions};
+use crate::search::run::{Board, Clock, Goal, Reporter};
+
+/// One question, with the board and the reporter of the search for its best solution.
+pub struct Inquiry<'a> {
+    pub board: &'a Board<'a>,
+    pub reporter: Reporter<'a>,
+    pub allowance: Allowance,
+}
+
+/// Runs `answer`, which returns whether it is complete.
+pub fn inquire(
+    problem: &Problem,
+    options: &SolveOptions,
+    allowance: Allowance,
+    observer: &mut dyn Observer,
+    answer: impl FnOnce(&mut Inquiry) -> Result<bool>,
+) -> Result<Outcome> {
+    let clock = Clock::start(problem, options)?;
+    let board = &Board::with_start(problem, &clock)?;
+    let reporter = Reporter::new(board, observer);
+    let mut inquiry = Inquiry {
+        board,
+        reporter,
+        allowance,
+    };
+    let is_complete = answer(&mut inquiry)?;
+    Ok(inquiry.reporter.finish(is_complete))
+}
+
+impl Inquiry<'_> {
+    pub fn is_automatic(&self) -> bool {
+        self.board.options().method == Method::Auto
+    }
+
+    /// Makes a root on a board that keeps every solution in view, whatever has been found.
+    pub fn openly(&mut self, make: impl FnOnce(&mut Reporter) -> Flow<Network>) -> Flow<Network> {
+        let whole = self.board;
+        let board = Board::new(whole.original, whole.clock, Goal::Best, whole.bound);
+        self.reporter.begin("root-propagation")?;
+        let root = make(&mut Reporter::new(&board, &mut self.reporter));
+        whole.raise_root(board.lower());
+        root
+    }
+
+    /// A propagated network that has lost no solution. It is interrupted if there is none, or the search must stop.
+    pub fn root(&mut self) -> Flow<Network> {
+        let board = self.board;
+        self.openly(|reporter| reporter.root(board.original, board.options().method))
+    }
+
+    /// The diagram of a network from `root`, if `auto` can afford it. The board then has the optimum.
+    pub fn diagram(&mut self, root: &Network, work: u64) -> Flow<Option<Diagram>> {
+        if !self.is_automatic() {
+            return Ok(None);
+        }
+        self.reporter.begin("diagram")?;
+        let diagram = (self.reporter).metered(|meter| diagram::compile(root, work, meter))?;
+        if let Some(diagram) = &diagram {
+            diagram.walk(self.board.upper(), |cost, solution| {
+                self.board.offer(cost, memory::copied(solution)?)?;
+                Ok(0)
+            })?;
+            self.board.raise_lower(diagram.optimum);
+            self.reporter.report();
+        }
+        Ok(diagram)
+    }
+
+    /// Searches for the optimum. Returns whether there is one, and it is proved.
+    pub fn solve(&mut self) -> Result<bool> {
+        ended(search(self.board.original, &mut self.reporter))?;
+        self.reporter.report();
+        Ok(self.board.is_closed() && self.board.has_solution())
+    }
+}
+
+/// Holds `variable` to what some decisions allow, whichever variable they name.
+pub fn impose(
+    problem: &mut Problem,
+    variable: Variable,
+    decisions: &[Decision],
+    meter: &mut Meter,
+) -> Flow {
+    let size = problem.domain_sizes()[variable as usize];
+    meter.charge(1000 + 20 * u64::from(size))?;
+    let mut words = memory::collect(domain::full(size))?;
+    for decision in decisions {
+        let is_kept = decision.is_assignment && domain::contains(&words, decision.value);
+        match decision.is_assignment {
+            true => words.fill(0),
+            false => domain::remove(&mut words, decision.value),
+        }
+        if is_kept {
+            domain::insert(&mut words, decision.value);
+        }
+    }
+    Ok(problem.restrict(variable, &memory::collect(domain::values(&words))?)?)
+}

@@ -1,0 +1,207 @@
+//! A proof at one strength of propagation, by iterative deepening on the cost.
+//!
+//! Each *round* searches the whole tree for solutions below its ceiling. A tight one drops far more rows than a
+//! poor solution would, and its refutation raises the lower bound. Where costs are mostly 0, the first
+//! round, just above the bound, turns the problem into a hard one.
+
+use super::race::{Milestone, Record};
+use super::strategy::{Claim, Context, Strategy};
+use crate::auto;
+use crate::cost::{self, Cost, FORBIDDEN};
+use crate::memory::{self, Grow};
+use crate::meter::Flow;
+use crate::network::{Effort, Method, Network};
+use crate::search::run::{Board, Reporter};
+use crate::search::tree::{Amount, Heuristic, Team, Worker};
+
+pub struct Proof {
+    /// `Auto` for the light proof, `Edac` or `Vac`.
+    method: Method,
+    /// When it starts, if ever, and its state from then on.
+    start: Claim,
+    rounds: Option<Rounds>,
+}
+
+impl Proof {
+    pub fn new(method: Method, root: &Network) -> Self {
+        let (problem, sweep) = (root.problem(), root.sweep_work());
+        let is_promising = root.lower_bound() > problem.constant() && sweep <= auto::CHEAP_SWEEP;
+        let longest = auto::LONGEST_WAIT + auto::FEWEST_SWEEPS_TO_WAIT * sweep;
+        let start = match method {
+            Method::Auto => Claim::At(0),
+            _ if !auto::has_costs(problem) => Claim::Retire,
+            Method::Edac if !auto::is_binary(problem) => Claim::Retire,
+            Method::Vac if is_promising && !auto::is_binary(problem) => Claim::At(0),
+            _ => Claim::At((auto::SWEEPS_TO_WAIT * sweep).clamp(auto::SHORTEST_WAIT, longest)),
+        };
+        Self {
+            method,
+            start,
+            rounds: None,
+        }
+    }
+}
+
+impl Strategy for Proof {
+    fn name(&self) -> &'static str {
+        match self.method {
+            Method::Edac => "proof-edac",
+            Method::Vac => "proof-vac",
+            _ => "proof-light",
+        }
+    }
+
+    fn claim(&self, context: &Context) -> Claim {
+        let share =
+            |rounds: &Rounds| Claim::Share(context.race.weight(rounds.number, context.board));
+        self.rounds.as_ref().map_or(self.start, share)
+    }
+
+    fn advance(&mut self, context: &mut Context, slice: u64, reporter: &mut Reporter) -> Flow {
+        let rounds = match &mut self.rounds {
+            Some(rounds) => rounds.advance(context, slice, reporter).map(|()| rounds)?,
+            None => self
+                .rounds
+                .insert(Rounds::new(self.method, context, reporter)?),
+        };
+        // The search for solutions follows the leader, but never back to a lighter network, which would cost what it has learnt.
+        let race = &mut context.race;
+        if rounds.began.is_none() && rounds.number > race.lender && race.leader() == rounds.number {
+            (race.model, race.lender) = (Some(rounds.team.lend()?), rounds.number);
+        }
+        Ok(())
+    }
+}
+
+/// A proof that has started.
+struct Rounds {
+    team: Team,
+    /// Its place in the race.
+    number: usize,
+    /// Its work when the present round began, unless it is between two.
+    began: Option<u64>,
+    /// How far the last ceiling went past the one before. The first round has no step.
+    step: Option<Cost>,
+    /// The work of the last round that it finished, and how many times that of the one before.
+    last_work: u64,
+    growth: f64,
+    /// The nodes from one restart to the next, and those left. Only the first round restarts.
+    restart_nodes: u64,
+    nodes_left: u64,
+    /// No assignment costs less than this, unless it costs just the problem's constant.
+    least_rise: Cost,
+}
+
+impl Rounds {
+    fn new(method: Method, context: &mut Context, reporter: &mut Reporter) -> Flow<Self> {
+        let (problem, kernel) = (context.root.problem(), context.root.kernel());
+        let effort = Effort::while_it_gains(context.work.max(auto::LEAST_ROOT_WORK));
+        let mut network = match method {
+            Method::Auto => context.root.try_clone()?,
+            _ => Network::for_search(problem, method, Some(effort), kernel)?,
+        };
+        reporter.propagate_root(&mut network)?;
+        let (lower, work) = (network.lower_bound(), network.work());
+        context.race.records.try_push(Record {
+            milestones: memory::collect([Milestone { lower, work }])?,
+            work,
+            is_in_first_round: true,
+        })?;
+        let heuristic = match method {
+            Method::Vac => Heuristic::Discounted,
+            _ => Heuristic::for_network(&network),
+        };
+        // Weights find the hard part of a sparse problem, and a restart goes there first.
+        let restart_nodes = match heuristic {
+            Heuristic::Sparse => auto::dive_nodes(problem) / 2,
+            _ => u64::MAX,
+        };
+        let costs = problem
+            .constraints()
+            .iter()
+            .map(|it| it.table().least_positive());
+        Ok(Self {
+            team: Team::new(Worker::new(network, heuristic)?)?,
+            number: context.race.records.len() - 1,
+            began: None,
+            step: None,
+            last_work: 0,
+            growth: 1.0,
+            restart_nodes,
+            nodes_left: restart_nodes,
+            least_rise: cost::add(problem.constant(), costs.min().unwrap_or(FORBIDDEN)),
+        })
+    }
+
+    /// Goes on for about so much work, or to the end of a round.
+    fn advance(&mut self, context: &mut Context, work: u64, reporter: &mut Reporter) -> Flow {
+        let (board, record) = (context.board, &mut context.race.records[self.number]);
+        let began = match self.began.take() {
+            Some(began) => began,
+            None => self.begin(record, reporter).map(|()| record.work)?,
+        };
+        let nodes = self.nodes_left;
+        let spent = self
+            .team
+            .resume(Amount { work, nodes }, context.lift, reporter)?;
+        record.work += spent.work;
+        let ceiling = self.team.pool.ceiling.min(board.upper());
+        let mut lower = self.team.pool.lower().min(ceiling);
+        if lower > record.lower() {
+            if lower > context.root.problem().constant() {
+                lower = lower.max(self.least_rise);
+            }
+            record.milestones.try_push(Milestone {
+                lower,
+                work: record.work,
+            })?;
+            board.raise_lower(lower);
+        }
+        if record.lower() >= ceiling {
+            let work = (record.work - began).max(1);
+            self.growth = work as f64 / self.last_work.max(1) as f64;
+            (self.last_work, self.nodes_left) = (work, u64::MAX);
+            record.is_in_first_round = false;
+        } else if spent.nodes >= nodes {
+            self.restart_nodes = (self.restart_nodes as f64 * auto::RESTART_GROWTH) as u64;
+            self.nodes_left = self.restart_nodes;
+        } else {
+            (self.began, self.nodes_left) = (Some(began), nodes - spent.nodes);
+        }
+        Ok(())
+    }
+
+    fn begin(&mut self, record: &mut Record, reporter: &mut Reporter) -> Flow {
+        let (board, lower) = (reporter.board, record.lower());
+        self.step = (!record.is_in_first_round).then(|| self.next_step(record, board));
+        if self.last_work > auto::SHORT_ROUND {
+            let effort = Effort::while_it_gains(self.last_work / auto::ROOT_ONE_IN);
+            let before = board.clock.work();
+            self.team.improve_root(effort, reporter)?;
+            record.work += board.clock.work() - before;
+        }
+        let ceiling = cost::add(lower, self.step.unwrap_or(1));
+        self.team.start(lower..ceiling, reporter)
+    }
+
+    /// How far the next ceiling lies above the bound, or `FORBIDDEN` for no ceiling.
+    fn next_step(&self, record: &Record, board: &Board) -> Cost {
+        if !board.has_solution() {
+            return match self.step {
+                Some(step) if self.growth > auto::BLIND_GROWTH as f64 => step,
+                _ if self.last_work >= auto::SHORT_ROUND => FORBIDDEN,
+                step => step.map_or(1, |step| step.saturating_mul(auto::BLIND_GROWTH)),
+            };
+        }
+        let change = auto::ROUND_GROWTH.log(self.growth.max(1.0));
+        let step = match self.step {
+            Some(step) => step as f64 * change.clamp(1.0 / auto::STEP_CHANGE, auto::STEP_CHANGE),
+            None => (board.upper() - record.milestones[0].lower) as f64 * auto::FIRST_STEP,
+        };
+        let step = step.round().max(1.0);
+        match (board.upper() - record.lower()) as f64 <= step * auto::LAST_STEPS {
+            true => FORBIDDEN,
+            false => step as Cost,
+        }
+    }
+}
