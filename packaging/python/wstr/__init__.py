@@ -6,7 +6,9 @@ contracts. A failed call raises Error. A conflict is an outcome, and is not rais
 
 from ._answers import Decision, Explanation, Marginals, Result, Stop, Verdict
 from ._builder import Builder
+from ._doubts import ModelWarning
 from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
+from ._naming import Index, Value
 from ._network import Method, Network
 from ._problem import Constraint, Format, Problem, ReadWarning, TableOrder
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
@@ -25,9 +27,11 @@ __all__ = [
     "Error",
     "Explanation",
     "Format",
+    "Index",
     "Kernel",
     "Marginals",
     "Method",
+    "ModelWarning",
     "Network",
     "Problem",
     "Propagator",
@@ -40,6 +44,7 @@ __all__ = [
     "Table",
     "TableOrder",
     "Transfer",
+    "Value",
     "Verdict",
     "View",
 ]

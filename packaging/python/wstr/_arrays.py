@@ -3,12 +3,15 @@
 Neither NumPy nor pandas is ever imported, so they need not be installed.
 """
 
+import math
 import operator
 from array import array
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import chain
+from numbers import Real
 from typing import Any
 
+from ._doubts import doubt
 from ._library import Error, Status, ffi
 
 Integers = Iterable[int]
@@ -31,6 +34,55 @@ def is_series(items: object) -> bool:
 def is_nested(item: object) -> bool:
     """Whether it is a further level of a nested list."""
     return isinstance(item, list | tuple | range) or getattr(item, "ndim", 0) > 0
+
+
+def is_missing(item: object) -> bool:
+    """Whether it is what pandas puts in an empty cell."""
+    if isinstance(item, int | str):
+        return False
+    is_nan = isinstance(item, Real) and math.isnan(item)
+    return is_nan or type(item).__name__ in ("NAType", "NaTType")
+
+
+def check_present(cell: object, row: object, column: object) -> None:
+    if is_missing(cell):
+        cause = f"row {row}: the cell in column {column!r} is missing ({cell})"
+        raise TypeError(f"{cause}; to match every value, write wstr.WILDCARD")
+
+
+def frame_cells(frame: Any) -> Any:
+    """A data frame of indices as an array. No cell may be missing."""
+    cells = frame.to_numpy()
+    if cells.dtype.kind not in "iub":
+        for row, own in zip(row_labels(frame), cells, strict=True):
+            for column, cell in zip(frame.columns, own, strict=True):
+                check_present(cell, row, column)
+    return cells
+
+
+def row_labels(frame: Any) -> Iterable[object]:
+    return getattr(frame, "index", range(len(frame)))
+
+
+def arrangement(given: Iterable[object], wanted: Sequence[str]) -> list[int] | None:
+    """Where each wanted name stands among the given ones, if they are the same in another order.
+
+    Any other names are ignored, so that one series can serve several scopes.
+    """
+    names = [name if isinstance(name, str) else "" for name in given]
+    if names == list(wanted) or len(names) != len(wanted):
+        return None
+    places = {name: place for place, name in enumerate(names)}
+    if len(places) == len(names) and places.keys() == set(wanted):
+        return [places[name] for name in wanted]
+    for name, own in zip(names, wanted, strict=True):
+        if name != own and name in wanted:
+            doubt(
+                f"the names {names} are not those of {list(wanted)}, "
+                f"so they are read in order, and {name!r} stands for {own!r}"
+            )
+            break
+    return None
 
 
 def blamed(fault: Exception, place: str) -> Exception:
@@ -99,7 +151,7 @@ def per_value_array(
 
 def rows_array(rows: Any, row_count: int, arity: int) -> Any:
     """An array of uint32_t, row after row."""
-    cells = rows.to_numpy() if is_frame(rows) else rows
+    cells = frame_cells(rows) if is_frame(rows) else rows
     if not (is_numpy(cells) and cells.shape == (row_count, arity)):
         rows = [checked_row(number, row, arity) for number, row in enumerate(cells)]
         if len(rows) != row_count:

@@ -1,5 +1,6 @@
 """Problems built in memory."""
 
+import math
 import threading
 from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
@@ -126,6 +127,11 @@ class Builder(Modelling[None]):
                 f"{cost!r} has over {most} decimals: set the builder's `decimals`"
             )
         return exact
+
+    def _rank(self, cost: _Exact) -> Fraction | float:
+        if cost is None:
+            return math.inf
+        return -cost if self._maximises else cost
 
     def _post(self, listing: Listing, name: str | None) -> None:
         opening = c_string(name or ""), *values_array(listing.scope)

@@ -22,6 +22,10 @@ class Modelling(Owner, ABC, Generic[Posted]):
     def _cost(self, cost: Any) -> Any:
         """Checks a cost, and gives it as `_post` takes it."""
 
+    def _rank(self, cost: Any) -> Any:
+        """For what `_cost` gave, a number that is lower if the cost is better."""
+        return cost
+
     @abstractmethod
     def _post(self, listing: Listing, name: str | None) -> Posted: ...
 
@@ -42,8 +46,11 @@ class Modelling(Owner, ABC, Generic[Posted]):
         - a mapping from tuples of values to costs, or mappings nested a level per variable
         - lists nested a level per variable, a NumPy array, or a flat list
         - a data frame or a list of dicts, with a column per variable and one named "cost"
+        - a pandas series, whose levels go by their names if those are the scope's
 
-        None in a row matches every value. `default_cost` is needed if a tuple is left out.
+        None in a row matches every value, and a tuple takes the best of the rows that match
+        it. Of equal rows without wildcards the last wins. `default_cost` is needed if a
+        tuple is left out.
         """
         return self._post(self._reader(scope).costs(costs, default_cost), name)
 
@@ -56,4 +63,4 @@ class Modelling(Owner, ABC, Generic[Posted]):
         return self._post(self._reader(scope).rows(rows, FORBIDDEN, 0), name)
 
     def _reader(self, scope: Scope) -> Reader:
-        return Reader(self._naming, scope, self._cost)
+        return Reader(self._naming, scope, self._cost, self._rank)

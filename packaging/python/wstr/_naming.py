@@ -3,10 +3,12 @@
 import copy
 import operator
 from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from ._arrays import Integers, read, values_array
+from ._arrays import Integers, arrangement, is_series, read, values_array
+from ._doubts import doubt
 from ._library import Error, Status, fetch, fetch_text, lib
 
 # A variable or a constraint: its name, or its number.
@@ -17,6 +19,17 @@ Assignment = Integers | Mapping[Any, Any]
 Values = int | Iterable[Hashable]
 
 _NAMELESS_FORMATS = (lib.WSTR_FORMAT_WCSP, lib.WSTR_FORMAT_UAI, lib.WSTR_FORMAT_LG)
+
+
+@dataclass(frozen=True)
+class Value:
+    """A value as the model or its file writes it: of `seats` in 1..3, Value(2) is two seats."""
+
+    value: Hashable
+
+
+class Index(int):
+    """A value by its place in the domain, from 0: of `seats` in 1..3, Index(2) is three seats."""
 
 
 class Labels:
@@ -175,15 +188,58 @@ class Naming:
         return self._from_file[variable]
 
     def value(self, variable: int, label: Any) -> int:
-        """The index of a value. An integer is one already, unless the variable was given numbers."""
-        is_text = isinstance(label, str)
-        labels = self._labels(variable) if is_text else self.given.get(variable)
+        """The index of a value. A bare integer is one already, unless the variable was given numbers."""
+        if isinstance(label, Index):
+            return int(label)
+        labels = self._labels(variable)
+        if isinstance(label, Value):
+            return self._written(variable, label.value)
         if labels is not None and label in labels.indices:
             return labels.indices[label]
-        if is_text or (labels is not None and labels.has_numbers):
+        if isinstance(label, str) or (labels is not None and labels.has_numbers):
+            raise self._no_value(variable, label)
+        index = operator.index(label)
+        if labels is not None and labels.indices.get(str(index), index) != index:
             name = self.variables.name(variable)
-            raise Error(Status.OUT_OF_RANGE, f"{name} has no value {label!r}")
-        return operator.index(label)
+            doubt(
+                f"{index} is read as an index, though {name} has a value named {index}: "
+                f"write wstr.Value({index}) for that value, or wstr.Index({index})"
+            )
+        return index
+
+    def _written(self, variable: int, value: Any) -> int:
+        labels = self._labels(variable)
+        if labels is None:
+            if value in range(self.sizes[variable]):
+                return operator.index(value)
+        elif value in labels.indices:
+            return labels.indices[value]
+        elif str(value) in labels.indices:
+            return labels.indices[str(value)]
+        raise self._no_value(variable, value)
+
+    def _no_value(self, variable: int, label: Any) -> Error:
+        name = self.variables.name(variable)
+        return Error(Status.OUT_OF_RANGE, f"{name} has no value {label!r}")
+
+    def as_given(self, variable: int, value: int) -> Any:
+        """A value as it was given in Python, or else its index."""
+        if variable in self.given:
+            return self.given[variable].labels[value]
+        return Index(value) if variable < self._named_in_file else value
+
+    def check_series(self, variable: int, costs: Any) -> None:
+        """Warns if a series that is read in order has the variable's values in another order."""
+        if not is_series(costs) or costs.index.dtype.kind not in "iu":
+            return
+        keys = [str(key) for key in costs.index]
+        own = [str(self.label(variable, at)) for at in range(self.sizes[variable])]
+        if keys != own and sorted(keys) == sorted(own):
+            doubt(
+                "a series with an integer index is read in order, but this index has the "
+                f"values of {self.variables.name(variable)} in another: "
+                "pass series.to_dict() to go by the index, or list(series)"
+            )
 
     def label(self, variable: int, value: int) -> Any:
         """A value as it was given, or its name in a file, or else its index."""
@@ -202,6 +258,11 @@ class Naming:
         return {name(at): self.label(at, value) for at, value in enumerate(values)}
 
     def assignment_array(self, assignment: Assignment) -> tuple[Any, int]:
+        if is_series(assignment):
+            series: Any = assignment
+            names = [self.variables.name(at) for at in range(len(self.sizes))]
+            if places := arrangement(series.index, names):
+                return values_array(series.to_numpy()[places])
         if not isinstance(assignment, Mapping):
             return values_array(assignment)
         values = {}

@@ -12,7 +12,7 @@ from ._modelling import Modelling
 from ._naming import Assignment, Key, Naming, Values, declared
 from ._problem import Problem
 from ._rows import Listing, Scope
-from ._table import Table
+from ._table import Table, c_arrays, starred_handle
 
 
 class Method(IntEnum):
@@ -34,7 +34,8 @@ class Network(Modelling[int]):
     """Variables, unary costs, bounds and tables, propagated together.
 
     Each addition and each change also commits. A variable or a constraint goes by its
-    name or its number, and a value by its name or its index.
+    name or its number, and a value by its name or its index. Where an integer could be
+    either, `Value` and `Index` say which is meant.
     """
 
     def __init__(
@@ -168,9 +169,8 @@ class Network(Modelling[int]):
         with self._lock:
             number = self._naming.variable(variable)
             column = self._fetch("wstr_column", lib.wstr_network_variable, number)
-            given = self._naming.given.get(number)
             return {
-                given.labels[value] if given else value: cost
+                self._naming.as_given(number, value): cost
                 for value, cost in enumerate(read(column.unary_costs, column.size))
                 if column.domain[value // 64] >> value % 64 & 1
             }
@@ -215,6 +215,7 @@ class Network(Modelling[int]):
 
     def _unary(self, function: Any, key: Key, costs: PerValue, name: str | None) -> int:
         variable = self._naming.variable(key)
+        self._naming.check_series(variable, costs)
         find = partial(self._naming.value, variable)
         array = per_value_array(costs, self._naming.sizes[variable], find)
         return self._constrain(function, (variable, *array), [variable], name)
@@ -234,9 +235,8 @@ class Network(Modelling[int]):
         sizes = [self._naming.sizes[variable] for variable in listing.scope]
         if listing.tuples is None:
             return Table.dense(sizes, listing.costs)
-        return Table.with_wildcards(
-            sizes, listing.tuples, listing.costs, listing.default
-        )
+        arrays = c_arrays(sizes, listing.tuples, listing.costs)
+        return Table(starred_handle(arrays, listing.default))
 
     def _post(self, listing: Listing, name: str | None) -> int:
         return self.add_table(self._table(listing), listing.scope, name=name)

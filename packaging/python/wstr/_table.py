@@ -1,22 +1,26 @@
 """Tables."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._arrays import (
     Integers,
     checked_row,
     costs_array,
     flattened,
+    frame_cells,
     is_frame,
     is_numpy,
     read,
     rows_array,
     values_array,
 )
+from ._doubts import check_rows_count
 from ._library import FORBIDDEN, Owner, fetch, ffi, lib
 
 WILDCARD: int = lib.WSTR_WILDCARD
+# Looking for rows that never count runs in Python, and would slow the making of a larger table.
+_MOST_CELLS_CHECKED = 1 << 18
 
 
 def _split(tuples: Any, costs: Integers | None) -> tuple[Any, Integers]:
@@ -28,13 +32,26 @@ def _split(tuples: Any, costs: Integers | None) -> tuple[Any, Integers]:
     return [it if isinstance(it, tuple) else (it,) for it in tuples], tuples.values()
 
 
-def _listing(
-    sizes: Integers, tuples: Iterable[Integers], costs: Integers
-) -> tuple[Any, ...]:
+class Arrays(NamedTuple):
+    """Listed rows, as the C functions take them."""
+
+    sizes: Any
+    arity: int
+    cells: Any
+    costs: Any
+    row_count: int
+
+
+def c_arrays(sizes: Integers, tuples: Iterable[Integers], costs: Integers) -> Arrays:
     size_array, arity = values_array(sizes)
     cost_array, row_count = costs_array(costs)
     rows = rows_array(tuples, row_count, arity)
-    return size_array, arity, rows, cost_array, row_count
+    return Arrays(size_array, arity, rows, cost_array, row_count)
+
+
+def starred_handle(arrays: Arrays, default_cost: int) -> Any:
+    function = lib.wstr_table_new_with_wildcards
+    return fetch("wstr_table *", function, *arrays, default_cost)
 
 
 class Table(Owner):
@@ -61,7 +78,7 @@ class Table(Owner):
 
         With no `costs`, `tuples` is a mapping from tuples to costs.
         """
-        arguments = (*_listing(sizes, *_split(tuples, costs)), default_cost)
+        arguments = (*c_arrays(sizes, *_split(tuples, costs)), default_cost)
         return cls(fetch("wstr_table *", lib.wstr_table_new_sparse, *arguments))
 
     @classmethod
@@ -74,16 +91,23 @@ class Table(Owner):
     ) -> "Table":
         """Like `sparse`, but a cell that is `WILDCARD` or `None` matches every value.
 
-        A tuple costs the least among the rows that match it.
+        A tuple costs the least among the rows that match it, and `default_cost` if none
+        does. Of equal rows without wildcards the last wins. So a row is no exception to a
+        cheaper one that covers it: it never counts, and a ModelWarning says so.
         """
         rows, costs = _split(tuples, costs)
-        rows = rows.to_numpy() if is_frame(rows) else rows
+        rows = frame_cells(rows) if is_frame(rows) else rows
         sizes = read(*values_array(sizes))
         if not is_numpy(rows) or rows.dtype.kind == "O":
             rows = [checked_row(at, row, len(sizes)) for at, row in enumerate(rows)]
             rows = [[WILDCARD if it is None else it for it in row] for row in rows]
-        arguments = (*_listing(sizes, rows, costs), default_cost)
-        return cls(fetch("wstr_table *", lib.wstr_table_new_with_wildcards, *arguments))
+        listing = c_arrays(sizes, rows, costs)
+        table = cls(starred_handle(listing, default_cost))
+        if 0 < len(listing.cells) <= _MOST_CELLS_CHECKED:
+            cells, arity = list(listing.cells), listing.arity
+            rows = [cells[at : at + arity] for at in range(0, len(cells), arity)]
+            check_rows_count(rows, list(listing.costs), str)
+        return table
 
     @classmethod
     def dense(cls, sizes: Integers, costs: Iterable[Any]) -> "Table":
