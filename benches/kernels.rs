@@ -36,10 +36,34 @@ fn main() {
         compare("Files", arguments.iter().map(load), None, LONG_SECONDS);
     }
     let dear = [
-        (3, 14, 12, 30, 1200),
-        (5, 18, 8, 14, 4000),
-        (8, 20, 4, 12, 13_000),
-        (6, 16, 20, 6, 30_000),
+        Shape {
+            arity: 3,
+            variables: 14,
+            size: 12,
+            tables: 30,
+            rows: 1200,
+        },
+        Shape {
+            arity: 5,
+            variables: 18,
+            size: 8,
+            tables: 14,
+            rows: 4000,
+        },
+        Shape {
+            arity: 8,
+            variables: 20,
+            size: 4,
+            tables: 12,
+            rows: 13_000,
+        },
+        Shape {
+            arity: 6,
+            variables: 16,
+            size: 20,
+            tables: 6,
+            rows: 30_000,
+        },
     ];
     let problems = dear
         .into_iter()
@@ -50,7 +74,22 @@ fn main() {
         Some(NODES),
         0.0,
     );
-    let wide = [(3, 12, 200, 10, 40_000), (3, 12, 1000, 9, 100_000)];
+    let wide = [
+        Shape {
+            arity: 3,
+            variables: 12,
+            size: 200,
+            tables: 10,
+            rows: 40_000,
+        },
+        Shape {
+            arity: 3,
+            variables: 12,
+            size: 1000,
+            tables: 9,
+            rows: 100_000,
+        },
+    ];
     let problems = wide.into_iter().map(|shape| random_problem(shape, 9));
     compare(
         "Random tables with large domains",
@@ -149,10 +188,23 @@ fn random_table(arity: usize, size: u32, rows: usize, max_cost: Cost, rng: &mut 
     Table::sparse(&vec![size; arity], &tuples, &costs, FORBIDDEN).unwrap()
 }
 
-fn random_problem(
-    (arity, variables, size, tables, rows): (usize, u32, u32, usize, usize),
-    max_cost: Cost,
-) -> (String, Problem) {
+/// A random problem of like tables.
+struct Shape {
+    arity: usize,
+    variables: u32,
+    size: u32,
+    tables: usize,
+    rows: usize,
+}
+
+fn random_problem(shape: Shape, max_cost: Cost) -> (String, Problem) {
+    let Shape {
+        arity,
+        variables,
+        size,
+        tables,
+        rows,
+    } = shape;
     let (mut problem, mut rng) = (Problem::new(), Rng::with_seed(1));
     let mut scope: Vec<u32> = (0..variables)
         .map(|_| problem.add_variable(size).unwrap())

@@ -268,7 +268,7 @@ impl Propagator {
                 true if this.state.live_rows() > FEW_ROWS => this.note_costs(view),
                 true => this
                     .state
-                    .call(&mut this.work, shown, (true, false), |_| Ok(()))
+                    .call(&mut this.work, view, &this.glances, false, |_| Ok(()))
                     .map(drop),
             }
         })?;
@@ -296,9 +296,8 @@ impl Propagator {
         operation: impl FnMut(&mut Filtered) -> Result<()>,
     ) -> Result<&Batch> {
         self.run(view, |this| {
-            let shown = (view, |column: usize| this.glances[column]);
             this.state
-                .call(&mut this.work, shown, (true, extends), operation)
+                .call(&mut this.work, view, &this.glances, extends, operation)
                 .map(drop)
         })?;
         Ok(self.count_batch())
@@ -322,8 +321,13 @@ impl Propagator {
                 "an earlier call ran out of memory: restore a checkpoint"
             );
         }
-        let last = (&*self.shown_domains, self.shown_bound);
-        view::check(view, self.state.table(), last, &mut self.glances)
+        view::check(
+            view,
+            self.state.table(),
+            &self.shown_domains,
+            self.shown_bound,
+            &mut self.glances,
+        )
     }
 
     /// Checks a view, and runs a step that changes the state.

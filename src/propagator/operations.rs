@@ -1,6 +1,6 @@
 //! The single operations from which a host can build a consistency of its own.
 //!
-//! The questions leave no trace, so a host may ask them under a view that it only contemplates.
+//! The queries move no cost and drop no tuple, so a host may ask them under a view that it only contemplates.
 
 use std::iter::once;
 use std::ops::Range;
@@ -235,12 +235,7 @@ impl Propagator {
         question: impl FnMut(&mut Filtered) -> Result<T>,
     ) -> Result<Option<T>> {
         self.ask(view, |state, work, glances| {
-            state.call(
-                work,
-                (view, |column: usize| glances[column]),
-                (true, false),
-                question,
-            )
+            state.call(work, view, glances, false, question)
         })
     }
 

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::batch::Batch;
 use super::deltas::Deltas;
-use super::rows::{self, Least, Measure, Rows, Setup, Task, Tuples, Visitor};
+use super::rows::{self, Demand, Least, Measure, Rows, Setup, Task, Tuples, Visitor};
 use super::steps::single::{self, Filtered};
 use super::steps::{Call, Step, wstr};
 use super::survey::{self, Glance, Survey};
@@ -107,28 +107,46 @@ impl State {
         tests_unary: bool,
         step: Step,
     ) -> Result<()> {
-        self.enter(work, shown, tests_unary, |tuples, context, outputs| {
-            take_step(tuples, context, outputs, step)
-        })
+        self.enter(
+            work,
+            shown,
+            tests_unary,
+            |tuples, survey, scratch, outputs| take_step(tuples, survey, scratch, outputs, step),
+        )
     }
 
-    /// Filters the tuples and, unless that gives a conflict, does some work on them.
+    /// Filters the tuples by their extended costs and, unless that gives a conflict, does some work on them.
     /// `extends` tells whether that adds unary costs to them, or asks for their sum.
     pub(super) fn call<T>(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Glance),
-        (tests_unary, extends): (bool, bool),
+        view: &impl View,
+        glances: &[(u64, Option<Cost>)],
+        extends: bool,
         mut operation: impl FnMut(&mut Filtered) -> Result<T>,
     ) -> Result<Option<T>> {
         let mut result = None;
-        self.enter(work, shown, tests_unary, |tuples, context, outputs| {
-            operate(tuples, context, outputs, extends, &mut |call| {
-                result = Some(operation(call)?);
-                Ok(())
-            })
+        self.call_any(work, view, glances, extends, &mut |call| {
+            result = Some(operation(call)?);
+            Ok(())
         })?;
         Ok(result.filter(|_| !self.flags.has_failed))
+    }
+
+    /// The part of `call` that is the same for every operation.
+    #[inline(never)]
+    fn call_any(
+        &mut self,
+        work: &mut Workspace,
+        view: &impl View,
+        glances: &[(u64, Option<Cost>)],
+        extends: bool,
+        operation: &mut dyn FnMut(&mut Filtered) -> Result<()>,
+    ) -> Result<()> {
+        let shown = (view, |column: usize| glances[column]);
+        self.enter(work, shown, true, |tuples, survey, scratch, outputs| {
+            operate(tuples, survey, scratch, outputs, extends, operation)
+        })
     }
 
     /// Writes the least costs of some columns, one column after the other.
@@ -140,25 +158,28 @@ impl State {
         (tests_unary, measure): (bool, Measure),
         (columns, costs): (std::ops::Range<usize>, &mut [Cost]),
     ) -> Result<bool> {
-        let answer = self.call(
+        let mut write = |call: &mut Filtered| {
+            let mut rest = &mut *costs;
+            for column in columns.clone() {
+                let own;
+                (own, rest) = rest.split_at_mut(call.survey.table.domain_sizes()[column] as usize);
+                single::least_costs(call, column, measure, own)?;
+            }
+            Ok(())
+        };
+        let extends = measure == Measure::WithUnary;
+        self.enter(
             work,
             shown,
-            (tests_unary, measure == Measure::WithUnary),
-            |call| {
-                let mut rest = &mut *costs;
-                for column in columns.clone() {
-                    let own;
-                    (own, rest) =
-                        rest.split_at_mut(call.survey.table.domain_sizes()[column] as usize);
-                    single::least_costs(call, column, measure, own)?;
-                }
-                Ok(())
+            tests_unary,
+            |tuples, survey, scratch, outputs| {
+                operate(tuples, survey, scratch, outputs, extends, &mut write)
             },
         )?;
-        if answer.is_none() {
+        if self.flags.has_failed {
             costs.fill(FORBIDDEN);
         }
-        Ok(answer.is_some())
+        Ok(!self.flags.has_failed)
     }
 
     /// What every call does before and after its `body`, which answers as [`Tuples::open`] does.
@@ -168,23 +189,21 @@ impl State {
         work: &mut Workspace,
         shown: (&impl View, impl Glance),
         tests_unary: bool,
-        body: impl FnOnce(
-            &mut Tuples,
-            (&mut Survey, &mut rows::Scratch),
-            Outputs,
-        ) -> Result<Option<bool>>,
+        body: impl FnOnce(&mut Tuples, &mut Survey, &mut rows::Scratch, Outputs) -> Result<Option<bool>>,
     ) -> Result<()> {
         work.batch.reset(false);
         let mut survey = Survey::take(
-            (&self.table, &self.domains),
-            shown,
+            &self.table,
+            &self.domains,
+            shown.0,
+            shown.1,
             tests_unary,
             &mut work.survey,
         );
         let is_supported = Cell::new(self.flags.is_supported);
         let outputs = (&mut work.least, &mut work.batch, &is_supported);
         let outcome = match survey.is_viable() && !self.flags.has_failed {
-            true => body(&mut self.tuples, (&mut survey, &mut work.rows), outputs)?,
+            true => body(&mut self.tuples, &mut survey, &mut work.rows, outputs)?,
             false => Some(false),
         };
         let shrunk = survey
@@ -339,23 +358,24 @@ impl State {
 #[inline(never)]
 fn take_step(
     tuples: &mut Tuples,
-    context: (&mut Survey, &mut rows::Scratch),
+    survey: &mut Survey,
+    scratch: &mut rows::Scratch,
     outputs: Outputs,
     step: Step,
 ) -> Result<Option<bool>> {
-    tuples.open(
-        context,
-        (step.extends(), step.may_sleep()),
-        outputs.2,
-        Revision(step, outputs),
-    )
+    let demand = Demand {
+        extends: step.extends(),
+        may_sleep: step.may_sleep(),
+    };
+    tuples.open(survey, scratch, demand, outputs.2, Revision(step, outputs))
 }
 
-/// The same part of `call`.
+/// The part of `call` and `least_costs` that is the same for every host.
 #[inline(never)]
 fn operate(
     tuples: &mut Tuples,
-    context: (&mut Survey, &mut rows::Scratch),
+    survey: &mut Survey,
+    scratch: &mut rows::Scratch,
     (least, batch, is_supported): Outputs,
     extends: bool,
     operation: &mut dyn FnMut(&mut Filtered) -> Result<()>,
@@ -364,5 +384,9 @@ fn operate(
         let mut call = Call::new(rows, survey, (least, batch, is_supported));
         Ok(wstr::filter(&mut call)? && operation(&mut call).map(|()| true)?)
     };
-    tuples.open(context, (extends, false), is_supported, task)
+    let demand = Demand {
+        extends,
+        may_sleep: false,
+    };
+    tuples.open(survey, scratch, demand, is_supported, task)
 }

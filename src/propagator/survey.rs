@@ -113,8 +113,10 @@ impl<'a> ColumnSet<'a> {
 impl<'a> Survey<'a> {
     #[inline(always)]
     pub(super) fn take<V: View>(
-        (table, known): (&'a Table, &'a [u64]),
-        (view, glance): (&'a V, impl Glance),
+        table: &'a Table,
+        known: &'a [u64],
+        view: &'a V,
+        glance: impl Glance,
         tests_unary: bool,
         scratch: &'a mut Scratch,
     ) -> Self {

@@ -36,7 +36,8 @@ pub trait View {
 pub(super) fn check(
     view: &impl View,
     table: &Table,
-    (last_domains, last_bound): (&[u64], Cost),
+    last_domains: &[u64],
+    last_bound: Cost,
     glances: &mut [(u64, Option<Cost>)],
 ) -> Result<()> {
     cost::check(view.lower_bound(), "the lower bound")?;

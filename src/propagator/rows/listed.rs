@@ -1,9 +1,9 @@
 //! The listed rows between calls, and the choice of the kernel that reads them.
 
-use super::Rows;
 use super::matrix::{self, Matrix};
 use super::packed::{self, Frame, Store};
 use super::reference::{self, Reference};
+use super::{Intent, Rows};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::propagator::simd::Isa;
@@ -122,13 +122,13 @@ impl Listed {
         }
     }
 
-    /// Opens the rows for one call. `extends` tells whether unary costs may be added to them in it,
-    /// and `is_supported` whether every value is known to have a row of cost 0.
+    /// Opens the rows for one call.
     #[inline(always)]
     pub fn open(
         &mut self,
-        (survey, scratch): (&mut Survey, &mut Scratch),
-        (extends, is_supported): (bool, bool),
+        survey: &mut Survey,
+        scratch: &mut Scratch,
+        intent: Intent,
         visitor: impl Visitor,
     ) -> Result<bool> {
         match self {
@@ -136,12 +136,9 @@ impl Listed {
                 visitor.visit_any(&mut rows.open(&mut scratch.reference), survey)
             }
             Self::Matrix(matrix) => matrix.open(survey, &mut scratch.matrix, visitor),
-            Self::Packed(store, isa) => packed::open(
-                (store, *isa),
-                (survey, &mut scratch.packed),
-                (extends, is_supported),
-                visitor,
-            ),
+            Self::Packed(store, isa) => {
+                packed::open(store, *isa, survey, &mut scratch.packed, intent, visitor)
+            }
         }
     }
 

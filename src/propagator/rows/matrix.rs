@@ -2,6 +2,7 @@
 //!
 //! A call then often reads one cell per value, where a scan would read every row. Nothing is ever dropped,
 //! so unary costs play no part in which tuples count. That is short of GAC^w, and so only a search chooses it.
+//! The scanning kernels remember no supports: one would not survive packing, and one vector pass finds all the free rows.
 
 use super::{Least, Measure, Rows, Visitor};
 use crate::cost::{Cost, FORBIDDEN};
@@ -136,7 +137,8 @@ impl Cells<'_> {
     fn scan(
         &mut self,
         survey: &Survey,
-        (column, measure): (usize, Measure),
+        column: usize,
+        measure: Measure,
         ends_on_free: bool,
         mut visit: impl FnMut(Value, Cost),
     ) -> bool {
@@ -226,7 +228,7 @@ impl Rows for Cells<'_> {
         if self.is_empty {
             return Ok(false);
         }
-        self.scan(survey, (column, measure), false, |value, cost| {
+        self.scan(survey, column, measure, false, |value, cost| {
             any |= least.note(value, cost)
         });
         self.is_empty |= any && least.rowless[..domain.len()] == *domain;
@@ -235,7 +237,7 @@ impl Rows for Cells<'_> {
 
     fn cheapest(&mut self, survey: &Survey, measure: Measure) -> Result<Cost> {
         let (mut cheapest, column) = (FORBIDDEN, usize::from(survey.is_open(0)));
-        if self.scan(survey, (column, measure), true, |_, cost| {
+        if self.scan(survey, column, measure, true, |_, cost| {
             cheapest = cheapest.min(cost)
         }) {
             return Ok(0);

@@ -25,7 +25,7 @@ use listed::Listed;
 pub(crate) use listed::Setup;
 pub(super) use listed::{Task, Visitor};
 pub(crate) use matrix::MAX_MATRIX_GAP;
-pub(super) use tuples::{Mark, Scratch, Tuples};
+pub(super) use tuples::{Demand, Mark, Scratch, Tuples};
 
 /// Which cost of a tuple is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,15 @@ pub(crate) enum Measure {
     Plain,
     /// That and the unary costs of its values. It may be asked for only until cost moves.
     WithUnary,
+}
+
+/// What a kernel may rely on, and must be ready for, in one call.
+#[derive(Clone, Copy)]
+pub(super) struct Intent {
+    /// Whether unary costs may be added to the rows.
+    pub extends: bool,
+    /// Whether every value is known to have a row of cost 0.
+    pub is_supported: bool,
 }
 
 /// A table's tuples during one call, which starts with `filter`.

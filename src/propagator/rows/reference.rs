@@ -205,7 +205,8 @@ impl Reference {
     fn shift_column(
         &mut self,
         first: u32,
-        (values, amounts): (&[u64], &[Cost]),
+        values: &[u64],
+        amounts: &[Cost],
         sign: Cost,
     ) -> Result<()> {
         domain::values(values).try_for_each(|value| {
@@ -292,7 +293,8 @@ impl Rows for Scan<'_> {
         self.scratch.projected = true;
         self.rows.shift_column(
             survey.table.shapes()[column].first_value,
-            (values, amounts),
+            values,
+            amounts,
             1,
         )
     }
@@ -307,7 +309,8 @@ impl Rows for Scan<'_> {
         self.scratch.extended = true;
         self.rows.shift_column(
             survey.table.shapes()[column].first_value,
-            (values, amounts),
+            values,
+            amounts,
             -1,
         )?;
         // One extension can carry a cost past the sign bit, but no further.

@@ -7,7 +7,7 @@
 //! As with unlisted tuples, a value is closed once no row gives it an allowed tuple,
 //! and a star stands for every value that is still open.
 
-use super::{Least, Listed, Measure, Rows, Task, listed};
+use super::{Intent, Least, Listed, Measure, Rows, Task, listed};
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
@@ -48,6 +48,21 @@ impl Scratch {
         self.least.reserve(coded)?;
         self.survey.reserve(coded)
     }
+}
+
+/// The kernel that holds the coded rows.
+pub(super) struct Kernel<'a> {
+    pub listed: &'a mut Listed,
+    pub scratch: &'a mut listed::Scratch,
+}
+
+/// One call on that kernel.
+#[derive(Clone, Copy)]
+struct CodedCall<'a> {
+    table: &'a Table,
+    gap: Cost,
+    tests_unary: bool,
+    extends: bool,
 }
 
 /// The host's state in the coded table's terms.
@@ -111,17 +126,25 @@ impl Stars {
     /// Opens the rows for one call, as [`Listed::open`] does.
     pub fn open(
         &mut self,
-        (listed, kernel): (&mut Listed, &mut listed::Scratch),
-        (survey, scratch): (&mut Survey, &mut Scratch),
+        mut kernel: Kernel,
+        survey: &mut Survey,
+        scratch: &mut Scratch,
         extends: bool,
         task: Task,
     ) -> Result<bool> {
         // First come the tests of cost, if any can fail, and the stars' rise to the open values that are left.
         let (most_added, must_rise) = self.show(survey, survey.tests_unary, scratch);
         let mut has_changed = false;
-        if self.has_rows && (must_rise || cost::add(listed.dearest(), most_added) >= survey.gap) {
-            let inner = (&mut *listed, &mut *kernel, survey.table, survey.gap);
-            self.call_kernel(inner, scratch, (true, true), &mut |rows| {
+        let test = CodedCall {
+            table: survey.table,
+            gap: survey.gap,
+            tests_unary: true,
+            extends: true,
+        };
+        if self.has_rows
+            && (must_rise || cost::add(kernel.listed.dearest(), most_added) >= survey.gap)
+        {
+            self.call_kernel(&mut kernel, scratch, test, &mut |rows| {
                 has_changed = rows.close_and_rise(survey)?;
                 Ok(true)
             })?;
@@ -130,8 +153,12 @@ impl Stars {
         if !self.has_rows {
             return task(&mut NoRows, survey);
         }
-        let inner = (listed, kernel, survey.table, survey.gap);
-        self.call_kernel(inner, scratch, (false, extends), &mut |rows| {
+        let call = CodedCall {
+            tests_unary: false,
+            extends,
+            ..test
+        };
+        self.call_kernel(&mut kernel, scratch, call, &mut |rows| {
             rows.has_changed = has_changed;
             task(rows, survey)
         })
@@ -184,25 +211,25 @@ impl Stars {
     /// One call on the kernel, under the view that `show` wrote.
     fn call_kernel(
         &mut self,
-        (listed, kernel, table, gap): (&mut Listed, &mut listed::Scratch, &Table, Cost),
+        kernel: &mut Kernel,
         scratch: &mut Scratch,
-        (tests_unary, extends): (bool, bool),
+        call: CodedCall,
         work: &mut dyn FnMut(&mut Starred) -> Result<bool>,
     ) -> Result<bool> {
-        let coded = table.coded();
+        let coded = call.table.coded();
         let view = CodedView {
             coded,
             domains: &scratch.domains,
             unary: &scratch.unary,
-            gap,
+            gap: call.gap,
         };
-        let shown = (&view, |column| {
-            (view.domain(column)[0], Some(scratch.dearest[column]))
-        });
+        let glance = |column| (view.domain(column)[0], Some(scratch.dearest[column]));
         let mut survey = Survey::take(
-            (coded, &self.domains),
-            shown,
-            tests_unary,
+            coded,
+            &self.domains,
+            &view,
+            glance,
+            call.tests_unary,
             &mut scratch.survey,
         );
         let task: Task = &mut |rows, coded| {
@@ -214,7 +241,13 @@ impl Stars {
                 has_changed: false,
             })
         };
-        let is_viable = listed.open((&mut survey, kernel), (extends, false), task)?;
+        let intent = Intent {
+            extends: call.extends,
+            is_supported: false,
+        };
+        let is_viable = kernel
+            .listed
+            .open(&mut survey, kernel.scratch, intent, task)?;
         self.domains.assign(&scratch.survey.domains)?;
         Ok(is_viable)
     }
@@ -276,7 +309,7 @@ impl Starred<'_, '_> {
             }
         }
         for (column, _) in starred() {
-            has_changed |= self.shift(table, column, (&[], &[]), 0)?;
+            has_changed |= self.shift(table, column, &[], &[], 0)?;
         }
         Ok(has_changed)
     }
@@ -311,7 +344,8 @@ impl Starred<'_, '_> {
         &mut self,
         table: &Table,
         column: usize,
-        (values, amounts): (&[u64], &[Cost]),
+        values: &[u64],
+        amounts: &[Cost],
         sign: Cost,
     ) -> Result<bool> {
         let (first, open) = (
@@ -391,7 +425,7 @@ impl Rows for Starred<'_, '_> {
         values: &[u64],
         amounts: &[Cost],
     ) -> Result<()> {
-        self.shift(survey.table, column, (values, amounts), -1)
+        self.shift(survey.table, column, values, amounts, -1)
             .map(drop)
     }
 
@@ -402,7 +436,7 @@ impl Rows for Starred<'_, '_> {
         values: &[u64],
         amounts: &[Cost],
     ) -> Result<()> {
-        self.shift(survey.table, column, (values, amounts), 1)
+        self.shift(survey.table, column, values, amounts, 1)
             .map(drop)
     }
 

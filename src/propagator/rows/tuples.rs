@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::starred::{self, Stars};
 use super::unlisted::{self, Unlisted, Walk, WithUnlisted};
-use super::{Listed, Rows, Setup, Task, Visitor, listed};
+use super::{Intent, Listed, Rows, Setup, Task, Visitor, listed};
 use crate::error::Result;
 use crate::memory;
 use crate::propagator::survey::Survey;
@@ -18,6 +18,15 @@ pub(in crate::propagator) struct Tuples {
 
 #[derive(Clone, Copy)]
 pub(in crate::propagator) struct Mark(listed::Mark, starred::Mark, unlisted::Mark);
+
+/// What a call wants of the tuples.
+#[derive(Clone, Copy)]
+pub(in crate::propagator) struct Demand {
+    /// Whether unary costs may be added to them.
+    pub extends: bool,
+    /// Whether it only gives supports, and so need not run where unlisted tuples give them already.
+    pub may_sleep: bool,
+}
 
 /// Memory that the rows use within one call.
 #[derive(Default)]
@@ -85,16 +94,14 @@ impl Tuples {
             && self.listed.count_free(table, column, counts)
     }
 
-    /// Opens the tuples for one call, and returns false on a conflict. `extends` tells whether unary costs may
-    /// be added to them in it. `is_supported`, that every value has a tuple of cost 0, is cleared if need be.
-    ///
-    /// If `may_sleep`, the visitor only gives supports. Where unlisted tuples give them
-    /// already, it is not called and no row is read. The result is then `None`.
+    /// Opens the tuples for one call, and returns false on a conflict, or `None` if they sleep and no row
+    /// was read. `is_supported`, that every value has a tuple of cost 0, is cleared if need be.
     #[inline(always)]
     pub fn open<V: Visitor>(
         &mut self,
-        (survey, scratch): (&mut Survey, &mut Scratch),
-        (extends, may_sleep): (bool, bool),
+        survey: &mut Survey,
+        scratch: &mut Scratch,
+        Demand { extends, may_sleep }: Demand,
         is_supported: &Cell<bool>,
         visitor: V,
     ) -> Result<Option<bool>> {
@@ -114,7 +121,10 @@ impl Tuples {
             }
         }
         let unlisted = unlisted.filter(|unlisted| unlisted.any_open());
-        let intent = (extends, is_supported.get() && unlisted.is_none());
+        let intent = Intent {
+            extends,
+            is_supported: is_supported.get() && unlisted.is_none(),
+        };
         let visitor = Beside(
             unlisted.map(|unlisted| (unlisted, &mut scratch.walk)),
             visitor,
@@ -122,7 +132,7 @@ impl Tuples {
         let Some(stars) = &mut self.stars else {
             return self
                 .listed
-                .open((survey, &mut scratch.listed), intent, visitor)
+                .open(survey, &mut scratch.listed, intent, visitor)
                 .map(Some);
         };
         let mut visitor = Some(visitor);
@@ -131,9 +141,12 @@ impl Tuples {
                 .take()
                 .map_or(Ok(true), |it| it.visit_any(rows, survey))
         };
-        let kernel = (&mut self.listed, &mut scratch.listed);
+        let kernel = starred::Kernel {
+            listed: &mut self.listed,
+            scratch: &mut scratch.listed,
+        };
         stars
-            .open(kernel, (survey, &mut scratch.starred), extends, task)
+            .open(kernel, survey, &mut scratch.starred, extends, task)
             .map(Some)
     }
 

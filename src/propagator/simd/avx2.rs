@@ -196,6 +196,16 @@ impl Vector for Avx2 {
     }
 
     #[inline(always)]
+    fn apart<T>(self, code: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "avx2,bmi1,popcnt")]
+        fn run<T>(code: impl FnOnce() -> T) -> T {
+            code()
+        }
+        avx2!(self, run(code))
+    }
+
+    #[inline(always)]
     fn splat<L: Lane>(self, lane: L) -> __m256i {
         let lane = lane.widen();
         by_width!(

@@ -2,6 +2,9 @@
 //!
 //! A further instruction set is a file that implements [`vector::Vector`], and a case of [`Isa`].
 //!
+//! There is no AVX-512 kernel. Its 32-byte lookup and its packing instructions made whole searches
+//! about 5% faster on an AMD EPYC that has them, which does not pay for one more copy of every step.
+//!
 //! Every slice of rows is a whole number of chunks long. A `lookup` has an entry
 //! per value of the column, and at least [`LOOKUP`] entries.
 
@@ -28,7 +31,8 @@ use crate::cost::Cost;
 use crate::table::{CHUNK, Value, Values};
 pub(super) use gather::RowList;
 pub(super) use lane::{Lane, Width, view, view_mut, with_lane};
-pub(super) use portable::{Portable, lower_minima};
+use portable::Portable;
+pub(super) use portable::lower_minima;
 
 /// The least length of a lookup: any byte can index it.
 pub(super) const LOOKUP: usize = 256;
@@ -36,7 +40,7 @@ pub(super) const LOOKUP: usize = 256;
 /// A column is *small* if it has at most this many values, so that a register holds a byte for each.
 pub(super) const SMALL: u32 = CHUNK as u32;
 
-/// The instruction set to use.
+/// The instruction set to use. As [`Loops`], it chooses anew at each pass.
 #[derive(Clone, Copy)]
 pub(super) enum Isa {
     Portable,
@@ -65,7 +69,7 @@ macro_rules! with_loops {
     ($isa:expr, $loops:ident => $body:expr) => {
         match $isa {
             Isa::Portable => {
-                let $loops = $crate::propagator::simd::Portable;
+                let $loops = Portable;
                 $body
             }
             #[cfg(target_arch = "x86_64")]
@@ -75,7 +79,68 @@ macro_rules! with_loops {
         }
     };
 }
-pub(super) use with_loops;
+
+/// Runs a statement in the same way, but only if the instruction set has vectors.
+macro_rules! with_vectors {
+    ($isa:expr, $loops:ident => $body:expr) => {
+        match $isa {
+            Isa::Portable => {}
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2($loops) => $body,
+            #[cfg(all(target_arch = "aarch64", target_endian = "little"))]
+            Isa::Neon($loops) => $body,
+        }
+    };
+}
+pub(super) use with_vectors;
+
+/// Defines each pass as that of the instruction set in use.
+macro_rules! dispatch {
+    ($(fn $name:ident($($parameter:ident: $type:ty),*) $(-> $result:ty)?;)*) => {$(
+        #[inline(always)]
+        fn $name<L: Lane>(self, $($parameter: $type),*) $(-> $result)? {
+            with_loops!(self, loops => loops.$name::<L>($($parameter),*))
+        }
+    )*};
+}
+
+/// Code that is generic over the loops is compiled once for this, where a branch per pass costs nothing.
+impl Loops for Isa {
+    #[inline(always)]
+    fn enabled<T>(self, code: impl FnOnce() -> T) -> T {
+        with_loops!(self, loops => loops.enabled(code))
+    }
+
+    dispatch! {
+        fn set_term(term: &mut Term, domain: u32, unary: Option<Unary>);
+        fn filter(costs: &mut [L], base: Option<&[L]>, terms: Terms, bound: L) -> (Tally, L);
+        fn absorb(costs: &mut [L], terms: Terms, bound: L, levy: L) -> Tally;
+        fn restrict(costs: &mut [L], values: Values, domain: &[u64]);
+        fn add(costs: &mut [L], values: Values, lookup: &[L], size: u32);
+        fn subtract(costs: &mut [L], values: Values, lookup: &[L], size: u32) -> u32;
+        fn least(costs: &[L]) -> L;
+        fn unsupported(
+            costs: &[L], values: &[u8], tally: Tally, domain: u32, least: &mut [L; CHUNK]
+        ) -> Unsupported;
+        fn list_live(costs: &[L], pin: Option<Pin>, rows: &mut [u32]) -> usize;
+        fn count_free(costs: &[L], values: Values, counts: &mut [u32]);
+    }
+}
+
+/// A column's unary costs.
+#[derive(Clone, Copy)]
+pub(super) struct Unary<'a> {
+    pub costs: &'a [Cost],
+    /// At least the cost of each value that is left.
+    pub dearest: Cost,
+}
+
+/// A column, and the value that a row must hold in it.
+#[derive(Clone, Copy)]
+pub(super) struct Pin<'a> {
+    pub values: Values<'a>,
+    pub value: Value,
+}
 
 /// What one pass learns of the costs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -116,15 +181,12 @@ pub(super) struct Unsupported {
 
 /// The passes over a block of rows. All implementations give the same results.
 pub(super) trait Loops: Copy {
-    /// Whether the passes are so quick that the code between them is worth specialising.
-    const IS_VECTOR: bool;
-
     /// Runs code with these instructions enabled, so that the compiler may use and inline them there.
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T;
 
     /// Makes a term add `DEAD` for the values outside `domain`, and for the others
-    /// their unary cost, given with the largest of them, or else 0.
-    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<(&[Cost], Cost)>);
+    /// their unary cost, or else 0.
+    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<Unary>);
 
     /// Drops the rows whose total reaches `bound`: their terms and their entry of `base`, or
     /// else their cost. Returns the least total too.
@@ -152,22 +214,19 @@ pub(super) trait Loops: Copy {
     fn least<L: Lane>(self, costs: &[L]) -> L;
 
     /// Finds the unsupported values of a small column, and writes the least cost of each costly one.
-    /// The tally is that of `costs`. This one is always inlined, so call it within `enabled`.
+    /// The tally is that of `costs`.
     fn unsupported<L: Lane>(
         self,
-        rows: (&[L], &[u8], Tally),
+        costs: &[L],
+        values: &[u8],
+        tally: Tally,
         domain: u32,
         least: &mut [L; CHUNK],
     ) -> Unsupported;
 
-    /// Writes the numbers of the live rows, and returns how many. A `pin` is a column and
-    /// a value that they must hold. `rows` has a chunk to spare.
-    fn list_live<L: Lane>(
-        self,
-        costs: &[L],
-        pin: Option<(Values, Value)>,
-        rows: &mut [u32],
-    ) -> usize;
+    /// Writes the numbers of the live rows, and returns how many. With a `pin`, only those that
+    /// hold its value. `rows` has a chunk to spare.
+    fn list_live<L: Lane>(self, costs: &[L], pin: Option<Pin>, rows: &mut [u32]) -> usize;
 
     /// Adds to each value's entry the rows of cost 0 that hold it.
     fn count_free<L: Lane>(self, costs: &[L], values: Values, counts: &mut [u32]);

@@ -125,6 +125,16 @@ impl Vector for Neon {
     }
 
     #[inline(always)]
+    fn apart<T>(self, code: impl FnOnce() -> T) -> T {
+        #[inline(never)]
+        #[target_feature(enable = "neon")]
+        fn run<T>(code: impl FnOnce() -> T) -> T {
+            code()
+        }
+        neon!(self, run(code))
+    }
+
+    #[inline(always)]
     fn splat<L: Lane>(self, lane: L) -> Pair {
         let lane = lane.widen();
         [neon!(

@@ -2,10 +2,9 @@
 
 use std::hint::select_unpredictable;
 
-use super::{LOOKUP, Lane, Loops, Tally, Term, Terms, Unsupported, view, view_mut};
-use crate::cost::Cost;
+use super::{LOOKUP, Lane, Loops, Pin, Tally, Term, Terms, Unary, Unsupported, view, view_mut};
 use crate::domain;
-use crate::table::{CHUNK, Value, Values};
+use crate::table::{CHUNK, Values};
 
 #[derive(Clone, Copy)]
 pub(in crate::propagator) struct Portable;
@@ -73,7 +72,8 @@ pub(super) fn classify<L: Lane>(least: &[L; CHUNK], domain: u32) -> Unsupported 
 /// Gives each row the cost `update(cost, total)`, or drops it if its total reaches `bound`.
 #[inline(always)]
 fn sieve<L: Lane>(
-    (costs, base): (&mut [L], Option<&[L]>),
+    costs: &mut [L],
+    base: Option<&[L]>,
     terms: Terms,
     bound: L,
     update: impl Fn(L, L) -> L,
@@ -109,22 +109,23 @@ fn sieve<L: Lane>(
     )
 }
 
+// Each pass is kept apart, so that its callers, which seldom run it, do not each hold a copy.
 impl Loops for Portable {
-    const IS_VECTOR: bool = false;
-
     #[inline(always)]
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T {
         code()
     }
 
-    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<(&[Cost], Cost)>) {
+    #[inline(never)]
+    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<Unary>) {
         let entries = &mut view_mut::<L>(&mut term.entries)[..CHUNK];
         entries.fill(L::DEAD);
         for value in domain::bits(domain.into()).map(|value| value as usize) {
-            entries[value] = unary.map_or(L::ZERO, |(costs, _)| L::from_cost(costs[value]));
+            entries[value] = unary.map_or(L::ZERO, |unary| L::from_cost(unary.costs[value]));
         }
     }
 
+    #[inline(never)]
     fn filter<L: Lane>(
         self,
         costs: &mut [L],
@@ -132,16 +133,18 @@ impl Loops for Portable {
         terms: Terms,
         bound: L,
     ) -> (Tally, L) {
-        sieve((costs, base), terms, bound, |cost, _| cost)
+        sieve(costs, base, terms, bound, |cost, _| cost)
     }
 
+    #[inline(never)]
     fn absorb<L: Lane>(self, costs: &mut [L], terms: Terms, bound: L, levy: L) -> Tally {
-        sieve((costs, None), terms, bound, |_, total| {
+        sieve(costs, None, terms, bound, |_, total| {
             total.wrapping_sub(levy)
         })
         .0
     }
 
+    #[inline(never)]
     fn restrict<L: Lane>(self, costs: &mut [L], values: Values, domain: &[u64]) {
         zip(costs.iter_mut(), values, |cost, value| {
             let is_kept = domain
@@ -151,6 +154,7 @@ impl Loops for Portable {
         });
     }
 
+    #[inline(never)]
     fn add<L: Lane>(self, costs: &mut [L], values: Values, lookup: &[L], _: u32) {
         assert!(lookup.len() >= LOOKUP);
         zip(costs.iter_mut(), values, |cost, value| {
@@ -158,6 +162,7 @@ impl Loops for Portable {
         });
     }
 
+    #[inline(never)]
     fn subtract<L: Lane>(self, costs: &mut [L], values: Values, lookup: &[L], _: u32) -> u32 {
         assert!(lookup.len() >= LOOKUP);
         let mut free = 0;
@@ -169,13 +174,17 @@ impl Loops for Portable {
         free
     }
 
+    #[inline(never)]
     fn least<L: Lane>(self, costs: &[L]) -> L {
         costs.iter().fold(L::DEAD, |least, &cost| least.min(cost))
     }
 
+    #[inline(never)]
     fn unsupported<L: Lane>(
         self,
-        (costs, values, _): (&[L], &[u8], Tally),
+        costs: &[L],
+        values: &[u8],
+        _: Tally,
         domain: u32,
         least: &mut [L; CHUNK],
     ) -> Unsupported {
@@ -196,21 +205,18 @@ impl Loops for Portable {
         }
     }
 
-    fn list_live<L: Lane>(
-        self,
-        costs: &[L],
-        pin: Option<(Values, Value)>,
-        rows: &mut [u32],
-    ) -> usize {
+    #[inline(never)]
+    fn list_live<L: Lane>(self, costs: &[L], pin: Option<Pin>, rows: &mut [u32]) -> usize {
         let mut count = 0;
         for (row, &cost) in costs.iter().enumerate() {
             rows[count] = row as u32;
-            let holds_pin = pin.is_none_or(|(values, value)| values.get(row) == value);
+            let holds_pin = pin.is_none_or(|pin| pin.values.get(row) == pin.value);
             count += usize::from((cost != L::DEAD) & holds_pin);
         }
         count
     }
 
+    #[inline(never)]
     fn count_free<L: Lane>(self, costs: &[L], values: Values, counts: &mut [u32]) {
         zip(costs.iter(), values, |&cost, value| {
             if let Some(count) = counts.get_mut(value) {

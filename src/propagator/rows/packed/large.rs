@@ -3,8 +3,7 @@
 //! Until the rows are first packed, the table's index finds each value's own. After
 //! that they are few, and nothing here takes time in proportion to a column's size but its words.
 
-use super::Store;
-use super::plan::index_of;
+use super::store::Store;
 use crate::cost::Cost;
 use crate::domain;
 use crate::error::Result;
@@ -13,9 +12,11 @@ use crate::propagator::simd::{Lane, lower_minima};
 use crate::propagator::survey::Survey;
 use crate::table::{ByValue, CHUNK, Table, Value, Values};
 
-/// The valid rows are picked out if they are at most one in this many.
+/// The valid rows are picked out if they are at most one in this many. With more, following the index
+/// from row to row costs more than the scan that it spares.
 const KEPT_RATIO: usize = 3;
-/// Rows are written one at a time if they are at most one in this many.
+/// Rows are written one at a time if they are at most one in this many. Each such write is a
+/// random access and an entry in the log, where a pass writes a whole chunk at once.
 const WRITTEN_RATIO: usize = 12;
 
 /// The rows that hold some values, if they are at most `limit`.
@@ -110,9 +111,10 @@ pub(super) fn project_by_index<L: Lane>(
     store: &mut Store,
     table: &Table,
     column: usize,
-    (values, amounts): (&[u64], &[Cost]),
+    values: &[u64],
+    amounts: &[Cost],
 ) -> Result<bool> {
-    let Some(index) = index_of(store, table, column) else {
+    let Some(index) = store.index_of(table, column) else {
         return Ok(false);
     };
     let rows = count_rows(
@@ -136,12 +138,19 @@ pub(super) fn project_by_index<L: Lane>(
     Ok(true)
 }
 
-/// Finds least costs through the index. With `lost` rows and their values, only those values can have one above 0.
+/// The rows of cost 0 that the call has dropped, and a column in which to read their values.
+pub(super) struct Lost<'a> {
+    pub rows: &'a [u32],
+    pub values: Values<'a>,
+}
+
+/// Finds least costs through the index. Given the `lost` rows, only their values can have one above 0.
 pub(super) fn least_by_index<L: Lane>(
     costs: &[L],
-    (index, column): (&ByValue, usize),
+    index: &ByValue,
+    column: usize,
     domain: &[u64],
-    lost: Option<(&[u32], Values)>,
+    lost: Option<Lost>,
     least: &mut Least,
 ) -> bool {
     let check = |any: bool, value: Value| {
@@ -155,7 +164,7 @@ pub(super) fn least_by_index<L: Lane>(
         least.note(value, cost.to_cost())
     };
     match lost {
-        Some((rows, values)) => rows
+        Some(Lost { rows, values }) => rows
             .iter()
             .map(|&row| values.get(row as usize))
             .filter(|&value| domain::contains(domain, value))
@@ -166,7 +175,8 @@ pub(super) fn least_by_index<L: Lane>(
 
 /// Finds least costs by a scan. `minima` is all `DEAD`, and is left so.
 pub(super) fn least_by_scan<L: Lane>(
-    (costs, values): (&[L], Values),
+    costs: &[L],
+    values: Values,
     domain: &[u64],
     minima: &mut [L],
     least: &mut Least,

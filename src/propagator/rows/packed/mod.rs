@@ -8,17 +8,18 @@ mod store;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::{Least, Measure, Rows, Visitor};
+use super::{Intent, Least, Measure, Rows, Visitor};
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
 use crate::propagator::simd::{
-    Isa, LOOKUP, Lane, Loops, RowList, SMALL, Tally, Term, Terms, Width, view, view_mut, with_lane,
-    with_loops,
+    Isa, LOOKUP, Lane, Loops, RowList, SMALL, Tally, Term, Terms, Unary, Width, view, view_mut,
+    with_lane, with_vectors,
 };
 use crate::propagator::survey::Survey;
 use crate::table::{Block, CHUNK, Table, Value, Values, padded};
+use large::Lost;
 use plan::Plan;
 pub(in crate::propagator) use store::{Frame, Store};
 
@@ -65,36 +66,34 @@ struct Packed<'a, I, L, const IS_COMPACT: bool> {
 }
 
 /// Chooses the lanes for a call, and gives the visitor the rows. See [`Listed::open`](super::Listed::open).
+///
+/// Only a hot visitor of a compact table, on vector instructions, gets code of its own for each lane:
+/// there the passes are so quick that the code between them counts. All else shares one copy.
 #[inline(always)]
 pub(super) fn open<V: Visitor>(
-    (store, isa): (&mut Store, Isa),
-    context: (&mut Survey, &mut Scratch),
-    intent: (bool, bool),
-    visitor: V,
-) -> Result<bool> {
-    with_loops!(isa, loops => loops.enabled(#[inline(always)] || open_on(loops, store, context, intent, visitor)))
-}
-
-#[inline(always)]
-fn open_on<I: Loops, V: Visitor>(
-    loops: I,
     store: &mut Store,
-    (survey, scratch): (&mut Survey, &mut Scratch),
-    intent: (bool, bool),
+    isa: Isa,
+    survey: &mut Survey,
+    scratch: &mut Scratch,
+    intent: Intent,
     visitor: V,
 ) -> Result<bool> {
-    let is_compact = survey.table.largest_size() <= SMALL && survey.table.arity() <= MAX_TERMS;
-    let plan = Plan::make(loops, store, (survey, scratch), intent)?;
-    with_lane!(store.frame.width, L => {
-        #[allow(clippy::collapsible_if, reason = "a constant test on its own keeps the other branch from being compiled")]
-        if const { I::IS_VECTOR && V::IS_HOT } {
-            if is_compact {
+    let plan = Plan::make(isa, store, survey, &mut scratch.rows, intent)?;
+    #[allow(
+        clippy::collapsible_if,
+        reason = "a constant test on its own keeps the branch from being compiled"
+    )]
+    if const { V::IS_HOT } {
+        if survey.table.largest_size() <= SMALL && survey.table.arity() <= MAX_TERMS {
+            with_vectors!(isa, loops => with_lane!(store.frame.width, L => {
                 return loops.enabled(#[inline(always)] || {
                     visitor.visit(&mut Packed::<_, L, true>::new(loops, store, scratch, plan), survey)
                 });
-            }
+            }));
         }
-        visitor.visit_any(&mut Packed::<_, L, false>::new(loops, store, scratch, plan), survey)
+    }
+    with_lane!(store.frame.width, L => {
+        visitor.visit_any(&mut Packed::<_, L, false>::new(isa, store, scratch, plan), survey)
     })
 }
 
@@ -145,7 +144,10 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
                 self.loops.set_term::<L>(
                     term,
                     domain[0] as u32,
-                    Some((unary, survey.dearest(column))),
+                    Some(Unary {
+                        costs: unary,
+                        dearest: survey.dearest(column),
+                    }),
                 );
                 count += 1;
             } else {
@@ -160,7 +162,8 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
         loops: I,
         survey: &Survey,
         kept: Option<usize>,
-        rows: (&mut [L], Block),
+        target: &mut [L],
+        block: Block,
         lookup: &mut [u64],
     ) {
         for column in survey
@@ -172,8 +175,8 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
                 (Self::term_slot(survey.table, column), survey.unary(column))
             {
                 let shape = &survey.table.shapes()[column];
-                with_lookup(lookup, (survey.domain(column), unary), |lookup| {
-                    loops.add(rows.0, rows.1.column(shape), lookup, shape.size)
+                with_lookup(lookup, survey.domain(column), unary, |lookup| {
+                    loops.add(target, block.column(shape), lookup, shape.size)
                 });
             }
         }
@@ -200,7 +203,7 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
             target = copy_to(sums, target)?;
         }
         if has_others {
-            Self::add_others(self.loops, survey, kept, (target, block), amounts);
+            Self::add_others(self.loops, survey, kept, target, block, amounts);
         }
         let terms = Terms {
             terms: &terms[..count],
@@ -290,7 +293,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             let mut base = None;
             if has_others {
                 let sums = copy_to(sums, costs)?;
-                Self::add_others(self.loops, survey, None, (sums, block), amounts);
+                Self::add_others(self.loops, survey, None, sums, block, amounts);
                 base = Some(&*sums);
             }
             let terms = Terms {
@@ -306,8 +309,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
         if self.store.is_sparse() {
             let rows = &mut self.scratch.rows;
             let live = self.loops.list_live(self.store.costs::<L>(), None, rows);
-            self.store
-                .pack::<L>(table, survey.open.iter(), &RowList::new(rows, live))?;
+            self.store.pack(survey, None, &RowList::new(rows, live))?;
             self.plan.lost_rows = None;
         }
         Ok(self.store.frame.tally.free != plan.free_before)
@@ -336,13 +338,16 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
         if !IS_COMPACT && shape.size > SMALL {
             let (domain, minima) = (survey.domain(column), view_mut(&mut self.scratch.minima));
             least.clear(domain.len());
-            return Ok(match plan::index_of(self.store, table, column) {
+            return Ok(match self.store.index_of(table, column) {
                 Some(index) => {
                     let lost = self.plan.lost_rows.filter(|_| sums.is_none());
-                    let lost = lost.map(|count| (&self.scratch.rows[..count], block.column(shape)));
-                    large::least_by_index(costs, (index, column), domain, lost, least)
+                    let lost = lost.map(|count| Lost {
+                        rows: &self.scratch.rows[..count],
+                        values: block.column(shape),
+                    });
+                    large::least_by_index(costs, index, column, domain, lost, least)
                 }
-                None => large::least_by_scan((costs, block.column(shape)), domain, minima, least),
+                None => large::least_by_scan(costs, block.column(shape), domain, minima, least),
             });
         }
         let slot = if IS_COMPACT {
@@ -352,14 +357,9 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
         };
         let (values, mut lanes) = (&block.narrow[slot * length..][..length], [L::ZERO; CHUNK]);
         let domain = self.domain(survey, column)[0] as u32;
-        let (loops, rows) = (self.loops, (costs, values, tally));
-        let found = match IS_COMPACT {
-            true => loops.unsupported(rows, domain, &mut lanes),
-            false => loops.enabled(
-                #[inline(always)]
-                || loops.unsupported(rows, domain, &mut lanes),
-            ),
-        };
+        let found = self
+            .loops
+            .unsupported(costs, values, tally, domain, &mut lanes);
         (least.rowless[0], least.costly[0]) = (found.rowless.into(), found.costly.into());
         for value in domain::bits(found.costly.into()) {
             least.costs[value as usize] = lanes[value as usize % CHUNK].widen() as Cost;
@@ -395,8 +395,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
         if !survey.is_open(column) {
             return self.levy(survey, amounts[domain::first(values) as usize]);
         }
-        if !IS_COMPACT
-            && large::project_by_index::<L>(self.store, table, column, (values, amounts))?
+        if !IS_COMPACT && large::project_by_index::<L>(self.store, table, column, values, amounts)?
         {
             return Ok(());
         }
@@ -412,7 +411,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
                 let column = Values::Narrow(&block.narrow[column * costs.len()..][..costs.len()]);
                 loops.subtract(costs, column, &lookup, size.min(SMALL))
             }
-            false => with_lookup(&mut self.scratch.amounts, (values, amounts), |lookup| {
+            false => with_lookup(&mut self.scratch.amounts, values, amounts, |lookup| {
                 loops.subtract(costs, block.column(shape), lookup, shape.size)
             }),
         };
@@ -435,7 +434,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             &survey.table.shapes()[column],
             self.store.split::<L>(survey.table),
         );
-        with_lookup(&mut self.scratch.amounts, (values, amounts), |lookup| {
+        with_lookup(&mut self.scratch.amounts, values, amounts, |lookup| {
             self.loops
                 .add(costs, block.column(shape), lookup, shape.size)
         });
@@ -504,7 +503,8 @@ fn copy_to<'a, L: Lane>(sums: &'a mut Vec<u64>, costs: &[L]) -> Result<&'a mut [
 #[inline]
 fn with_lookup<L: Lane, T>(
     zeros: &mut [u64],
-    (values, amounts): (&[u64], &[Cost]),
+    values: &[u64],
+    amounts: &[Cost],
     pass: impl FnOnce(&[L]) -> T,
 ) -> T {
     let lookup = view_mut::<L>(zeros);

@@ -1,18 +1,21 @@
 //! What a call does to the packed rows before its steps begin: it takes the shortcuts
 //! that spare most rows the filter, and chooses lanes that hold every cost to come.
 
-use super::{Scratch, Store, large};
+use super::large;
+use super::store::Store;
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::Result;
-use crate::propagator::simd::{Lane, Loops, RowList, Width, with_lane};
+use crate::propagator::rows::Intent;
+use crate::propagator::simd::{Isa, Loops, Pin, RowList, Width, with_lane};
 use crate::propagator::survey::Survey;
-use crate::table::{ByValue, CHUNK, Table};
+use crate::table::CHUNK;
 
 /// Rows are picked out by an assigned value if one in this many, or fewer, are expected to hold it.
+/// That reads one column and packs at once, where the filter would first copy all the costs.
 const PINNED_RATIO: usize = 3;
 
-/// Up to this many rows are filtered whole, whatever has changed.
+/// Up to this many rows are filtered whole, whatever has changed: on so few chunks a shortcut has little to save.
 const FEW_ROWS: usize = 4 * CHUNK;
 
 /// The shrunken columns whose removed values no live row holds any more.
@@ -40,15 +43,16 @@ pub(super) struct Plan {
 impl Plan {
     #[inline(always)]
     pub fn make(
-        loops: impl Loops,
+        isa: Isa,
         store: &mut Store,
-        (survey, scratch): (&Survey, &mut Scratch),
-        (extends, is_supported): (bool, bool),
+        survey: &Survey,
+        rows: &mut [u32],
+        intent: Intent,
     ) -> Result<Self> {
         let tally = store.frame.tally;
         let may_reach_gap = survey.may_reach_gap(tally.dearest);
         let uses_unary =
-            (extends || (may_reach_gap && survey.tests_unary)) && !survey.costly.is_empty();
+            (intent.extends || (may_reach_gap && survey.tests_unary)) && !survey.costly.is_empty();
         let unary = if uses_unary { survey.total_dearest } else { 0 };
         let mut plan = Self {
             bound: cost::add(tally.dearest + 1, unary).min(survey.gap),
@@ -62,13 +66,11 @@ impl Plan {
         plan.needs_pass = tally.live > 0 && (has_shrunk || may_reach_gap || plan.tests_unary);
         if has_shrunk && tally.live > 0 && store.frame.length > FEW_ROWS {
             let tests_costs = may_reach_gap || plan.tests_unary;
-            with_lane!(store.frame.width, L => {
-                plan.take_shortcut::<L>(loops, store, (survey, &mut scratch.rows), tests_costs)
-            })?;
+            plan.take_shortcut(isa, store, survey, rows, tests_costs)?;
             // Rows of cost 0 that the filter drops are not listed.
             plan.lost_rows = plan
                 .lost_rows
-                .filter(|_| is_supported && !survey.may_reach_gap(0));
+                .filter(|_| intent.is_supported && !survey.may_reach_gap(0));
         }
         if plan.needs_pass || Width::below(plan.bound) > store.frame.width {
             store.make_writable(plan.bound)?;
@@ -82,21 +84,24 @@ impl Plan {
     }
 
     /// Picks out the few rows that are left, or else drops the few that are not.
-    #[inline(always)]
-    fn take_shortcut<L: Lane>(
+    #[inline(never)]
+    fn take_shortcut(
         &mut self,
-        loops: impl Loops,
+        isa: Isa,
         store: &mut Store,
-        (survey, rows): (&Survey, &mut [u32]),
+        survey: &Survey,
+        rows: &mut [u32],
         tests_costs: bool,
     ) -> Result<()> {
-        let table = survey.table;
+        let (table, width) = (survey.table, store.frame.width);
         if let Some(index) = table.by_value().filter(|_| store.is_unpacked()) {
-            if let Some(count) = large::list_valid::<L>(store, index, survey, rows) {
+            let valid = with_lane!(width, L => large::list_valid::<L>(store, index, survey, rows));
+            if let Some(count) = valid {
                 self.validated = Validated::All;
-                return store.pack::<L>(table, survey.open.iter(), &RowList::new(rows, count));
+                return store.pack(survey, None, &row_list(isa, rows, count));
             }
-            self.lost_rows = large::drop_removed::<L>(store, index, survey, rows)?;
+            self.lost_rows =
+                with_lane!(width, L => large::drop_removed::<L>(store, index, survey, rows))?;
             if self.lost_rows.is_some() {
                 (self.validated, self.needs_pass) = (Validated::All, tests_costs);
                 return Ok(());
@@ -112,26 +117,21 @@ impl Plan {
         if store.frame.tally.live as usize * PINNED_RATIO > store.frame.length * size {
             return Ok(());
         }
-        let values = store.block(table).column(&table.shapes()[pinned]);
-        let pin = Some((values, domain::first(survey.domain(pinned))));
-        let count = loops.list_live(store.costs::<L>(), pin, rows);
-        let others = survey
-            .shrunk
-            .without(survey.open)
-            .filter(|&column| column != pinned);
+        let pin = Pin {
+            values: store.block(table).column(&table.shapes()[pinned]),
+            value: domain::first(survey.domain(pinned)),
+        };
+        let count = with_lane!(width, L => isa.list_live(store.costs::<L>(), Some(pin), rows));
         self.validated = Validated::Column(pinned as u32);
-        store.pack::<L>(
-            table,
-            survey.open.iter().chain(others),
-            &RowList::new(rows, count),
-        )
+        store.pack(survey, Some(pinned), &row_list(isa, rows, count))
     }
 }
 
-/// The index of a column, if it has one that applies to the current block.
-#[inline]
-pub(super) fn index_of<'a>(store: &Store, table: &'a Table, column: usize) -> Option<&'a ByValue> {
-    table
-        .by_value()
-        .filter(|index| store.is_unpacked() && index.has(column))
+/// Making the list takes a pass over it, which vector instructions shorten.
+#[inline(always)]
+fn row_list(isa: Isa, rows: &mut [u32], count: usize) -> RowList<'_> {
+    isa.enabled(
+        #[inline(always)]
+        || RowList::new(rows, count),
+    )
 }

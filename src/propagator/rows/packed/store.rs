@@ -8,11 +8,13 @@ use crate::cost::{self, Cost};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::propagator::simd::{
-    Isa, Lane, Loops, RowList, Tally, Terms, Width, view, view_mut, with_lane, with_loops,
+    Isa, Lane, Loops, RowList, Tally, Terms, Width, view, view_mut, with_lane,
 };
-use crate::table::{Block, CHUNK, Columns, Table, Values, padded};
+use crate::propagator::survey::Survey;
+use crate::table::{Block, ByValue, CHUNK, Columns, Table, Values, padded};
 
-/// The live rows are packed once they are at most one in this many.
+/// The live rows are packed once they are at most one in this many. Packing copies every open
+/// column a row at a time, where a pass reads 32 rows at once, so it must spare most of each later pass.
 const PACKING_RATIO: usize = 4;
 
 /// Where the current rows and costs lie.
@@ -74,10 +76,8 @@ impl Store {
         let mut costs = memory::filled(u64::MAX, width.words(length))?;
         let tally = with_lane!(width, L => {
             let lanes = view_mut::<L>(&mut costs);
-            with_loops!(isa, loops => {
-                loops.enabled(#[inline(always)] || fill(lanes, table.row_costs(), scale));
-                loops.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
-            })
+            isa.enabled(#[inline(always)] || fill(lanes, table.row_costs(), scale));
+            isa.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
         });
         Ok(Self {
             frame: Frame {
@@ -116,6 +116,14 @@ impl Store {
     #[inline]
     pub fn is_unpacked(&self) -> bool {
         self.frame.block.is_none()
+    }
+
+    /// The index of a column, if it has one that applies to the current block.
+    #[inline]
+    pub fn index_of<'a>(&self, table: &'a Table, column: usize) -> Option<&'a ByValue> {
+        table
+            .by_value()
+            .filter(|index| self.is_unpacked() && index.has(column))
     }
 
     /// The mark may be rewound to once.
@@ -201,15 +209,13 @@ impl Store {
         live > 0 && length > 2 * CHUNK && live * PACKING_RATIO <= length
     }
 
-    /// Moves some columns of some live rows to a fresh block, which is writable.
+    /// Moves the open columns of some live rows to a fresh block, which is writable.
     /// Unless they are all the live rows, the tally must then be taken again.
-    #[inline(never)]
-    pub fn pack<L: Lane>(
-        &mut self,
-        table: &Table,
-        columns: impl Iterator<Item = usize>,
-        rows: &RowList,
-    ) -> Result<()> {
+    ///
+    /// If the rows were picked by the value of one `pinned` column, the other columns
+    /// that have just been assigned move too, since the rows have yet to be filtered on them.
+    pub fn pack(&mut self, survey: &Survey, pinned: Option<usize>, rows: &RowList) -> Result<()> {
+        let table = survey.table;
         let old = self.frame;
         let live = rows.count();
         let new = Frame {
@@ -225,18 +231,9 @@ impl Store {
         self.costs.try_grow(new.cost_words().end, 0)?;
 
         let (below, above) = self.costs.split_at_mut(new.costs);
-        let (source, target) = (
-            view::<L>(&below[old.costs..]),
-            &mut view_mut::<L>(above)[..new.length],
-        );
-
-        if let Some(last) = target.last_chunk_mut() {
-            *last = [L::DEAD; CHUNK];
-        }
-        rows.gather(target, source);
-        for cost in target[live..].iter_mut().take(8) {
-            *cost = L::DEAD;
-        }
+        with_lane!(old.width, L => {
+            gather_costs::<L>(rows, &mut view_mut(above)[..new.length], view(&below[old.costs..]))
+        });
 
         let (old_narrow, new_narrow) = self.blocks.narrow.split_at_mut(narrow.start);
         let (old_wide, new_wide) = self.blocks.wide.split_at_mut(wide.start);
@@ -249,12 +246,18 @@ impl Store {
             None => table.block(),
         };
         // Any byte may follow the live rows of a narrow column, but a wide value must be in its domain.
-        for shape in columns.map(|column| &table.shapes()[column]) {
+        let mut copy = |column: usize| {
+            let shape = &table.shapes()[column];
             let start = shape.slot as usize * new.length;
             match source.column(shape) {
                 Values::Narrow(values) => rows.gather(&mut new_narrow[start..], values),
                 Values::Wide(values) => rows.gather_padded(&mut new_wide[start..], values),
             }
+        };
+        survey.open.iter().for_each(&mut copy);
+        if let Some(pinned) = pinned {
+            let assigned = survey.shrunk.without(survey.open);
+            assigned.filter(|&column| column != pinned).for_each(copy);
         }
         self.frame = new;
         Ok(())
@@ -263,9 +266,7 @@ impl Store {
     /// Adds to each value's entry the live rows of cost 0 that hold it, in a column that is not fixed.
     pub fn count_free(&self, table: &Table, isa: Isa, column: usize, counts: &mut [u32]) {
         let values = self.block(table).column(&table.shapes()[column]);
-        with_loops!(isa, loops => with_lane!(self.frame.width, L => {
-            loops.count_free(self.costs::<L>(), values, counts)
-        }));
+        with_lane!(self.frame.width, L => isa.count_free(self.costs::<L>(), values, counts));
     }
 
     /// Moves the current frame to the bottom of the stacks.
@@ -299,6 +300,18 @@ impl Store {
             logged: 0,
             ..self.frame
         }
+    }
+}
+
+/// Copies the costs of some rows, and pads them with dead ones.
+#[inline(always)]
+fn gather_costs<L: Lane>(rows: &RowList, target: &mut [L], source: &[L]) {
+    if let Some(last) = target.last_chunk_mut() {
+        *last = [L::DEAD; CHUNK];
+    }
+    rows.gather(target, source);
+    for cost in target[rows.count()..].iter_mut().take(8) {
+        *cost = L::DEAD;
     }
 }
 

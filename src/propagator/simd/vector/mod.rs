@@ -3,14 +3,18 @@
 //!
 //! Vector code is fast only if it is all inlined into [`Vector::with_features`]. So every function
 //! and closure that touches a register is `#[inline(always)]`, and none is handed to an iterator.
+//! The long passes are then kept [`Vector::apart`]: a call costs little beside them, and the steps
+//! would otherwise hold dozens of copies.
 
 mod sieve;
 mod supports;
 
-use super::{Lane, Loops, Portable, SMALL, Tally, Term, Terms, Unsupported, view, view_mut};
+use super::{
+    Lane, Loops, Pin, Portable, SMALL, Tally, Term, Terms, Unary, Unsupported, view, view_mut,
+};
 use crate::cost::Cost;
 use crate::domain::bits;
-use crate::table::{CHUNK, Value, Values};
+use crate::table::{CHUNK, Values};
 
 /// A lane per row of a chunk. Only the first `size_of::<L>()` registers are in use.
 pub(in crate::propagator) type Chunk<V> = [<V as Vector>::Register; 8];
@@ -24,6 +28,8 @@ pub(in crate::propagator) trait Vector: Copy {
 
     /// Runs code in a function that is compiled with these instructions.
     fn with_features<T>(self, code: impl FnOnce() -> T) -> T;
+    /// The same, in a function that is never inlined, and so is compiled once.
+    fn apart<T>(self, code: impl FnOnce() -> T) -> T;
 
     fn splat<L: Lane>(self, lane: L) -> Self::Register;
     /// Register `part` of a chunk.
@@ -151,7 +157,8 @@ impl Term {
 #[inline(always)]
 fn update_chunks<V: Vector, L: Lane>(
     v: V,
-    (costs, values): (&mut [L], &[u8]),
+    costs: &mut [L],
+    values: &[u8],
     entries: impl Fn(&[u8; CHUNK]) -> Chunk<V>,
     mut update: impl FnMut(V::Register, V::Register) -> V::Register,
 ) {
@@ -177,15 +184,18 @@ fn shuffled<L: Lane>(values: Values<'_>, size: u32) -> Option<&[u8]> {
 #[inline(always)]
 fn update_by_lookup<V: Vector, L: Lane>(
     v: V,
-    rows: (&mut [L], &[u8]),
-    (lookup, size): (&[L], u32),
+    costs: &mut [L],
+    values: &[u8],
+    lookup: &[L],
+    size: u32,
     update: impl FnMut(V::Register, V::Register) -> V::Register,
 ) {
     if size_of::<L>() == 1 && size > SMALL {
         let groups = &lookup.as_chunks::<16>().0[..size.div_ceil(16) as usize];
         return update_chunks(
             v,
-            rows,
+            costs,
+            values,
             #[inline(always)]
             |values| {
                 let (values, mut entries) = (v.load(values, 0), v.splat(0u8));
@@ -203,7 +213,8 @@ fn update_by_lookup<V: Vector, L: Lane>(
     if size <= 16 {
         update_chunks(
             v,
-            rows,
+            costs,
+            values,
             #[inline(always)]
             |values| term.entries::<V, L, false>(v, values),
             update,
@@ -211,7 +222,8 @@ fn update_by_lookup<V: Vector, L: Lane>(
     } else {
         update_chunks(
             v,
-            rows,
+            costs,
+            values,
             #[inline(always)]
             |values| term.entries::<V, L, true>(v, values),
             update,
@@ -229,19 +241,27 @@ macro_rules! vectorised {
     };
 }
 
-impl<V: Vector> Loops for V {
-    const IS_VECTOR: bool = true;
+/// Wraps a body in `apart`.
+macro_rules! apart {
+    ($v:expr, $body:expr) => {
+        $v.apart(
+            #[inline(always)]
+            move || $body,
+        )
+    };
+}
 
+impl<V: Vector> Loops for V {
     #[inline(always)]
     fn enabled<T>(self, code: impl FnOnce() -> T) -> T {
         self.with_features(code)
     }
 
     #[inline(always)]
-    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<(&[Cost], Cost)>) {
+    fn set_term<L: Lane>(self, term: &mut Term, domain: u32, unary: Option<Unary>) {
         vectorised!(self, {
             let planes = match unary {
-                Some((costs, dearest)) => match dearest as u64 <= L::DEAD.widen() {
+                Some(Unary { costs, dearest }) => match dearest as u64 <= L::DEAD.widen() {
                     true => self.split_costs::<L>(costs),
                     false => self.split(&saturated::<L>(costs)),
                 },
@@ -259,14 +279,14 @@ impl<V: Vector> Loops for V {
         terms: Terms,
         bound: L,
     ) -> (Tally, L) {
-        vectorised!(self, sieve::run(self, (costs, base), terms, bound, None))
+        apart!(self, sieve::run(self, costs, base, terms, bound, None))
     }
 
     #[inline(always)]
     fn absorb<L: Lane>(self, costs: &mut [L], terms: Terms, bound: L, levy: L) -> Tally {
-        vectorised!(
+        apart!(
             self,
-            sieve::run(self, (costs, None), terms, bound, Some(levy)).0
+            sieve::run(self, costs, None, terms, bound, Some(levy)).0
         )
     }
 
@@ -275,10 +295,11 @@ impl<V: Vector> Loops for V {
         let Values::Narrow(values) = values else {
             return Portable.restrict(costs, values, domain);
         };
-        vectorised!(self, {
+        apart!(self, {
             update_chunks(
                 self,
-                (costs, values),
+                costs,
+                values,
                 #[inline(always)]
                 |values| self.interleave::<L>(&[self.lacking(domain, self.spread::<L>(values)); 8]),
                 #[inline(always)]
@@ -292,11 +313,13 @@ impl<V: Vector> Loops for V {
         let Some(values) = shuffled::<L>(values, size) else {
             return Portable.add(costs, values, lookup, size);
         };
-        vectorised!(self, {
+        apart!(self, {
             update_by_lookup(
                 self,
-                (costs, values),
-                (lookup, size),
+                costs,
+                values,
+                lookup,
+                size,
                 #[inline(always)]
                 |costs, entries| self.saturating_add::<L>(costs, entries),
             )
@@ -308,12 +331,14 @@ impl<V: Vector> Loops for V {
         let Some(values) = shuffled::<L>(values, size) else {
             return Portable.subtract(costs, values, lookup, size);
         };
-        vectorised!(self, {
+        apart!(self, {
             let mut free_bytes = 0;
             update_by_lookup(
                 self,
-                (costs, values),
-                (lookup, size),
+                costs,
+                values,
+                lookup,
+                size,
                 #[inline(always)]
                 |costs, entries| {
                     let is_dead = self.equal::<L>(costs, self.splat(L::DEAD));
@@ -342,30 +367,36 @@ impl<V: Vector> Loops for V {
     #[inline(always)]
     fn unsupported<L: Lane>(
         self,
-        rows: (&[L], &[u8], Tally),
+        costs: &[L],
+        values: &[u8],
+        tally: Tally,
         domain: u32,
         least: &mut [L; CHUNK],
     ) -> Unsupported {
-        supports::unsupported(self, rows, domain, least)
+        apart!(
+            self,
+            supports::unsupported(self, costs, values, tally, domain, least)
+        )
     }
 
     #[inline(always)]
-    fn list_live<L: Lane>(
-        self,
-        costs: &[L],
-        pin: Option<(Values, Value)>,
-        rows: &mut [u32],
-    ) -> usize {
-        vectorised!(self, {
+    fn list_live<L: Lane>(self, costs: &[L], pin: Option<Pin>, rows: &mut [u32]) -> usize {
+        apart!(self, {
             let mut count = 0;
             for (index, chunk) in costs.as_chunks::<CHUNK>().0.iter().enumerate() {
                 let mut live = !self.bits(rows_equal(self, chunk, L::DEAD));
                 match pin {
-                    Some((Values::Narrow(values), value)) => {
+                    Some(Pin {
+                        values: Values::Narrow(values),
+                        value,
+                    }) => {
                         live &=
                             self.bits(rows_equal(self, &values.as_chunks().0[index], value as u8));
                     }
-                    Some((Values::Wide(values), value)) => {
+                    Some(Pin {
+                        values: Values::Wide(values),
+                        value,
+                    }) => {
                         live &= self.bits(rows_equal(self, &values.as_chunks().0[index], value));
                     }
                     None => {}

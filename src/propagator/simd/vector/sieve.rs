@@ -12,15 +12,25 @@ const ROWS_AHEAD: usize = 1024;
 #[inline(always)]
 pub(super) fn run<V: Vector, L: Lane>(
     v: V,
-    rows: (&mut [L], Option<&[L]>),
+    costs: &mut [L],
+    base: Option<&[L]>,
     terms: Terms,
     bound: L,
     levy: Option<L>,
 ) -> (Tally, L) {
+    let sieve = Sieve { terms, bound, levy };
     match terms.is_long {
-        true => pass::<V, L, true>(v, rows, terms, bound, levy),
-        false => pass::<V, L, false>(v, rows, terms, bound, levy),
+        true => pass::<V, L, true>(v, costs, base, sieve),
+        false => pass::<V, L, false>(v, costs, base, sieve),
     }
+}
+
+/// The arguments of `run` that are the same for every row.
+#[derive(Clone, Copy)]
+struct Sieve<'a, L> {
+    terms: Terms<'a>,
+    bound: L,
+    levy: Option<L>,
 }
 
 /// What a pass has seen so far.
@@ -34,10 +44,9 @@ struct Counts<V: Vector> {
 #[inline(always)]
 fn pass<V: Vector, L: Lane, const IS_LONG: bool>(
     v: V,
-    (costs, base): (&mut [L], Option<&[L]>),
-    terms: Terms,
-    bound: L,
-    levy: Option<L>,
+    costs: &mut [L],
+    base: Option<&[L]>,
+    sieve: Sieve<L>,
 ) -> (Tally, L) {
     let mut counts = Counts::<V> {
         least: v.splat(L::DEAD),
@@ -49,11 +58,11 @@ fn pass<V: Vector, L: Lane, const IS_LONG: bool>(
     let (length, mut start) = (chunks.len(), 0);
     // Narrow lanes leave registers for several chunks, which then share the loop over the terms.
     while size_of::<L>() <= 2 && start + 4 <= length {
-        group::<V, L, IS_LONG, 4>(v, (chunks, base), start, terms, (bound, levy), &mut counts);
+        group::<V, L, IS_LONG, 4>(v, chunks, base, start, sieve, &mut counts);
         start += 4;
     }
     for start in start..length {
-        group::<V, L, IS_LONG, 1>(v, (chunks, base), start, terms, (bound, levy), &mut counts);
+        group::<V, L, IS_LONG, 1>(v, chunks, base, start, sieve, &mut counts);
     }
     let tally = Tally {
         live: (length * CHUNK - counts.dead_bytes / size_of::<L>()) as u32,
@@ -67,10 +76,10 @@ fn pass<V: Vector, L: Lane, const IS_LONG: bool>(
 #[inline(always)]
 fn group<V: Vector, L: Lane, const IS_LONG: bool, const N: usize>(
     v: V,
-    (chunks, base): (&mut [[L; CHUNK]], Option<&[[L; CHUNK]]>),
+    chunks: &mut [[L; CHUNK]],
+    base: Option<&[[L; CHUNK]]>,
     start: usize,
-    terms: Terms,
-    (bound, levy): (L, Option<L>),
+    Sieve { terms, bound, levy }: Sieve<L>,
     counts: &mut Counts<V>,
 ) {
     let (length, zero) = (chunks.len(), v.splat(L::ZERO));

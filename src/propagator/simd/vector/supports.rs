@@ -31,11 +31,16 @@ enum Skip {
 #[inline(always)]
 pub(super) fn unsupported<V: Vector, L: Lane>(
     v: V,
-    (costs, values, tally): (&[L], &[u8], Tally),
+    costs: &[L],
+    values: &[u8],
+    tally: Tally,
     domain: u32,
     least: &mut [L; CHUNK],
 ) -> Unsupported {
-    let rows = (costs.as_chunks::<CHUNK>().0, values.as_chunks::<CHUNK>().0);
+    let rows = Chunks {
+        costs: costs.as_chunks().0,
+        values: values.as_chunks().0,
+    };
     if tally.free == tally.live {
         return Unsupported {
             rowless: absent(v, rows, domain, Skip::Both),
@@ -68,10 +73,15 @@ pub(super) fn unsupported<V: Vector, L: Lane>(
     }
 }
 
-type Rows<'a, L> = (&'a [[L; CHUNK]], &'a [[u8; CHUNK]]);
+/// Some rows' costs, and their values in one column.
+#[derive(Clone, Copy)]
+struct Chunks<'a, L> {
+    costs: &'a [[L; CHUNK]],
+    values: &'a [[u8; CHUNK]],
+}
 
 #[inline(always)]
-fn least_of_value<V: Vector, L: Lane>(v: V, (costs, values): Rows<L>, value: u32) -> L {
+fn least_of_value<V: Vector, L: Lane>(v: V, Chunks { costs, values }: Chunks<L>, value: u32) -> L {
     let (value, mut least) = (v.splat(value as u8), v.splat(L::DEAD));
     for (costs, values) in costs.iter().zip(values) {
         let others = v.not(v.equal::<u8>(v.spread::<L>(values), value));
@@ -85,12 +95,20 @@ fn least_of_value<V: Vector, L: Lane>(v: V, (costs, values): Rows<L>, value: u32
 
 /// The values of `wanted` that no row holds, but for those to skip.
 #[inline(always)]
-fn absent<V: Vector, L: Lane>(v: V, (costs, values): Rows<L>, mut wanted: u32, skip: Skip) -> u32 {
+fn absent<V: Vector, L: Lane>(
+    v: V,
+    Chunks { costs, values }: Chunks<L>,
+    mut wanted: u32,
+    skip: Skip,
+) -> u32 {
     // Blocks double in length, so that looking for an early end costs little.
     let (mut start, mut length) = (0, 8);
     while start < costs.len() && wanted != 0 {
         let end = costs.len().min(start + length);
-        let rows = (&costs[start..end], &values[start..end]);
+        let rows = Chunks {
+            costs: &costs[start..end],
+            values: &values[start..end],
+        };
         wanted &= !match wanted {
             ..0x100 => present::<V, L, 1>(v, rows, skip),
             0x100..0x1_0000 => present::<V, L, 2>(v, rows, skip),
@@ -123,10 +141,10 @@ fn masked<V: Vector, L: Lane>(
 
 /// The set of the values below `8 * BYTES` that occur.
 #[inline(always)]
-fn present<V: Vector, L: Lane, const BYTES: usize>(v: V, rows: Rows<L>, skip: Skip) -> u32 {
+fn present<V: Vector, L: Lane, const BYTES: usize>(v: V, rows: Chunks<L>, skip: Skip) -> u32 {
     // Byte `i` of the set gathers in `seen[i]`, spread over all its lanes.
     let mut seen = [v.splat(0u8); 4];
-    for (costs, values) in rows.0.iter().zip(rows.1) {
+    for (costs, values) in rows.costs.iter().zip(rows.values) {
         let values = masked(v, costs, values, skip);
         for (byte, seen) in seen.iter_mut().enumerate().take(BYTES) {
             *seen = v.or(*seen, v.set_byte(byte, values));
@@ -137,11 +155,11 @@ fn present<V: Vector, L: Lane, const BYTES: usize>(v: V, rows: Rows<L>, skip: Sk
 
 /// Which of a few values occur. Rare values are what keeps a scan going, and comparing is cheaper than shuffling.
 #[inline(always)]
-fn present_among_few<V: Vector, L: Lane>(v: V, rows: Rows<L>, skip: Skip, wanted: u32) -> u32 {
+fn present_among_few<V: Vector, L: Lane>(v: V, rows: Chunks<L>, skip: Skip, wanted: u32) -> u32 {
     let mut rest = domain::bits(wanted.into());
     let few: [u32; FEW_VALUES as usize] = std::array::from_fn(|_| rest.next().unwrap_or(0));
     let mut seen = [v.splat(0u8); FEW_VALUES as usize];
-    for (costs, values) in rows.0.iter().zip(rows.1) {
+    for (costs, values) in rows.costs.iter().zip(rows.values) {
         let values = masked(v, costs, values, skip);
         for (seen, &value) in seen.iter_mut().zip(&few) {
             *seen = v.or(*seen, v.equal::<u8>(values, v.splat(value as u8)));
