@@ -52,7 +52,7 @@ static void transfer(int table, uint32_t column, const wstr_cost *amounts) {
 }
 
 // Moves the guards' unary costs into a table, and hands its least costs back in equal shares.
-static void balance(int table) {
+static void diffuse(int table) {
     wstr_cost amounts[SIZE], least[ARITY][SIZE];
     for (uint32_t column = 0; column < ARITY; column++) {
         for (int value = 0; value < SIZE; value++)
@@ -93,7 +93,7 @@ int main(void) {
     report("propagation");
 
     for (int sweep = 0; sweep < SWEEPS; sweep++)
-        for (int table = 0; table < GUARDS; table++) balance(table);
+        for (int table = 0; table < GUARDS; table++) diffuse(table);
     report("diffusion");
 
     for (int table = 0; table < GUARDS; table++) wstr_propagator_free(tables[table]);

@@ -43,6 +43,7 @@ int main(void) {
         const wstr_transfer transfer = batch->transfers[i];
         unary[transfer.column][transfer.value] += transfer.amount;
     }
+    // This call gains nothing here, since the columns take the cost. The stronger calls do.
     view.lower_bound += batch->gain;
 
     for (int x = 0; x < ARITY; x++) {

@@ -1,10 +1,49 @@
 /*
  * libwstr: propagation of soft table constraints for weighted CSP solvers.
  *
- * There are two ways in. A solver that has domains, unary costs and a search of
- * its own makes a wstr_propagator per table, shows it a wstr_view, and applies
- * the wstr_batch that comes back. Any other solver puts its tables in a
- * wstr_network, and searches over that or lets a wstr_search do it.
+ * A soft table gives a cost to each tuple of some variables. WSTR, weighted simple
+ * tabular reduction, removes the values that are in no cheap enough tuple, and moves
+ * cost out of the table towards a lower bound. A host needs only a few of the calls.
+ *
+ * A solver that has unary costs and a lower bound makes a propagator per table:
+ *
+ *   wstr_table_new_sparse        lists a table's rows and their costs
+ *   wstr_propagator_new          makes the table's state for one search
+ *   wstr_propagator_propagate    takes a wstr_view of your state, and gives a wstr_batch to apply
+ *   wstr_propagator_checkpoint   and wstr_propagator_restore backtrack, if you trail
+ *   wstr_propagator_clone        does, if you copy
+ *
+ * A solver that has only hard constraints puts all its tables in one network:
+ *
+ *   wstr_network_new             with wstr_network_add_variable and wstr_network_add_table
+ *   wstr_network_assign          with wstr_network_remove and wstr_network_tighten, passes on changes
+ *   wstr_network_propagate       reaches a fixpoint, or a conflict
+ *   wstr_network_variable        and wstr_network_bounds give the domains and the lower bound
+ *   wstr_network_checkpoint      with wstr_network_restore, or wstr_network_clone, backtracks
+ *
+ * A program that has no solver lets the library search:
+ *
+ *   wstr_problem_read            or wstr_builder_new and wstr_builder_build, gives a problem
+ *   wstr_network_from_problem    makes its network
+ *   wstr_search_new              and wstr_search_run find the optimum
+ *   wstr_search_enumerate        with wstr_search_marginals and wstr_search_explain, tells more
+ *
+ * Contents. Each line is the title of a section below.
+ *
+ *   Statuses and errors. A number is never reused.
+ *   Costs, kernels and variables.
+ *   Tables.
+ *   The propagator: its life, its three strengths of propagation, and its checkpoints.
+ *   The propagator's single operations, from which a host can build a consistency of its own.
+ *   The cost network.
+ *   Steering a search by a network: its work, its effort and its fractions.
+ *   Changing a network's costs, and taking decisions back.
+ *   Branch and bound.
+ *   Several solutions, the cheapest completion of each value, and why there is no solution.
+ *   Problems read from files, and their parts.
+ *   Names and costs in the terms of a problem's file.
+ *   Options for reading a file, and what the reader has to say.
+ *   Problems built in memory.
  *
  * These rules hold for every function, unless its comment says otherwise.
  *
@@ -26,6 +65,8 @@
  *
  * Threads. Handles share no state that changes, and any may move between threads.
  * Calls that take one as const may overlap with one another, but with no other call on it.
+ *
+ * Stack. Every call fits in a stack of 64 KiB, apart from what your own callbacks use.
  *
  * Numbering. Variables, values, columns, rows and constraints count from 0.
  *
@@ -331,7 +372,7 @@ typedef struct wstr_transfer {
 } wstr_transfer;
 
 // The changes that a call asks for. It lasts until the next call that takes its
-// propagator as non-const.
+// propagator as non-const, so apply or copy it before a query too.
 //
 // The table has already paid its side. So apply every transfer and the gain, in any
 // order, or else restore a checkpoint: a batch may be abandoned half applied. A value
@@ -386,17 +427,21 @@ wstr_status wstr_propagator_clone(const wstr_propagator *propagator,
                                   wstr_propagator **clone,
                                   wstr_error *error);
 
-// Enforces GAC^w, projecting in column order. Once the batch is applied, each value has a
-// valid, allowed tuple of cost 0. With a finite default above 0, with wildcards, or after
-// an extension, the tuple that is allowed and the one that costs 0 may be two. With
-// wildcards, the latter may cost less than 0 if it is known to be in no solution.
+// Enforces GAC^w, generalised arc consistency for weighted constraints, projecting in column
+// order. Once the batch is applied, each value has a valid, allowed tuple of cost 0.
+//
+// With a finite default above 0, with wildcards, or after an extension, the tuple that is
+// allowed and the one that costs 0 may be two. With wildcards, the latter may cost less
+// than 0 if it is known to be in no solution.
 //
 // Wildcard rows that are dearer than the default are propagated at least as clauses are, and
 // exactly once 256 tuples or one unassigned column are left. Until then a tuple that they
 // match may count at the default, here and in the single operations.
 //
-// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. There is a
-// gain only if no column has unary costs: it is then the cheapest tuple's cost.
+// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. Cost goes to
+// the unary costs, from which the host moves it to the lower bound. If no column has unary
+// costs, the cheapest tuple's cost comes as the batch's gain instead; otherwise the gain is 0.
+// A host that always adds the gain can apply the batches of all calls with one function.
 //
 // Errors: see wstr_view.
 wstr_status wstr_propagator_propagate(wstr_propagator *propagator,
@@ -466,8 +511,8 @@ void wstr_propagator_free(wstr_propagator *propagator);
 // it, or WSTR_FORBIDDEN. With a finite default or wildcards this may be lower, never higher:
 // a tuple that is not a row counts while each of its values is in some allowed one.
 //
-// Like the other questions below, this moves nothing and leaves no trace, so the view may
-// be one that the host only contemplates.
+// Like the other queries below, this moves no cost and drops no tuple, so the view may be one
+// that the host only contemplates. It does use the memory of the last batch, which ends.
 //
 // Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
 // `size` is not its domain size.

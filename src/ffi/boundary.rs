@@ -17,13 +17,20 @@ pub(super) unsafe fn guard(
     error: *mut wstr_error,
     body: impl FnOnce() -> Result<()>,
 ) -> wstr_status {
+    let mut body = Some(body);
+    // SAFETY: the caller vouches that `error` is null or valid for writing.
+    let error = unsafe { Output::optional(error) };
+    report(error, &mut || body.take().map_or(Ok(()), |body| body()))
+}
+
+/// The part of `guard` that is the same for every function, and so is compiled once.
+#[inline(never)]
+fn report(error: Output<wstr_error>, body: &mut dyn FnMut() -> Result<()>) -> wstr_status {
     let Err(cause) = panic::contain(body) else {
         return WSTR_OK;
     };
-    if !error.is_null() {
-        // SAFETY: it is not null, and the caller vouches for the rest.
-        unsafe { error.write(wstr_error::from(&cause)) };
-    }
+    // Writing an output cannot fail.
+    let _ = error.set(wstr_error::from(&cause));
     status_of(&cause)
 }
 
@@ -93,6 +100,12 @@ impl<T> Output<T> {
     #[inline]
     pub unsafe fn optional(pointer: *mut T) -> Self {
         Self(NonNull::new(pointer))
+    }
+
+    /// Refuses an `optional` output that is null after all.
+    #[inline]
+    pub fn needed(self, name: &str) -> Result<Self> {
+        non_null(self.0.map_or(std::ptr::null_mut(), NonNull::as_ptr), name).map(|_| self)
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The C interface. It checks pointers, converts types and contains panics; it holds no algorithm.
 //!
 //! Each module below becomes a section of `include/wstr.h`, in this order (`make header`).
+//! The first line of its comment is that section's title, and its entry in the contents.
 //! The header opens with `preamble.h`, which states the rules for
 //! every pointer. Those rules are the safety contract of each function here.
 

@@ -2,8 +2,8 @@
 
 use libc::size_t;
 
-use super::boundary::{Output, array, array_mut, guard, input};
-use super::propagator::{with_batch, with_view, wstr_batch, wstr_propagator, wstr_view};
+use super::boundary::{Output, array, array_mut};
+use super::propagator::{Call, wstr_batch, wstr_propagator, wstr_view};
 use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
 
@@ -11,8 +11,8 @@ use super::types::wstr_cost;
 /// it, or WSTR_FORBIDDEN. With a finite default or wildcards this may be lower, never higher:
 /// a tuple that is not a row counts while each of its values is in some allowed one.
 ///
-/// Like the other questions below, this moves nothing and leaves no trace, so the view may
-/// be one that the host only contemplates.
+/// Like the other queries below, this moves no cost and drops no tuple, so the view may be one
+/// that the host only contemplates. It does use the memory of the last batch, which ends.
 ///
 /// Errors: see wstr_view; WSTR_OUT_OF_RANGE for the column, and WSTR_INVALID_ARGUMENT if
 /// `size` is not its domain size.
@@ -25,15 +25,11 @@ pub unsafe extern "C" fn wstr_propagator_least_costs(
     size: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let costs = array_mut(costs, size, "costs")?;
-            with_view(propagator, view, |inner, view| {
-                inner.propagator.least_costs(view, column as usize, costs)
-            })
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone, and the view lasts as long.
+    let call = unsafe { Call::new(propagator, error).under(view) };
+    // SAFETY: `costs` has `size` entries, and as an output it overlaps no input.
+    let costs = unsafe { array_mut(costs, size, "costs") };
+    call.ask(|propagator, view| propagator.least_costs(view, column as usize, costs?))
 }
 
 /// Like wstr_propagator_least_costs for every column, one after the other, with one filtering
@@ -48,15 +44,11 @@ pub unsafe extern "C" fn wstr_propagator_all_least_costs(
     count: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let costs = array_mut(costs, count, "costs")?;
-            with_view(propagator, view, |inner, view| {
-                inner.propagator.all_least_costs(view, costs)
-            })
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone, and the view lasts as long.
+    let call = unsafe { Call::new(propagator, error).under(view) };
+    // SAFETY: `costs` has `count` entries, and as an output it overlaps no input.
+    let costs = unsafe { array_mut(costs, count, "costs") };
+    call.ask(|propagator, view| propagator.all_least_costs(view, costs?))
 }
 
 /// Writes, for each value of a column, the least extended cost of a valid, allowed tuple
@@ -73,17 +65,11 @@ pub unsafe extern "C" fn wstr_propagator_least_extended_costs(
     size: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let costs = array_mut(costs, size, "costs")?;
-            with_view(propagator, view, |inner, view| {
-                inner
-                    .propagator
-                    .least_extended_costs(view, column as usize, costs)
-            })
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone, and the view lasts as long.
+    let call = unsafe { Call::new(propagator, error).under(view) };
+    // SAFETY: `costs` has `size` entries, and as an output it overlaps no input.
+    let costs = unsafe { array_mut(costs, size, "costs") };
+    call.ask(|propagator, view| propagator.least_extended_costs(view, column as usize, costs?))
 }
 
 /// Writes a value's least cost, and a valid tuple that holds the value and has that cost.
@@ -103,18 +89,15 @@ pub unsafe extern "C" fn wstr_propagator_support(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let cost = Output::required(cost, "cost")?;
-            let tuple = array_mut(tuple, arity, "tuple")?;
-            cost.set(with_view(propagator, view, |inner, view| {
-                inner
-                    .propagator
-                    .support(view, column as usize, value, tuple)
-            })?)
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone, and the view lasts as long.
+    let call = unsafe { Call::new(propagator, error).under(view) };
+    // SAFETY: `tuple` has `arity` entries, and as an output it overlaps no input.
+    let tuple = unsafe { array_mut(tuple, arity, "tuple") };
+    // SAFETY: `cost` is null or has room for a cost.
+    let cost = unsafe { Output::required(cost, "cost") };
+    call.ask(|propagator, view| {
+        cost?.set(propagator.support(view, column as usize, value, tuple?)?)
+    })
 }
 
 /// Writes a tuple's current cost: its cost in the table, less what has been moved out.
@@ -129,20 +112,13 @@ pub unsafe extern "C" fn wstr_propagator_tuple_cost(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let cost = Output::required(cost, "cost")?;
-            let tuple = array(tuple, arity, "tuple")?;
-            cost.set(
-                input(propagator, "propagator")?
-                    .0
-                    .read()?
-                    .propagator
-                    .tuple_cost(tuple)?,
-            )
-        })
-    }
+    // SAFETY: while a call has the propagator as `const`, the host makes none that changes it.
+    let call = unsafe { Call::new(propagator, error) };
+    // SAFETY: `tuple` has `arity` entries.
+    let tuple = unsafe { array(tuple, arity, "tuple") };
+    // SAFETY: `cost` is null or has room for a cost.
+    let cost = unsafe { Output::required(cost, "cost") };
+    call.read(|propagator| cost?.set(propagator.tuple_cost(tuple?)?))
 }
 
 /// Writes a tuple's extended cost, which saturates at WSTR_FORBIDDEN, as does a tuple that is not valid.
@@ -157,16 +133,13 @@ pub unsafe extern "C" fn wstr_propagator_tuple_extended_cost(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let cost = Output::required(cost, "cost")?;
-            let tuple = array(tuple, arity, "tuple")?;
-            cost.set(with_view(propagator, view, |inner, view| {
-                inner.propagator.tuple_extended_cost(view, tuple)
-            })?)
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone, and the view lasts as long.
+    let call = unsafe { Call::new(propagator, error).under(view) };
+    // SAFETY: `tuple` has `arity` entries.
+    let tuple = unsafe { array(tuple, arity, "tuple") };
+    // SAFETY: `cost` is null or has room for a cost.
+    let cost = unsafe { Output::required(cost, "cost") };
+    call.ask(|propagator, view| cost?.set(propagator.tuple_extended_cost(view, tuple?)?))
 }
 
 /// Moves `amount` from the tuples that hold a value to its unary cost. The batch holds that
@@ -185,14 +158,16 @@ pub unsafe extern "C" fn wstr_propagator_project(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.project(view, column as usize, value, amount)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    call.step(batch, |propagator, view| {
+        propagator.project(view, column as usize, value, amount)
+    })
 }
 
 /// Moves `amount` from a value's unary cost to the tuples that hold it. The batch holds that
@@ -210,14 +185,16 @@ pub unsafe extern "C" fn wstr_propagator_extend(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.extend(view, column as usize, value, amount)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    call.step(batch, |propagator, view| {
+        propagator.extend(view, column as usize, value, amount)
+    })
 }
 
 /// Moves a signed amount for each value of a column: a positive one from the tuples that hold
@@ -238,15 +215,18 @@ pub unsafe extern "C" fn wstr_propagator_transfer_column(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let amounts = array(amounts, size, "amounts")?;
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.transfer_column(view, column as usize, amounts)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    // SAFETY: `amounts` has `size` entries.
+    let amounts = unsafe { array(amounts, size, "amounts") };
+    call.step(batch, |propagator, view| {
+        propagator.transfer_column(view, column as usize, amounts?)
+    })
 }
 
 /// Moves `amount` from the unary cost of every value of a column to the lower bound. The
@@ -263,12 +243,14 @@ pub unsafe extern "C" fn wstr_propagator_unary_project(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.unary_project(view, column as usize, amount)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    call.step(batch, |propagator, view| {
+        propagator.unary_project(view, column as usize, amount)
+    })
 }

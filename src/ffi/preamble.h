@@ -1,10 +1,36 @@
 /*
  * libwstr: propagation of soft table constraints for weighted CSP solvers.
  *
- * There are two ways in. A solver that has domains, unary costs and a search of
- * its own makes a wstr_propagator per table, shows it a wstr_view, and applies
- * the wstr_batch that comes back. Any other solver puts its tables in a
- * wstr_network, and searches over that or lets a wstr_search do it.
+ * A soft table gives a cost to each tuple of some variables. WSTR, weighted simple
+ * tabular reduction, removes the values that are in no cheap enough tuple, and moves
+ * cost out of the table towards a lower bound. A host needs only a few of the calls.
+ *
+ * A solver that has unary costs and a lower bound makes a propagator per table:
+ *
+ *   wstr_table_new_sparse        lists a table's rows and their costs
+ *   wstr_propagator_new          makes the table's state for one search
+ *   wstr_propagator_propagate    takes a wstr_view of your state, and gives a wstr_batch to apply
+ *   wstr_propagator_checkpoint   and wstr_propagator_restore backtrack, if you trail
+ *   wstr_propagator_clone        does, if you copy
+ *
+ * A solver that has only hard constraints puts all its tables in one network:
+ *
+ *   wstr_network_new             with wstr_network_add_variable and wstr_network_add_table
+ *   wstr_network_assign          with wstr_network_remove and wstr_network_tighten, passes on changes
+ *   wstr_network_propagate       reaches a fixpoint, or a conflict
+ *   wstr_network_variable        and wstr_network_bounds give the domains and the lower bound
+ *   wstr_network_checkpoint      with wstr_network_restore, or wstr_network_clone, backtracks
+ *
+ * A program that has no solver lets the library search:
+ *
+ *   wstr_problem_read            or wstr_builder_new and wstr_builder_build, gives a problem
+ *   wstr_network_from_problem    makes its network
+ *   wstr_search_new              and wstr_search_run find the optimum
+ *   wstr_search_enumerate        with wstr_search_marginals and wstr_search_explain, tells more
+ *
+ * Contents. Each line is the title of a section below.
+ *
+@CONTENTS@
  *
  * These rules hold for every function, unless its comment says otherwise.
  *
@@ -26,6 +52,8 @@
  *
  * Threads. Handles share no state that changes, and any may move between threads.
  * Calls that take one as const may overlap with one another, but with no other call on it.
+ *
+ * Stack. Every call fits in a stack of 64 KiB, apart from what your own callbacks use.
  *
  * Numbering. Variables, values, columns, rows and constraints count from 0.
  *

@@ -68,7 +68,7 @@ pub struct wstr_transfer {
 }
 
 /// The changes that a call asks for. It lasts until the next call that takes its
-/// propagator as non-const.
+/// propagator as non-const, so apply or copy it before a query too.
 ///
 /// The table has already paid its side. So apply every transfer and the gain, in any
 /// order, or else restore a checkpoint: a batch may be abandoned half applied. A value
@@ -148,7 +148,7 @@ impl View for CheckedView<'_> {
     #[inline]
     fn domain(&self, column: usize) -> &[u64] {
         let column = &self.columns[column];
-        // SAFETY: `with_view` found it not null, and its caller vouched for this many words.
+        // SAFETY: `ViewCall::run` found it not null, and a column has this many words by the header.
         unsafe { std::slice::from_raw_parts(column.domain, column.size.div_ceil(64)) }
     }
 
@@ -157,7 +157,7 @@ impl View for CheckedView<'_> {
         let wstr_column {
             unary_costs, size, ..
         } = self.columns[column];
-        // SAFETY: it is not null, and the caller of `with_view` vouched for this many costs.
+        // SAFETY: it is not null, and a column has `size` costs by the header.
         (!unary_costs.is_null()).then(|| unsafe { std::slice::from_raw_parts(unary_costs, size) })
     }
 
@@ -172,53 +172,111 @@ impl View for CheckedView<'_> {
     }
 }
 
-/// Runs `call` on a propagator and a view.
-///
-/// # Safety
-/// The pointers, and those in the view, keep the header's rules.
-#[inline]
-pub(super) unsafe fn with_view<R>(
-    propagator: *mut wstr_propagator,
+/// The pointers that every call on a propagator takes. The code that a call then runs is safe code.
+pub(super) struct Call {
+    propagator: *const wstr_propagator,
+    error: *mut wstr_error,
+}
+
+impl Call {
+    /// # Safety
+    /// `propagator` is null or a live handle, and `error` is null or valid for writing. While this
+    /// lives, no other thread changes the propagator, nor reads it if this call changes it.
+    #[inline]
+    pub unsafe fn new(propagator: *const wstr_propagator, error: *mut wstr_error) -> Self {
+        Self { propagator, error }
+    }
+
+    /// Adds the host's view.
+    ///
+    /// # Safety
+    /// `view` is null, or else it, its columns and their arrays have the lengths that they state,
+    /// and do not change during the call.
+    #[inline]
+    pub unsafe fn under(self, view: *const wstr_view) -> ViewCall {
+        ViewCall { call: self, view }
+    }
+
+    #[inline]
+    pub fn read(self, body: impl FnOnce(&Propagator) -> Result<()>) -> wstr_status {
+        // SAFETY: by `new`, the handle is live and has no writer, and `error` may be written.
+        unsafe {
+            guard(self.error, || {
+                body(&input(self.propagator, "propagator")?.0.read()?.propagator)
+            })
+        }
+    }
+
+    #[inline]
+    fn change(self, body: impl FnOnce(&mut Inner) -> Result<()>) -> wstr_status {
+        // SAFETY: by `new`, the handle is live and this thread's alone, and `error` may be written.
+        unsafe {
+            guard(self.error, || {
+                input(self.propagator, "propagator")?.0.change(body)
+            })
+        }
+    }
+}
+
+/// A call that shows the propagator a view.
+pub(super) struct ViewCall {
+    call: Call,
     view: *const wstr_view,
-    call: impl FnOnce(&mut Inner, &CheckedView) -> Result<R>,
-) -> Result<R> {
-    // SAFETY: the caller vouches for each pointer, and for sole use of the handle.
-    unsafe {
-        let view = input(view, "view")?;
-        input(propagator, "propagator")?.0.change(|inner| {
+}
+
+impl ViewCall {
+    /// Runs a query.
+    #[inline]
+    pub fn ask(
+        self,
+        query: impl FnOnce(&mut Propagator, &CheckedView) -> Result<()>,
+    ) -> wstr_status {
+        self.run(|inner, view| query(&mut inner.propagator, view))
+    }
+
+    /// Runs a step, and points `batch` at what it asks for.
+    #[inline]
+    pub fn step(
+        self,
+        batch: Output<*const wstr_batch>,
+        step: impl for<'a> FnOnce(&'a mut Propagator, &CheckedView) -> Result<&'a Batch>,
+    ) -> wstr_status {
+        self.run(|inner, view| {
+            let batch = batch.needed("batch")?;
+            inner.batch = step(&mut inner.propagator, view)?.into();
+            batch.set(&inner.batch)
+        })
+    }
+
+    #[inline]
+    fn run(self, body: impl FnOnce(&mut Inner, &CheckedView) -> Result<()>) -> wstr_status {
+        self.call.change(|inner| {
+            // SAFETY: by `under`, the view is null or valid, and stays as it is.
+            let view = unsafe { input(self.view, "view") }?;
             let sizes = inner.propagator.table().domain_sizes();
             check_length(view.arity, sizes.len(), "the view")?;
-            let columns = array(view.columns, view.arity, "view.columns")?;
-            for (number, (column, &size)) in columns.iter().zip(sizes).enumerate() {
-if column.size != size as usize {
-return fail!(InvalidArgument, "a column of the view has the wrong size: column {number} has {} values, not {size}", column.size);
-}
-                input(column.domain, "view.columns[].domain")?;
-            }
-            call(inner, &CheckedView { view, columns })
+            // SAFETY: by `under`, the view has `arity` columns.
+            let columns = unsafe { array(view.columns, view.arity, "view.columns") }?;
+            check_columns(columns, sizes)?;
+            body(inner, &CheckedView { view, columns })
         })
     }
 }
 
-/// The body of a function that returns a batch.
-///
-/// # Safety
-/// The pointers, and those in the view, keep the header's rules.
-#[inline]
-pub(super) unsafe fn with_batch(
-    propagator: *mut wstr_propagator,
-    view: *const wstr_view,
-    batch: *mut *const wstr_batch,
-    call: impl for<'a> FnOnce(&'a mut Propagator, &CheckedView) -> Result<&'a Batch>,
-) -> Result<()> {
-    // SAFETY: the caller vouches for each pointer.
-    unsafe {
-        let batch = Output::required(batch, "batch")?;
-        with_view(propagator, view, |inner, view| {
-            inner.batch = call(&mut inner.propagator, view)?.into();
-            batch.set(&inner.batch)
-        })
+fn check_columns(columns: &[wstr_column], sizes: &[u32]) -> Result<()> {
+    for (number, (column, &size)) in columns.iter().zip(sizes).enumerate() {
+        if column.size != size as usize {
+            return fail!(
+                InvalidArgument,
+                "a column of the view has the wrong size: column {number} has {} values, not {size}",
+                column.size
+            );
+        }
+        if column.domain.is_null() {
+            return fail!(NullPointer, "`view.columns[].domain` is a null pointer");
+        }
     }
+    Ok(())
 }
 
 /// Makes a propagator with full domains and no cost moved. It shares the table's rows.
@@ -231,14 +289,13 @@ pub unsafe extern "C" fn wstr_propagator_new(
     propagator: *mut *mut wstr_propagator,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let propagator = Output::required(propagator, "propagator")?;
-            propagator
-                .give(Propagator::new(&input(table, "table")?.table, kernel_from(kernel)?)?.into())
-        })
-    }
+    // SAFETY: a table never changes, and the host keeps this one alive during the call.
+    let table = unsafe { input(table, "table") };
+    // SAFETY: `propagator` is null or has room for a handle.
+    let propagator = unsafe { Output::required(propagator, "propagator") };
+    let make = || propagator?.give(Propagator::new(&table?.table, kernel_from(kernel)?)?.into());
+    // SAFETY: `error` is null or has room for a wstr_error.
+    unsafe { guard(error, make) }
 }
 
 /// Makes an independent copy of the present state, with no checkpoints. It may outlive
@@ -249,33 +306,28 @@ pub unsafe extern "C" fn wstr_propagator_clone(
     clone: *mut *mut wstr_propagator,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let clone = Output::required(clone, "clone")?;
-            clone.give(
-                input(propagator, "propagator")?
-                    .0
-                    .read()?
-                    .propagator
-                    .try_clone()?
-                    .into(),
-            )
-        })
-    }
+    // SAFETY: while a call has the propagator as `const`, the host makes none that changes it.
+    let call = unsafe { Call::new(propagator, error) };
+    // SAFETY: `clone` is null or has room for a handle.
+    let clone = unsafe { Output::required(clone, "clone") };
+    call.read(|propagator| clone?.give(propagator.try_clone()?.into()))
 }
 
-/// Enforces GAC^w, projecting in column order. Once the batch is applied, each value has a
-/// valid, allowed tuple of cost 0. With a finite default above 0, with wildcards, or after
-/// an extension, the tuple that is allowed and the one that costs 0 may be two. With
-/// wildcards, the latter may cost less than 0 if it is known to be in no solution.
+/// Enforces GAC^w, generalised arc consistency for weighted constraints, projecting in column
+/// order. Once the batch is applied, each value has a valid, allowed tuple of cost 0.
+///
+/// With a finite default above 0, with wildcards, or after an extension, the tuple that is
+/// allowed and the one that costs 0 may be two. With wildcards, the latter may cost less
+/// than 0 if it is known to be in no solution.
 ///
 /// Wildcard rows that are dearer than the default are propagated at least as clauses are, and
 /// exactly once 256 tuples or one unassigned column are left. Until then a tuple that they
 /// match may count at the default, here and in the single operations.
 ///
-/// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. There is a
-/// gain only if no column has unary costs: it is then the cheapest tuple's cost.
+/// Call it when a domain shrinks, a unary cost rises or the bounds draw closer. Cost goes to
+/// the unary costs, from which the host moves it to the lower bound. If no column has unary
+/// costs, the cheapest tuple's cost comes as the batch's gain instead; otherwise the gain is 0.
+/// A host that always adds the gain can apply the batches of all calls with one function.
 ///
 /// Errors: see wstr_view.
 #[unsafe(no_mangle)]
@@ -285,14 +337,14 @@ pub unsafe extern "C" fn wstr_propagator_propagate(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.propagate(view)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    call.step(batch, |propagator, view| propagator.propagate(view))
 }
 
 /// Like wstr_propagator_propagate, and gives each value a full support: a tuple whose cost,
@@ -311,15 +363,18 @@ pub unsafe extern "C" fn wstr_propagator_propagate_directional(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let order = array(order, arity, "order")?;
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.propagate_directional(view, order)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    // SAFETY: `order` has `arity` entries.
+    let order = unsafe { array(order, arity, "order") };
+    call.step(batch, |propagator, view| {
+        propagator.propagate_directional(view, order?)
+    })
 }
 
 /// Like wstr_propagator_propagate, and raises the lower bound to the least extended cost of
@@ -334,14 +389,14 @@ pub unsafe extern "C" fn wstr_propagator_propagate_bound(
     batch: *mut *const wstr_batch,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            with_batch(propagator, view, batch, |propagator, view| {
-                propagator.propagate_bound(view)
-            })
-        })
-    }
+    // SAFETY: the host lends this call the propagator, a view that stays as it is, and room for a pointer.
+    let (call, batch) = unsafe {
+        (
+            Call::new(propagator, error).under(view),
+            Output::optional(batch),
+        )
+    };
+    call.step(batch, |propagator, view| propagator.propagate_bound(view))
 }
 
 /// Marks the present state, for the host to keep on its own trail. With no change since the
@@ -353,15 +408,11 @@ pub unsafe extern "C" fn wstr_propagator_checkpoint(
     checkpoint: *mut wstr_checkpoint,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let checkpoint = Output::required(checkpoint, "checkpoint")?;
-            input(propagator, "propagator")?
-                .0
-                .change(|inner| checkpoint.set(inner.propagator.checkpoint()?.0))
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone.
+    let call = unsafe { Call::new(propagator, error) };
+    // SAFETY: `checkpoint` is null or has room for a checkpoint.
+    let checkpoint = unsafe { Output::required(checkpoint, "checkpoint") };
+    call.change(|inner| checkpoint?.set(inner.propagator.checkpoint()?.0))
 }
 
 /// Goes back to a checkpoint, across any number of levels and after a conflict too. That
@@ -375,14 +426,9 @@ pub unsafe extern "C" fn wstr_propagator_restore(
     checkpoint: wstr_checkpoint,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            input(propagator, "propagator")?
-                .0
-                .change(|inner| inner.propagator.restore(Checkpoint(checkpoint)))
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone.
+    let call = unsafe { Call::new(propagator, error) };
+    call.change(|inner| inner.propagator.restore(Checkpoint(checkpoint)))
 }
 
 /// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
@@ -391,15 +437,12 @@ pub unsafe extern "C" fn wstr_propagator_commit(
     propagator: *mut wstr_propagator,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            input(propagator, "propagator")?.0.change(|inner| {
-                inner.propagator.commit();
-                Ok(())
-            })
-        })
-    }
+    // SAFETY: a propagator that is not `const` is lent to this call alone.
+    let call = unsafe { Call::new(propagator, error) };
+    call.change(|inner| {
+        inner.propagator.commit();
+        Ok(())
+    })
 }
 
 /// Writes one of a propagator's counters.
@@ -412,21 +455,21 @@ pub unsafe extern "C" fn wstr_propagator_counter(
     count: *mut u64,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
-    unsafe {
-        guard(error, || {
-            let propagator = &input(propagator, "propagator")?.0.read()?.propagator;
-            let counters = propagator.tallies();
-            Output::required(count, "count")?.set(match counter {
-                WSTR_COUNTER_CALLS => counters.calls,
-                WSTR_COUNTER_CONFLICTS => counters.conflicts,
-                WSTR_COUNTER_REMOVALS => counters.removals,
-                WSTR_COUNTER_TRANSFERS => counters.transfers,
-                WSTR_COUNTER_LIVE_ROWS => propagator.live_rows() as u64,
-                _ => return fail!(InvalidArgument, "there is no counter {counter}"),
-            })
+    // SAFETY: while a call has the propagator as `const`, the host makes none that changes it.
+    let call = unsafe { Call::new(propagator, error) };
+    // SAFETY: `count` is null or has room for a count.
+    let count = unsafe { Output::required(count, "count") };
+    call.read(|propagator| {
+        let counters = propagator.tallies();
+        count?.set(match counter {
+            WSTR_COUNTER_CALLS => counters.calls,
+            WSTR_COUNTER_CONFLICTS => counters.conflicts,
+            WSTR_COUNTER_REMOVALS => counters.removals,
+            WSTR_COUNTER_TRANSFERS => counters.transfers,
+            WSTR_COUNTER_LIVE_ROWS => propagator.live_rows() as u64,
+            _ => return fail!(InvalidArgument, "there is no counter {counter}"),
         })
-    }
+    })
 }
 
 /// Frees a propagator, in whatever state it is.

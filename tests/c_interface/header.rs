@@ -3,11 +3,17 @@
 use std::path::Path;
 use std::{env, fs};
 
+/// A module's part of the header.
+struct Section {
+    title: String,
+    text: String,
+}
+
 /// cbindgen sorts declarations by kind. Running it on one module at a time keeps each topic together.
-fn section(module: &Path) -> String {
+fn section(module: &Path) -> Option<Section> {
     let source = fs::read_to_string(module).unwrap();
     if !source.contains("\npub ") {
-        return String::new();
+        return None;
     }
     let mut config = cbindgen::Config {
         language: cbindgen::Language::C,
@@ -51,10 +57,11 @@ fn section(module: &Path) -> String {
     .concat();
     let title = source.lines().next().unwrap().trim_start_matches("//! ");
     let rule = "-".repeat(96);
-    format!(
-        "\n// {rule}\n// {title}\n// {rule}\n\n{}\n",
-        items.join("\n\n")
-    )
+    let items = items.join("\n\n");
+    Some(Section {
+        title: title.to_owned(),
+        text: format!("\n// {rule}\n// {title}\n// {rule}\n\n{items}\n"),
+    })
 }
 
 fn generate(ffi: &Path) -> String {
@@ -63,15 +70,21 @@ fn generate(ffi: &Path) -> String {
         .lines()
         .filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';'));
     let files = modules.map(|module| ffi.join(module).with_extension("rs"));
-    let sections: String = files
+    let sections: Vec<Section> = files
         .filter(|file| file.exists())
-        .map(|file| section(&file))
+        .filter_map(|file| section(&file))
         .collect();
+    let contents: String = sections
+        .iter()
+        .map(|section| format!(" *   {}\n", section.title))
+        .collect();
+    let sections: String = sections.into_iter().map(|section| section.text).collect();
+    let preamble = fs::read_to_string(ffi.join("preamble.h")).unwrap();
     format!(
         "{}\n// The version of this header. wstr_version gives that of the library.\n\
          #define WSTR_VERSION_MAJOR {}\n#define WSTR_VERSION_MINOR {}\n#define WSTR_VERSION_PATCH {}\n\n\
          #ifdef __cplusplus\nextern \"C\" {{\n#endif\n{sections}\n#ifdef __cplusplus\n}}\n#endif\n\n#endif\n",
-        fs::read_to_string(ffi.join("preamble.h")).unwrap(),
+        preamble.replace("@CONTENTS@\n", &contents),
         env!("CARGO_PKG_VERSION_MAJOR"),
         env!("CARGO_PKG_VERSION_MINOR"),
         env!("CARGO_PKG_VERSION_PATCH"),
@@ -87,4 +100,19 @@ fn the_committed_header_is_current() {
     }
     let is_current = fs::read_to_string(path).unwrap() == generated;
     assert!(is_current, "include/wstr.h is stale: run `make header`");
+}
+
+#[test]
+fn every_name_in_the_opening_comment_is_declared() {
+    let header = include_str!("../../include/wstr.h");
+    let (opening, declarations) = header.split_once("*/").unwrap();
+    let words = opening.split(|it: char| !it.is_alphanumeric() && it != '_');
+    let names: Vec<&str> = words.filter(|word| word.starts_with("wstr_")).collect();
+    assert!(names.contains(&"wstr_propagator_propagate"));
+    for name in names {
+        let is_declared = ["(", ";"]
+            .iter()
+            .any(|end| declarations.contains(&format!(" {name}{end}")));
+        assert!(is_declared, "{name} is not declared");
+    }
 }
