@@ -2,6 +2,7 @@
 
 import lzma
 import os
+import re
 import shlex
 import shutil
 
@@ -48,6 +49,25 @@ def test_a_c_program_builds_through_pkg_config(prefix, tmp_path):
     run("cc", "minimal.c", *pkg_config(prefix, "--cflags", "--libs"), cwd=tmp_path)
     assert f"[{SONAME}]" in needed(tmp_path / "a.out")
     assert "x0 = 1 costs 3" in run(tmp_path / "a.out", LD_LIBRARY_PATH=prefix / "lib")
+
+
+@pytest.mark.parametrize("way", ["pkg-config", "cmake"])
+def test_the_first_program_of_the_manual_builds_and_runs(prefix, tmp_path, way):
+    page = (CHECKOUT / "docs/installing.md").read_text()
+    blocks = dict(re.findall(r"(?s)```\w+ (\S+)\n(.*?)```", page))
+    for name in ("host.c", "CMakeLists.txt"):
+        (tmp_path / name).write_text(blocks[name])
+    # A shell splits what pkg-config prints at spaces, and this prefix has one.
+    plain = shutil.copytree(prefix, tmp_path / "prefix", symlinks=True)
+    package = plain / "lib/pkgconfig/wstr.pc"
+    package.write_text(re.sub("^prefix=.*", f"prefix={plain}", package.read_text()))
+    paths = {
+        "PKG_CONFIG_PATH": package.parent,
+        "LD_LIBRARY_PATH": plain / "lib",
+        "CMAKE_PREFIX_PATH": plain,
+    }
+    output = run("sh", "-ec", blocks[way], cwd=tmp_path, **paths)
+    assert f"it prints `{output.splitlines()[-1]}`" in page
 
 
 def test_a_c_program_links_statically_through_pkg_config(prefix, tmp_path):
