@@ -10,7 +10,7 @@ from ._doubts import ModelWarning
 from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
 from ._naming import Index, Value
 from ._network import Method, Network
-from ._problem import Constraint, Format, Problem, ReadWarning, TableOrder
+from ._problem import Constraint, Expansion, Format, Problem, ReadWarning, TableOrder
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
 from ._search import Search
 from ._table import WILDCARD, Table
@@ -25,6 +25,7 @@ __all__ = [
     "Counter",
     "Decision",
     "Error",
+    "Expansion",
     "Explanation",
     "Format",
     "Index",

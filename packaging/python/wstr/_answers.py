@@ -131,7 +131,7 @@ class Explanation:
         if self.result.verdict != Verdict.INFEASIBLE:
             return "nothing to explain"
         bound = ["the upper bound"] if self.needs_bound else []
-        parts = [*map(str, self.decisions), *self.tables, *bound]
+        parts = [*map(str, self.decisions), *dict.fromkeys(self.tables), *bound]
         return "cannot hold together: " + ", ".join(parts)
 
 

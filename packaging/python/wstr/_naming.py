@@ -1,5 +1,6 @@
 """What variables, values and constraints are called."""
 
+import contextlib
 import copy
 import operator
 from collections.abc import Hashable, Iterable, Mapping
@@ -9,7 +10,7 @@ from typing import Any
 
 from ._arrays import Integers, arrangement, is_series, read, values_array
 from ._doubts import doubt
-from ._library import Error, Status, fetch, fetch_text, lib
+from ._library import Error, Status, c_string, fetch, fetch_text, lib
 
 # A variable or a constraint: its name, or its number.
 Key = str | int
@@ -62,10 +63,15 @@ class Directory:
         self._unread = count
         self._names: dict[int, str] = {}
         self._numbers: dict[str, int] = {}
+        # The names that several have, as the constraints of one XCSP3 group do.
+        self._shared: set[str] = set()
+        # How many go by a name such as "f3" beside their own.
+        self.numbered = 0
 
     def copy(self) -> "Directory":
         other = copy.copy(self)
         other._names, other._numbers = dict(self._names), dict(self._numbers)
+        other._shared = set(self._shared)
         return other
 
     def _read(self) -> None:
@@ -86,22 +92,36 @@ class Directory:
     def enter(self, number: int, name: str | None) -> None:
         if name is not None:
             self._names[number] = name
-            self._numbers.setdefault(name, number)
+            if self._numbers.setdefault(name, number) != number:
+                self._shared.add(name)
 
     def name(self, number: int) -> str:
         self._read()
         return self._names.get(number, f"{self._stem}{number}")
 
-    def number(self, key: Key) -> int:
+    def numbers(self, key: Key) -> list[int]:
+        """All that go by a name, or the one with a number."""
         if not isinstance(key, str):
-            return operator.index(key)
+            return [operator.index(key)]
         self._read()
+        if key in self._shared:
+            return [number for number, name in self._names.items() if name == key]
         if key in self._numbers:
-            return self._numbers[key]
+            return [self._numbers[key]]
         digits = key.removeprefix(self._stem)
-        if digits.isdecimal() and self.name(int(digits)) == key:
-            return int(digits)
+        if digits.isdecimal() and key == f"{self._stem}{int(digits)}":
+            number = int(digits)
+            if number < self.numbered or number not in self._names:
+                return [number]
         raise Error(Status.OUT_OF_RANGE, f"there is no {self._what} named {key!r}")
+
+    def number(self, key: Key) -> int:
+        first, *others = self.numbers(key)
+        if others:
+            doubt(
+                f"{1 + len(others)} {self._what}s are named {key!r}, and the first is taken"
+            )
+        return first
 
 
 class Naming:
@@ -113,19 +133,23 @@ class Naming:
         # The values that were given in Python, and those that have been read of a file.
         self.given: dict[int, Labels] = {}
         self._from_file: dict[int, Labels] = {}
-        self._named_in_file = constraint_count = 0
+        self._named_in_file = self._cost_variable_count = constraint_count = 0
+        is_xcsp3 = False
         if problem is not None:
             info = fetch(
                 "const wstr_problem_info *", lib.wstr_problem_describe, problem
             )
             self.sizes = read(info.sizes, info.variable_count)
             constraint_count = info.constraint_count
+            self._cost_variable_count = info.cost_variable_count
+            is_xcsp3 = info.format == lib.WSTR_FORMAT_XCSP3
             if info.format not in _NAMELESS_FORMATS:
                 self._named_in_file = len(self.sizes)
         source = partial(fetch_text, lib.wstr_problem_variable_name, problem)
         self.variables = Directory("variable", "x", len(self.sizes), source)
         source = partial(fetch_text, lib.wstr_problem_constraint_name, problem)
         self.constraints = Directory("table", "f", constraint_count, source)
+        self.constraints.numbered = constraint_count if is_xcsp3 else 0
         self._first_added = constraint_count
         self._scopes: list[list[int]] = []
 
@@ -160,12 +184,57 @@ class Naming:
 
     def variable(self, key: Key) -> int:
         """The number of a variable that exists."""
-        variable = self.variables.number(key)
+        try:
+            variable = self.variables.number(key)
+        except Error:
+            if key in self._cost_variables():
+                cause = (
+                    f"{key} has become a cost: make the network from problem.expand()"
+                )
+                raise Error(
+                    Status.OUT_OF_RANGE,
+                    cause
+                    + ", or from problem.expand(wstr.Expansion.ALL) if it equals the objective",
+                ) from None
+            raise
         if variable < 0:
             raise OverflowError(f"there is no variable {variable}")
         if variable >= len(self.sizes):
             raise Error(Status.OUT_OF_RANGE, f"there is no variable {key!r}")
         return variable
+
+    def _cost_variables(self) -> list[str]:
+        name = partial(fetch_text, lib.wstr_problem_cost_variable_name, self._problem)
+        return [name(number) for number in range(self._cost_variable_count)]
+
+    def check_knows_every_variable(self) -> None:
+        """Warns that a question will miss the solutions in which a cost variable is not at its best."""
+        count = self._cost_variable_count
+        if count > 1 or (count == 1 and self._expands()):
+            name = fetch_text(lib.wstr_problem_cost_variable_name, self._problem, 0)
+            doubt(
+                f"variables of the file, such as {name}, have become costs and are always at "
+                "their best: for every solution, make the network from problem.expand()"
+            )
+
+    def _expands(self) -> bool:
+        """Whether the one cost variable is a term. One that equals the objective hides no solution."""
+        try:
+            expanded = fetch(
+                "wstr_problem *",
+                lib.wstr_problem_expand,
+                self._problem,
+                lib.WSTR_EXPAND_TERMS,
+            )
+        except Error:
+            return True
+        try:
+            info = fetch(
+                "const wstr_problem_info *", lib.wstr_problem_describe, expanded
+            )
+            return bool(info.cost_variable_count == 0)
+        finally:
+            lib.wstr_problem_free(expanded)
 
     def scope(self, keys: Iterable[Key] | str) -> list[int]:
         """A single name is a scope too."""
@@ -191,21 +260,37 @@ class Naming:
         """The index of a value. A bare integer is one already, unless the variable was given numbers."""
         if isinstance(label, Index):
             return int(label)
-        labels = self._labels(variable)
         if isinstance(label, Value):
             return self._written(variable, label.value)
+        labels = (
+            self._labels(variable)
+            if isinstance(label, str)
+            else self.given.get(variable)
+        )
         if labels is not None and label in labels.indices:
             return labels.indices[label]
         if isinstance(label, str) or (labels is not None and labels.has_numbers):
             raise self._no_value(variable, label)
         index = operator.index(label)
-        if labels is not None and labels.indices.get(str(index), index) != index:
+        if self._named(variable, str(index)) not in (None, index):
             name = self.variables.name(variable)
             doubt(
                 f"{index} is read as an index, though {name} has a value named {index}: "
                 f"write wstr.Value({index}) for that value, or wstr.Index({index})"
             )
         return index
+
+    def _named(self, variable: int, name: str) -> int | None:
+        """The value with a name. This does not read all the names of a file's domain, which may be huge."""
+        if labels := self.given.get(variable) or self._from_file.get(variable):
+            return labels.indices.get(name)
+        if variable < self._named_in_file:
+            with contextlib.suppress(Error):
+                function = lib.wstr_problem_find_value
+                return int(
+                    fetch("uint32_t", function, self._problem, variable, c_string(name))
+                )
+        return None
 
     def _written(self, variable: int, value: Any) -> int:
         labels = self._labels(variable)
@@ -219,8 +304,8 @@ class Naming:
         raise self._no_value(variable, value)
 
     def _no_value(self, variable: int, label: Any) -> Error:
-        name = self.variables.name(variable)
-        return Error(Status.OUT_OF_RANGE, f"{name} has no value {label!r}")
+        cause = f"{self.variables.name(variable)} has no value {label!r}"
+        return Error(Status.OUT_OF_RANGE, cause)
 
     def as_given(self, variable: int, value: int) -> Any:
         """A value as it was given in Python, or else its index."""

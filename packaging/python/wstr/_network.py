@@ -100,18 +100,22 @@ class Network(Modelling[int]):
 
     def set_costs(self, constraint: Key, costs: Any, default_cost: Any = None) -> None:
         """Like `replace_table`, with costs as `add_costs` takes them."""
-        scope = self._naming.scope_of(self._naming.constraints.number(constraint))
-        listing = self._reader(scope).costs(costs, default_cost)
-        self.replace_table(constraint, self._table(listing))
+        number = self._naming.constraints.number(constraint)
+        listing = self._reader(self._naming.scope_of(number)).costs(costs, default_cost)
+        self.replace_table(number, self._table(listing))
 
     def set_unary_costs(self, variable: Key, costs: PerValue) -> int:
         """Replaces all of a variable's own costs. Returns the constraint that holds them."""
         return self._unary(lib.wstr_network_set_unary_costs, variable, costs, None)
 
     def set_enabled(self, constraint: Key, is_enabled: bool) -> None:
-        """Switches a constraint off, so that all its tuples cost 0, or on again."""
-        number = self._naming.constraints.number(constraint)
-        self._call(lib.wstr_network_set_enabled, number, bool(is_enabled))
+        """Switches a constraint off, so that all its tuples cost 0, or on again.
+
+        A name that several constraints share, such as the id of an XCSP3 group, switches them all.
+        """
+        with self._lock:
+            for number in self._naming.constraints.numbers(constraint):
+                self._call(lib.wstr_network_set_enabled, number, bool(is_enabled))
 
     def set_upper_bound(self, upper_bound: int) -> None:
         """Unlike `tighten`, this may raise it."""

@@ -38,6 +38,16 @@ class Format(IntEnum):
     XCSP3 = lib.WSTR_FORMAT_XCSP3
 
 
+class Expansion(IntEnum):
+    """Which cost variables `Problem.expand` makes variables again.
+
+    TERMS are those that the objective adds up. ALL includes one that equals the whole objective.
+    """
+
+    TERMS = lib.WSTR_EXPAND_TERMS
+    ALL = lib.WSTR_EXPAND_ALL
+
+
 class Constraint(NamedTuple):
     """A table on a scope. Those that share a table have the same `table_number`."""
 
@@ -112,6 +122,17 @@ class Problem(Owner):
             warn(warning, ReadWarning, stacklevel=3)
         return problem
 
+    def expand(self, expansion: Expansion = Expansion.TERMS) -> "Problem":
+        """The same problem, in which the variables of an XCSP3 file that became costs are variables again.
+
+        Make a network from it to list every solution, to assign such a variable, or for marginals
+        and explanations that name them. Variables, values and constraints keep their numbers.
+        """
+        function = lib.wstr_problem_expand
+        expanded = Problem(self._fetch("wstr_problem *", function, expansion))
+        expanded._naming.given = dict(self._naming.given)
+        return expanded
+
     def write(self, path: str | os.PathLike[str], format: Format = Format.AUTO) -> None:
         """Writes .wcsp, .cfn or XCSP3, compressed if the path goes on with .gz, .xz, .lzma or .bz2."""
         self._call(lib.wstr_problem_write, _encode(path), format)
@@ -164,6 +185,11 @@ class Problem(Owner):
     def table_count(self) -> int:
         """The number of distinct tables among the constraints."""
         return int(self._info().table_count)
+
+    @property
+    def auxiliary_variable_count(self) -> int:
+        """How many of the last variables are not in the file, but partial sums that `expand` added."""
+        return int(self._info().auxiliary_variable_count)
 
     def constraint(self, constraint: Key) -> Constraint:
         number = self._naming.constraints.number(constraint)

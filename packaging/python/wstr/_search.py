@@ -70,7 +70,16 @@ class Search(Owner):
         on_progress: Callback | None = None,
     ) -> Result:
         """Calls `each` with the `count` cheapest solutions, or all, until it returns False."""
+        network._naming.check_knows_every_variable()
+        return self._enumerate(network, each, count, on_progress)
 
+    def _enumerate(
+        self,
+        network: Network,
+        each: Callback,
+        count: int | None,
+        on_progress: Callback | None,
+    ) -> Result:
         def pass_on(result: Any, _data: Any) -> bool:
             return not self._raised and each(copied_result(result)) is not False
 
@@ -93,6 +102,7 @@ class Search(Owner):
 
         The search runs on a thread of its own, until the iterator ends or is closed.
         """
+        network._naming.check_knows_every_variable()
         return self._solutions(network.clone(), count)
 
     def marginals(
@@ -180,7 +190,7 @@ class Search(Owner):
 
         def work() -> None:
             try:
-                self.enumerate(network, each, count, on_progress=on_progress)
+                self._enumerate(network, each, count, on_progress)
                 found.put(None)
             except BaseException as exception:  # noqa: BLE001 - the reader raises it
                 found.put(exception)
