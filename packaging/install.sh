@@ -63,6 +63,6 @@ if [ "$WITH_MINIZINC" = yes ]; then
     export FZN_WSTR
     configure integrations/minizinc/wstr.msc.in "$minizincdir/solvers/wstr.msc"
 else
-    echo "Left out fzn-wstr, the solver for MiniZinc, which needs Gecode 6.2 (libgecode-dev)"
+    echo "Left out fzn-wstr, the solver for MiniZinc, which needs Gecode 6.2 to 6.4 (libgecode-dev)"
 fi
 echo "Installed libwstr $VERSION under $DESTDIR$prefix"
