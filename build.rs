@@ -1,6 +1,8 @@
-//! Gives the shared library its soname when asked, and tells the tests which target to compile C for.
+//! Gives the shared library its soname when asked. Tells the tests which target to compile C for,
+//! and whether toulbar2 is at hand.
 
-use std::env;
+use std::path::Path;
+use std::{env, fs};
 
 fn main() {
     println!("cargo::rerun-if-changed=build.rs");
@@ -13,5 +15,21 @@ fn main() {
     for name in ["TARGET", "HOST"] {
         let triple = env::var(name).expect("Cargo sets this");
         println!("cargo::rustc-env=WSTR_{name}={triple}");
+    }
+    look_for_toulbar2();
+}
+
+/// Without these settings, the plug-in's tests are reported as ignored.
+fn look_for_toulbar2() {
+    println!("cargo::rustc-check-cfg=cfg(toulbar2, toulbar2_mpi)");
+    println!("cargo::rerun-if-env-changed=TOULBAR2_DIR");
+    let Some(tree) = env::var_os("TOULBAR2_DIR").filter(|tree| !tree.is_empty()) else {
+        return;
+    };
+    println!("cargo::rustc-cfg=toulbar2");
+    let settings = Path::new(&tree).join("build/tb2config/tb2config.hpp");
+    println!("cargo::rerun-if-changed={}", settings.display());
+    if fs::read_to_string(settings).is_ok_and(|text| text.contains("#define OPENMPI")) {
+        println!("cargo::rustc-cfg=toulbar2_mpi");
     }
 }

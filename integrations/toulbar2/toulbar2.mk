@@ -1,6 +1,9 @@
 # Programs that plug into toulbar2. TOULBAR2_DIR names a source tree that has been built, with
 # its library (-DLIBTB2=ON), in its `build` folder.
 
+# Cargo would rebuild the library for it, and only the tests need that.
+unexport TOULBAR2_DIR
+
 ifneq ($(TOULBAR2_DIR),)
 
 HOSTS += $(HOSTS_DIR)/toulbar2_solve

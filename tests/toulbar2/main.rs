@@ -1,11 +1,10 @@
 //! The toulbar2 plug-in. These tests run where `TOULBAR2_DIR` names a toulbar2 source tree that
-//! was built in its `build` folder, and otherwise say that they were skipped.
+//! was built in its `build` folder, and are otherwise ignored. `build.rs` looks for it.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;
-use std::{env, fs, io};
+use std::{env, fs};
 
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -14,8 +13,8 @@ struct Host {
     programs: PathBuf,
 }
 
-static HOST: LazyLock<Option<Host>> = LazyLock::new(|| {
-    let tree = env::var_os("TOULBAR2_DIR").filter(|tree| !tree.is_empty())?;
+static HOST: LazyLock<Host> = LazyLock::new(|| {
+    let tree = env::var_os("TOULBAR2_DIR").expect("TOULBAR2_DIR is not set");
     // The library that `cargo test` has just built lies beside this executable.
     let executable = env::current_exe().unwrap();
     let library = format!("{}wstr{}", env::consts::DLL_PREFIX, env::consts::DLL_SUFFIX);
@@ -31,21 +30,8 @@ static HOST: LazyLock<Option<Host>> = LazyLock::new(|| {
             .args(["toulbar2_solve", "toulbar2_check"].map(|name| programs.join(name))),
     );
     let tree = Path::new(CHECKOUT).join(tree);
-    Some(Host { tree, programs })
+    Host { tree, programs }
 });
-
-fn host() -> Option<&'static Host> {
-    if HOST.is_none() {
-        skip("TOULBAR2_DIR is not set");
-    }
-    HOST.as_ref()
-}
-
-/// Unlike `eprintln!`, this is not captured.
-fn skip(cause: &str) {
-    let line = format!("toulbar2 test skipped: {cause}\n");
-    io::stderr().write_all(line.as_bytes()).unwrap();
-}
 
 impl Host {
     fn program(&self, name: &str) -> Command {
@@ -106,25 +92,30 @@ fn two_tables(host: &Host, top: u32) -> PathBuf {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn each_mode_agrees_with_enumeration() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     succeed(host.program("toulbar2_check").args(["modes", "100"]));
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn wide_tables_are_taken_over_and_misuse_is_refused() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     succeed(host.program("toulbar2_check").arg("interface"));
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
+fn toulbar2_copies_or_refuses_our_functions() {
+    succeed(HOST.program("toulbar2_check").arg("handling"));
+}
+
+#[test]
+#[cfg_attr(not(toulbar2_mpi), ignore = "needs TOULBAR2_DIR, built with MPI")]
 fn parallel_searches_agree_with_enumeration() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     let file = two_tables(host, 20);
-    let probe = finish(host.program("toulbar2_check").arg("has-mpi"));
-    if !probe.status.success() {
-        return skip("this toulbar2 was built without MPI");
-    }
     for mode in ["best-first", "vns"] {
         for seed in ["0", "1", "2", "3"] {
             let mut job = host.in_parallel("toulbar2_check");
@@ -136,8 +127,9 @@ fn parallel_searches_agree_with_enumeration() {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn the_example_reports_optima_infeasibility_and_bad_input() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     for flags in [&[][..], &["--native"]] {
         assert_eq!(host.answer(flags, &two_tables(host, 8)), "Optimum: 7");
         assert_eq!(host.answer(flags, &two_tables(host, 7)), "No solution");
@@ -150,8 +142,9 @@ fn the_example_reports_optima_infeasibility_and_bad_input() {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn text_that_toulbar2_cannot_parse_is_not_an_empty_problem() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     let xcsp3 = r#"<instance format="XCSP3" type="COP">
         <variables><var id="x"> 3..5 </var></variables>
         <objectives><minimize> x </minimize></objectives></instance>"#;
@@ -200,8 +193,9 @@ fn dense_cfn(rng: &mut fastrand::Rng) -> (String, Option<i32>) {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn dense_cfn_tables_keep_their_optima() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     let (mut rng, path) = (fastrand::Rng::with_seed(1), host.programs.join("dense.cfn"));
     for _ in 0..100 {
         let (text, optimum) = dense_cfn(&mut rng);
@@ -214,8 +208,9 @@ fn dense_cfn_tables_keep_their_optima() {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
 fn validation_files_keep_their_optima() {
-    let Some(host) = host() else { return };
+    let host = &*HOST;
     // Those of toulbar2's files that have wide tables, and that it solves at once.
     for name in [
         "4queens.wcsp",
