@@ -2,8 +2,8 @@
 //
 //     toulbar2_check modes SEEDS [MODE]   every mode of one process, or just one
 //     toulbar2_check parallel SEED MODE   `best-first` or `vns`, under mpirun
-//     toulbar2_check has-mpi              succeeds if toulbar2 was built with MPI
 //     toulbar2_check interface            what is taken over, what is refused, and the bounds
+//     toulbar2_check handling             toulbar2's calls that copy, save or drop a function
 
 #include <cmath>
 #include <iostream>
@@ -17,6 +17,7 @@
 
 #include "bounds.hpp"
 #include "build.hpp"
+#include "handling.hpp"
 #include "interface.hpp"
 #include "modes.hpp"
 
@@ -49,7 +50,8 @@ Answer by_enumeration(const model::Problem &problem, const Mode &mode) {
     }
     int64_t best = problem.top;
     problem.enumerate(best, [&](int64_t cost) { best = cost; });
-    return best < problem.top ? Answer{Answer::found, 1.0L * best} : Answer{Answer::infeasible};
+    if (best == problem.top) return {Answer::infeasible};
+    return {Answer::found, mode.question == Question::broken_after_deconnecting ? 0 : 1.0L * best};
 }
 
 // toulbar2 prints its count of solutions, and offers it only to subclasses.
@@ -61,7 +63,63 @@ struct Counting : Solver {
     }
 };
 
+using OwnedSolver = std::unique_ptr<WeightedCSPSolver>;
+
+Answer optimum_of_copy(WeightedCSP &host, const model::Problem &problem) {
+    const OwnedSolver copy(WeightedCSPSolver::makeWeightedCSPSolver(MAX_COST));
+    copy_by_multicfn(&host, copy->getWCSP());
+    if (!copy->solve()) return {Answer::infeasible};
+    const std::vector<Value> solution = copy->getSolution();
+    const long double value = copy->getSolutionValue();
+    const bool is_priced_right = problem.cost({solution.begin(), solution.end()}) == value;
+    return {is_priced_right ? Answer::found : Answer::mispriced, value};
+}
+
+// The outer problem has no costs, and only solutions of the inner one that are optimal suit it.
+Answer optimum_when_nested(WeightedCSP &inner, const model::Problem &problem, int64_t optimum) {
+    const OwnedSolver outer(WeightedCSPSolver::makeWeightedCSPSolver(1));
+    std::vector<int> scope;
+    for (const model::Values &values : problem.domains)
+        scope.push_back(outer->getWCSP()->makeEnumeratedVariable(
+            inner.getName(static_cast<int>(scope.size())), 0, values.back()));
+    outer->getWCSP()->postWeightedCSPConstraint(scope, &inner, nullptr, 0, optimum + 1);
+    outer->getWCSP()->sortConstraints();
+    if (!outer->solve()) return {Answer::infeasible};
+    const std::vector<Value> solution = outer->getSolution();
+    return {Answer::found, 1.0L * problem.cost({solution.begin(), solution.end()})};
+}
+
+Answer broken_after_deconnecting(WeightedCSPSolver &solver, const model::Problem &problem) {
+    std::vector<int> dropped{0};
+    solver.getWCSP()->deconnect(dropped);
+    if (!solver.solve()) return {Answer::infeasible};
+    const std::vector<Value> found = solver.getSolution();
+    const auto is_broken = [&](const model::Table &table) {
+        const model::Values tuple = model::restrict_to({found.begin(), found.end()}, table.scope);
+        return !std::count(table.scope.begin(), table.scope.end(), 0) &&
+               model::cost_of(table, tuple) >= problem.top;
+    };
+    const auto broken = std::count_if(problem.tables.begin(), problem.tables.end(), is_broken);
+    return {Answer::found, 1.0L * broken};
+}
+
+// These questions are put only where there is a solution.
+Answer ask_of_feasible(WeightedCSPSolver &solver, const model::Problem &problem, Question question) {
+    const Answer best = by_enumeration(problem, modes.front());
+    if (best.kind != Answer::found) return best;
+    if (question == Question::optimum_of_copy) return optimum_of_copy(*solver.getWCSP(), problem);
+    if (question == Question::optimum_when_nested)
+        return optimum_when_nested(*solver.getWCSP(), problem, static_cast<int64_t>(best.value));
+    return broken_after_deconnecting(solver, problem);
+}
+
+bool may_be_refused(Question question) {
+    return question == Question::optimum_of_copy || question == Question::broken_after_deconnecting;
+}
+
 Answer ask(WeightedCSPSolver &solver, const model::Problem &problem, Question question) {
+    if (may_be_refused(question) || question == Question::optimum_when_nested)
+        return ask_of_feasible(solver, problem, question);
     bool is_solved = solver.solve();
     if (question == Question::count) return {Answer::found, Counting::count(solver)};
     if (question == Question::log_partition)
@@ -86,14 +144,16 @@ Answer by_toulbar2(const model::Problem &problem, const Mode &mode, Plugging plu
         ToulBar2::verbose = -2;
         mode.configure();
         tb2checkOptions();
-        const std::unique_ptr<WeightedCSPSolver> solver(
-            WeightedCSPSolver::makeWeightedCSPSolver(problem.top));
+        const OwnedSolver solver(WeightedCSPSolver::makeWeightedCSPSolver(problem.top));
         build(*solver->getWCSP(), problem, plugging);
         mode.configure_late();
         return ask(*solver, problem, mode.question);
     } catch (const Contradiction &) {
         return {mode.question == Question::count ? Answer::found : Answer::infeasible};
     } catch (const BadConfiguration &) {
+        return {Answer::refused};
+    } catch (const wstr::Error &error) {
+        if (error.status() != WSTR_UNSUPPORTED || !may_be_refused(mode.question)) throw;
         return {Answer::refused};
     }
 }
@@ -121,7 +181,8 @@ Answer in_child(const model::Problem &problem, const Mode &mode, Plugging pluggi
 }
 
 // The plug-in must give the true answer, unless toulbar2 alone refuses the problem or gives the
-// same wrong one. Most problems must be answered, or the mode has not been tried.
+// same wrong one, or the plug-in may refuse the question. A third of the runs must find the answer,
+// or the mode has not been tried.
 bool check_mode(const Mode &mode, unsigned seeds) {
     const std::pair<Plugging, const char *> pluggings[] = {
         {Plugging::take_over, "take_over"},
@@ -141,6 +202,7 @@ bool check_mode(const Mode &mode, unsigned seeds) {
             const Answer plugged = in_child(problem, mode, plugging);
             solved += plugged == truth && truth.kind == Answer::found;
             if (plugged == truth || plugged == alone) continue;
+            if (plugged.kind == Answer::refused && may_be_refused(mode.question)) continue;
             ++wrong;
             std::cout << mode.name << ", seed " << seed << ", " << name << ": " << plugged
                       << "; alone: " << alone << "; enumeration: " << truth << '\n';
@@ -162,8 +224,6 @@ bool check_modes(unsigned seeds, const std::string &only) {
 }
 
 #ifdef OPENMPI
-const bool has_mpi = true;
-
 // One problem for the whole job, since toulbar2 leaves messages unread when a search ends.
 bool check_parallel(unsigned seed, const std::string &method) {
     mpi::environment environment;
@@ -183,8 +243,6 @@ bool check_parallel(unsigned seed, const std::string &method) {
     return world.size() > 1 && answer == truth;
 }
 #else
-const bool has_mpi = false;
-
 bool check_parallel(unsigned, const std::string &) { return false; }
 #endif
 
@@ -192,8 +250,8 @@ bool check_parallel(unsigned, const std::string &) { return false; }
 
 int main(int count, char **words) {
     const std::vector<std::string> arguments(words + 1, words + count);
-    if (arguments.at(0) == "has-mpi") return has_mpi ? 0 : 1;
-    if (arguments[0] == "interface") return check_interface() && check_bounds() ? 0 : 1;
+    if (arguments.at(0) == "interface") return check_interface() && check_bounds() ? 0 : 1;
+    if (arguments[0] == "handling") return check_handling() ? 0 : 1;
     const std::string mode = count > 3 ? arguments[2] : "";
     const unsigned number = static_cast<unsigned>(std::stoul(arguments.at(1)));
     if (arguments[0] == "parallel") return check_parallel(number, mode) ? 0 : 1;

@@ -100,6 +100,7 @@ struct Shape {
     bool starts_at_zero = false;
     // Whether every cost is a multiple of `unit`.
     bool is_whole = false;
+    bool has_quotas = true;
 };
 
 class Generator {
@@ -117,7 +118,7 @@ public:
         for (int variable = 0; variable < count; ++variable) add_domain(starts_at_zero);
         for (int left = between(2, count / 2 + 1); left > 0; --left) add_table(between(4, window_));
         for (int left = between(0, count); left > 0; --left) add_table(between(1, 3));
-        if (starts_at_zero && chance(50))
+        if (starts_at_zero && shape_.has_quotas && chance(50))
             problem_.quotas.push_back(
                 {scope(4), 1, between(1, 2), shape_.is_hard || chance(50) ? problem_.top : unit_});
         return problem_;

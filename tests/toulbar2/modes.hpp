@@ -13,6 +13,12 @@ enum class Question {
     optimum,
     // The optimum, found once more by the same solver after its upper bound is raised.
     optimum_twice,
+    // The optimum of a copy that MultiCFN makes.
+    optimum_of_copy,
+    // The optimum, as the least bound that suits the problem when it is a constraint of another.
+    optimum_when_nested,
+    // How many tables on other variables a solution breaks, once the first is deconnected.
+    broken_after_deconnecting,
     count,
     log_partition
 };
@@ -49,6 +55,9 @@ inline void search_neighbourhoods(SearchMethod method, VNSVariableHeuristic heur
 // For the modes in which toulbar2 itself mistakes values for indices.
 inline const model::Shape from_zero{13, false, 0, true};
 
+// For the calls in which toulbar2 also drops global cost functions.
+inline const model::Shape tables_only{9, false, 0, true, false, false};
+
 inline const model::Shape in_eighths{13, false, 8, false, true};
 
 inline const std::vector<Mode> modes{
@@ -61,8 +70,14 @@ inline const std::vector<Mode> modes{
     {"lds", [] { ToulBar2::lds = 2; }},
     {"generic-elimination", [] { ToulBar2::elimDegree_preprocessing = 5; }},
     {"hidden-encoding", [] { ToulBar2::hve = 1000; }},
+    {"pairwise", [] { ToulBar2::hve = 1000, ToulBar2::pwc = 1; }},
+    {"trws", [] { ToulBar2::trwsAccuracy = 0.001; }, Question::optimum, from_zero},
+    {"pils", [] { ToulBar2::pils_cmd = "1 0 0.333 10 50 100 0.1 0.5 0.1 0.1"; }},
     {"singleton", [] { ToulBar2::singletonConsistency = 100; }},
     {"incop", [] { ToulBar2::incop_cmd = "0 1 1 idwa 200 cv v 0 20 1 0 0"; }},
+    // With this it asks for the cost of each tuple that it meets, and writes out no table.
+    {"incop-by-calls",
+     [] { ToulBar2::incop_cmd = "0 1 1 idwa 200 cv v 0 20 1 0 0", ToulBar2::preprocessNary = 3; }},
     {"vac", [] { ToulBar2::vac = 1; }},
     {"vac-in-search", [] { ToulBar2::vac = 100; }},
     {"vac-integrality", [] { ToulBar2::vac = 1, ToulBar2::FullEAC = true; }},
@@ -79,6 +94,13 @@ inline const std::vector<Mode> modes{
     {"late-btd", [] {}, Question::optimum, from_zero, [] { decompose(1); }},
     {"late-elimination", [] {}, Question::optimum, {},
      [] { ToulBar2::elimDegree_preprocessing = 5; }},
+    {"late-rds", [] {}, Question::optimum, from_zero, [] { decompose(2); }},
+    {"late-hidden-encoding", [] {}, Question::optimum, {}, [] { ToulBar2::hve = 1000; }},
+    {"multicfn", [] {}, Question::optimum_of_copy, tables_only},
+    {"nested", [] {}, Question::optimum_when_nested, tables_only},
+    {"deconnect",
+     [] { ToulBar2::DEE = 0, ToulBar2::elimDegree = -1, ToulBar2::preprocessFunctional = 0; },
+     Question::broken_after_deconnecting, tables_only},
     {"twice", [] {}, Question::optimum_twice},
     {"count", count_solutions, Question::count, {9}},
     {"count-btd", [] { count_solutions(), decompose(1); }, Question::count, {10, true}},

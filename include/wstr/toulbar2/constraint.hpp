@@ -101,7 +101,7 @@ public:
     // Costs, as they are after all transfers.
 
     ::Cost eval(const Tuple &tuple) override {
-        std::copy_n(tuple.begin(), arity_, own_.tuple.begin());
+        read_tuple(tuple, own_.tuple);
         return to_host(own_.propagator.read().tuple_cost(own_.tuple));
     }
     ::Cost getMaxFiniteCost() override {
@@ -125,9 +125,15 @@ public:
         return listed / tuples + unlisted * std::max(0.0, 1 - rows / tuples);
     }
 
-    // The tuples, for generic variable elimination and the hidden encoding.
+    // The tuples, for generic variable elimination, the hidden encoding and MultiCFN.
 
-    ::Cost getDefCost() override { return to_host(default_cost()); }
+    // Generic elimination gets the true default in any case, since that keeps its tables short.
+    ::Cost getDefCost() override {
+        const bool omits_tuples =
+            lists_rows() && static_cast<Long>(own_.source->info.row_count) < prodInitDomSize;
+        const bool is_eliminating = ToulBar2::elimDegree_preprocessing_ >= 0;
+        return omits_tuples || is_eliminating ? to_host(default_cost()) : Guest::getDefCost();
+    }
     // Never below 2, or toulbar2 would take the table for a clause and rewrite it.
     Long size() const override {
         return lists_rows() ? static_cast<Long>(own_.source->info.row_count) + 2 : Guest::size();
@@ -189,7 +195,9 @@ private:
         const auto is_shared = [](EnumeratedVariable *variable) {
             ConstraintList &links = *variable->getConstrs();
             for (auto link = links.begin(); link != links.end(); ++link)
-                if (!dynamic_cast<const Guest *>((*link).constr)) return true;
+                if (!dynamic_cast<const Guest *>((*link).constr) &&
+                    !dynamic_cast<const Guard *>((*link).constr))
+                    return true;
             return false;
         };
         return 2 * std::count_if(scope, scope + arity_, is_shared) > arity_;

@@ -13,6 +13,7 @@
 #include "search/tb2clusters.hpp"
 
 #include "../../wstr.hpp"
+#include "guards.hpp"
 
 namespace wstr {
 namespace toulbar2 {
@@ -57,13 +58,17 @@ public:
                (getNonAssigned() <= 3 || size() > max_eliminated_tuples);
     }
 
-    // The tuples, for generic variable elimination and the hidden encoding.
+    // The tuples, for generic variable elimination, the hidden encoding and MultiCFN.
 
+    // Where every tuple is listed, none has the default. MultiCFN would still take a finite one for
+    // the least cost, and then price the forbidden tuples below the others.
+    ::Cost getDefCost() override { return to_host(WSTR_FORBIDDEN); }
     Long size() const override { return std::max<Long>(2, getDomainSizeProduct()); }
     void first() override {
         if (getDomainSizeProduct() > max_enumerated_tuples)
-            throw Error(WSTR_UNSUPPORTED, "toulbar2 would write out a huge table that has a finite "
-                                          "default or wildcards: turn off its hidden encoding");
+            throw Error(WSTR_UNSUPPORTED, "toulbar2's hidden encoding or MultiCFN would write out "
+                                          "a huge network, or a huge table that has a finite "
+                                          "default or wildcards");
         firstlex();
     }
 
@@ -114,9 +119,28 @@ protected:
             if (!has_seen(column)) seen_sizes_[column] = domain_size(column);
     }
 
+    // Called when what remains is about to become a cost function of toulbar2's own.
+    virtual void before_handing_back() {}
+
+    // Puts one of toulbar2's tuples in `indices`. INCOP's leave out the assigned variables.
+    void read_tuple(const Tuple &tuple, std::vector<uint32_t> &indices) const {
+        const bool is_whole = tuple.size() >= indices.size();
+        auto given = tuple.begin();
+        for (int column = 0; column < arity_; ++column) {
+            const EnumeratedVariable &variable = *scope[column];
+            const bool is_given = is_whole || (variable.unassigned() && given != tuple.end());
+            indices[column] = is_given ? *given++ : variable.toIndex(variable.getInf());
+        }
+    }
+
     void remove_value(int column, uint32_t index) {
+        EnumeratedVariable &variable = *scope[column];
+        const Value value = variable.toValue(index);
         seen_sizes_[column] -= 1;
-        scope[column]->remove(scope[column]->toValue(index));
+        // MultiCFN copies costs and not domains, so it knows of a removal only by its unary cost.
+        if (Store::getDepth() == 0 && variable.unassigned() && variable.canbe(value))
+            variable.project(value, to_host(WSTR_FORBIDDEN), /* delayed */ true);
+        variable.remove(value);
         wcsp->revise(this);
     }
 
@@ -151,7 +175,7 @@ private:
         if (deconnected()) return;
         check_decomposition();
         if (getNonAssigned() <= 1 || is_narrow_enough_to_eliminate()) {
-            // What remains becomes a cost function of toulbar2's own.
+            before_handing_back();
             deconnect();
             return projectNary();
         }
@@ -199,7 +223,11 @@ template <class Kind> Kind &add_guest(WCSP &problem, typename Kind::Parts parts)
     problem.elimTernConstrs.push_back(ternary.get());
     ternary.release();
     for (int binary = 0; binary < 3; ++binary) problem.initElimConstr();
-    return *new Kind(&problem, std::move(parts));
+    const Variables &scope = parts.base.variables;
+    CopyGuard *guard = scope.size() == 2 || scope.size() == 3 ? new CopyGuard(scope[0]) : nullptr;
+    Kind &guest = *new Kind(&problem, std::move(parts));
+    if (guard) guard->watch(guest);
+    return guest;
 }
 
 } // namespace detail

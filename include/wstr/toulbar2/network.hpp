@@ -4,6 +4,7 @@
 #define WSTR_TOULBAR2_NETWORK_HPP
 
 #include <algorithm>
+#include <deque>
 #include <map>
 #include <ostream>
 #include <tuple>
@@ -93,12 +94,13 @@ public:
         : Guest(problem, parts.base), own_(std::move(parts)) {
         for (EnumeratedVariable *variable : own_.model.variables) {
             if (variable->assigned()) continue;
+            guards_.emplace_back(variable, *this);
             for (const Value value : *variable) variable->extend(value, variable->getCost(value));
         }
     }
 
     ::Cost eval(const Tuple &tuple) override {
-        std::copy_n(tuple.begin(), arity_, own_.tuple.begin());
+        read_tuple(tuple, own_.tuple);
         const Cost cost = own_.network.read().cost(own_.tuple);
         // A tuple that costs less than was given has a value that is gone.
         return to_host(cost == WSTR_FORBIDDEN || cost < given_ ? WSTR_FORBIDDEN : cost - given_);
@@ -118,6 +120,10 @@ public:
     }
 
 private:
+    void before_handing_back() override {
+        for (DropGuard &guard : guards_) guard.withdraw();
+    }
+
     void revise() override {
         Network &network = own_.network.change();
         if (begin_revision()) network.tighten(gap_ + given_);
@@ -200,6 +206,7 @@ private:
     }
 
     Parts own_;
+    std::deque<DropGuard> guards_;
     // The part of the network's bound that toulbar2 has had.
     StoreCost given_{0};
 };
