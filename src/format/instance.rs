@@ -205,7 +205,8 @@ impl Instance {
 
     /// Every variable of the file, in its order.
     pub(super) fn roles(&self) -> impl Iterator<Item = Role> + '_ {
-        let declared = &self.cost_variables.roles;
+        let roles = &self.cost_variables.roles;
+        let declared = &roles[..roles.len() - self.auxiliary_variable_count()];
         let plain = if declared.is_empty() {
             self.problem.domain_sizes().len()
         } else {

@@ -32,7 +32,7 @@ fn what_solve_writes_is_priced_as_solve_priced_it() {
 #[test]
 fn what_is_no_solution_gets_a_reason_and_status_1() {
     for (file, assignment, reason) in [
-        ("c06_inf.cfn", "0 0 1 1", "a table forbids a=0\n"),
+        ("c06_inf.cfn", "0 0 1 1", "forbids a=0\n"),
         (
             "w07_sum_reaches_top.wcsp",
             "0 0",
@@ -48,7 +48,10 @@ fn what_is_no_solution_gets_a_reason_and_status_1() {
     let checked = feed(tool(&["check", "c06_inf.cfn", "-", "--json"]), "0 0 1 1");
     assert_eq!(
         (checked.status, &*checked.output),
-        (Some(1), "{\"feasible\": false, \"cost\": null}\n")
+        (
+            Some(1),
+            "{\"feasible\": false, \"cost\": null, \"reason\": \"table u forbids a=0\", \"table\": \"u\"}\n"
+        )
     );
 }
 

@@ -3,6 +3,7 @@
 mod check;
 mod competition;
 mod convert;
+mod cost_variables;
 mod info;
 mod limits;
 mod questions;

@@ -37,11 +37,13 @@ fn every_corner_gives_its_result() {
 fn json_has_its_fields() {
     let mut result = run(&["solve", "c03_maximise.cfn", "--json"]).json();
     assert!(result["nodes"].take().is_u64() && result["seconds"].take().is_f64());
+    assert!(result["strategies"].take().is_array());
     // The file maximises, so its bounds lie above the optimum.
     assert!(result["root_bound"].take().as_f64().unwrap() >= 3.5);
     let expected = json!({
         "root_bound": null, "status": "optimal", "cost": 3.5, "lower_bound": 3.5, "solution": [1, 0],
-        "assignment": {"a": "1", "b": "0"}, "stop": "finished", "nodes": null, "seconds": null
+        "assignment": {"a": "1", "b": "0"}, "stop": "finished", "nodes": null, "seconds": null,
+        "strategies": null
     });
     assert_eq!(result, expected);
 }
@@ -193,4 +195,35 @@ fn bad_options_are_refused() {
     ] {
         run(&["solve", "w02_shared.wcsp", option, value]).assert_refused(option);
     }
+}
+
+#[test]
+fn each_strategy_has_a_row_and_an_object() {
+    let arguments = ["solve", "-", "--stats", "--node-limit=2000"];
+    let result = feed(tool(&[&arguments[..], &["--json"]].concat()), clique(30)).json();
+    let strategies = result["strategies"].as_array().unwrap();
+    let sum = |name: &str| {
+        strategies
+            .iter()
+            .map(|it| it[name].as_u64().unwrap())
+            .sum::<u64>()
+    };
+    assert!(
+        sum("nodes") == result["nodes"] && sum("solutions") > 0,
+        "{result}"
+    );
+    let text = feed(tool(&arguments), clique(30));
+    let mut rows = (text.text().lines()).skip_while(|line| !line.starts_with("Strategy "));
+    assert!(
+        rows.next()
+            .unwrap()
+            .ends_with("Nodes  Solutions  Bound gain")
+    );
+    for strategy in strategies {
+        let cells: Vec<_> = rows.next().unwrap().split_whitespace().collect();
+        let counts = ["work", "nodes", "solutions", "lower_bound_gain"];
+        assert_eq!(cells[0], strategy["name"]);
+        assert_eq!(cells[2..], counts.map(|name| strategy[name].to_string()));
+    }
+    assert!(rows.next().unwrap().starts_with("Solution: "));
 }

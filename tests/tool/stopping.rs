@@ -3,7 +3,9 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command};
 
-use crate::support::{clique, feed, finish, tool};
+use serde_json::json;
+
+use crate::support::{clique, feed, finish, folder, tool};
 
 fn start(arguments: &[&str]) -> Child {
     let mut child = tool(arguments).spawn().unwrap();
@@ -14,6 +16,63 @@ fn start(arguments: &[&str]) -> Child {
         .write_all(clique(60).as_bytes())
         .unwrap();
     child
+}
+
+fn send(signal: &str, child: &Child) {
+    let kill = format!("kill -s {signal} {}", child.id());
+    let sent = Command::new("sh").args(["-c", &kill]).status().unwrap();
+    assert!(sent.success());
+}
+
+#[test]
+fn a_time_limit_ends_a_reading_that_would_never_end() {
+    let stalled = |arguments: &[&str]| {
+        let mut child = tool(&[arguments, &["-", "--time-limit=0"]].concat())
+            .spawn()
+            .unwrap();
+        let _input = child.stdin.take();
+        finish(child)
+    };
+    let path = format!("{}/old.sol", folder("stalled"));
+    std::fs::write(&path, "0 1").unwrap();
+    assert!(
+        stalled(&["solve", "-w", &path])
+            .text()
+            .starts_with("No solution found in ")
+    );
+    assert_eq!(std::fs::read(&path).unwrap(), b"");
+    assert!(
+        stalled(&["solve", "--competition"])
+            .text()
+            .starts_with("s UNKNOWN\n")
+    );
+    for arguments in [
+        &["solve", "--json", "--improvements"][..],
+        &["solve", "--json", "--solutions=2"],
+        &["marginals", "--json"],
+        &["explain", "--json"],
+    ] {
+        let stopped = stalled(arguments).json();
+        assert_eq!(
+            [&stopped["status"], &stopped["stop"]],
+            [&json!("unknown"), &json!("time_limit")]
+        );
+        let whole = feed(tool(&[arguments, &["-"]].concat()), "m 1 2 0 9 2").json();
+        let names = |object: &serde_json::Value| {
+            Vec::from_iter(object.as_object().unwrap().keys().cloned())
+        };
+        assert_eq!(names(&stopped), names(&whole));
+    }
+}
+
+#[test]
+fn a_signal_ends_the_reading() {
+    let mut child = tool(&["solve", "-", "--json"]).spawn().unwrap();
+    let mut input = child.stdin.take().unwrap();
+    // No pipe holds this much, so the tool has begun to read.
+    input.write_all(&vec![b' '; 2 << 20]).unwrap();
+    send("INT", &child);
+    assert_eq!(finish(child).json()["stop"], "cancelled");
 }
 
 #[test]
@@ -37,7 +96,7 @@ fn a_time_limit_proves_nothing() {
     )
     .json();
     assert_eq!(result["status"], "unknown");
-    assert!(result["cost"].is_null() && result["lower_bound"].is_u64());
+    assert!(result["cost"].is_null() && result["stop"] == "time_limit");
     let stopped = feed(tool(&["solve", "-", "--time-limit", "0"]), clique(60));
     assert!(stopped.text().contains("\nNo solution found in "));
 }
@@ -50,14 +109,7 @@ fn a_signal_prints_the_best_so_far() {
             .lines()
             .map(Result::unwrap);
         assert!(lines.any(|line| line.starts_with("New solution: ")));
-        let kill = format!("kill -s {signal} {}", child.id());
-        assert!(
-            Command::new("sh")
-                .args(["-c", &kill])
-                .status()
-                .unwrap()
-                .success()
-        );
+        send(signal, &child);
         assert!(lines.last().unwrap().starts_with("Primal bound: "));
         finish(child).text();
     }

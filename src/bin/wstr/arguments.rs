@@ -39,7 +39,7 @@ pub struct Question {
     /// Each as `VARIABLE=VALUE`.
     pub fixed: Vec<String>,
     pub start: Option<PathBuf>,
-    pub json: bool,
+    pub style: Style,
 }
 
 pub struct Solve {
@@ -47,12 +47,13 @@ pub struct Solve {
     /// If several are asked for: how many, or `None` for all.
     pub solutions: Option<Option<u64>>,
     pub write_solution: Option<PathBuf>,
-    pub style: Style,
+    /// Whether the text shows what each strategy spent and gained.
+    pub statistics: bool,
     /// Whether the JSON lists each better solution's cost and time.
     pub improvements: bool,
 }
 
-/// What `solve` prints.
+/// What a search prints.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Style {
     Text,
@@ -89,15 +90,15 @@ impl Command {
             "solve" => Self::Solve(Solve {
                 question: Question {
                     start: optional(given, "start"),
+                    style: match given.get_flag("competition") {
+                        true => Style::Competition,
+                        false => style(given),
+                    },
                     ..question(source, given)
                 },
                 solutions: optional(given, "solutions"),
                 write_solution: optional(given, "write-solution"),
-                style: match (given.get_flag("json"), given.get_flag("competition")) {
-                    (true, _) => Style::Json,
-                    (_, true) => Style::Competition,
-                    _ => Style::Text,
-                },
+                statistics: given.get_flag("stats"),
                 improvements: given.get_flag("improvements"),
             }),
             "marginals" => Self::Marginals(question(source, given)),
@@ -131,7 +132,14 @@ fn question(source: Source, given: &ArgMatches) -> Question {
         upper_bound: optional(given, "upper-bound"),
         fixed: fixed.cloned().collect(),
         start: None,
-        json: given.get_flag("json"),
+        style: style(given),
+    }
+}
+
+fn style(given: &ArgMatches) -> Style {
+    match given.get_flag("json") {
+        true => Style::Json,
+        false => Style::Text,
     }
 }
 
@@ -214,6 +222,10 @@ fn solve_grammar() -> clap::Command {
             .action(ArgAction::SetTrue)
             .conflicts_with("json")
             .help("Print the o, s and v lines of the XCSP3 competition"),
+        Arg::new("stats")
+            .long("stats")
+            .action(ArgAction::SetTrue)
+            .help("Show what each strategy of the search spent and gained; the JSON always does"),
         Arg::new("improvements")
             .long("improvements")
             .action(ArgAction::SetTrue)

@@ -1,5 +1,6 @@
 //! `wstr check`.
 
+use std::fmt::Write as _;
 use std::io::Write;
 
 use wstr::FORBIDDEN;
@@ -7,81 +8,68 @@ use wstr::format::{Instance, Solution};
 
 use crate::arguments::Check;
 use crate::failure::{Failure, Result};
-use crate::output::{Output, print};
+use crate::json::{self, Fields, Name, field};
+use crate::output::print;
 use crate::text::{self, Printable};
-use crate::{input, json};
+use crate::{fields, input};
 
 pub fn run(arguments: &Check) -> Result {
     input::check_sources(&arguments.source, Some(&arguments.solution))?;
     let instance = input::load(&arguments.source)?;
     if !arguments.json {
-        input::note_evidence(&instance);
+        input::note_evidence(instance);
     }
-    let solution = input::solution(&instance, &arguments.solution)?;
-    let (price, warnings) = (
-        solution.price,
-        [instance.warnings(), &solution.warnings].concat(),
-    );
+    let solution = input::solution(instance, &arguments.solution)?;
+    let verdict = match solution.price {
+        Some(amount) => Ok(amount),
+        None => Err(reason(instance, &solution)?),
+    };
     let printed = print(|output| {
-        match price {
+        Ok(match &verdict {
             _ if arguments.json => {
-                write!(output, "{{\"feasible\": {}, ", price.is_some())?;
-                json::write_cost(output, &instance, price)?;
-                json::write_remarks(output, instance.evidence(), &warnings)?;
-                write!(output, "}}")?;
+                let warnings = [instance.warnings(), &solution.warnings].concat();
+                let table = solution.broken_constraint;
+                let answer = field("feasible", verdict.is_ok())
+                    .plus(fields::cost(instance, solution.price))
+                    .with_some("reason", verdict.as_ref().err())
+                    .with_some("table", table.map(|it| Name(instance.constraint_name(it))))
+                    .plus(fields::remarks(instance, &warnings));
+                json::write_line(output, answer)
             }
-            Some(amount) => write!(output, "Solution cost: {}", text::cost(&instance, amount))?,
-            None => explain(output, &instance, &solution)?,
-        }
-        Ok(writeln!(output)?)
+            Ok(amount) => writeln!(output, "Solution cost: {}", text::cost(instance, *amount)),
+            Err(reason) => writeln!(output, "Not a solution: {}", Printable(reason)),
+        }?)
     });
     match printed {
-        Ok(()) | Err(Failure::ClosedOutput) if price.is_none() => Err(Failure::NotASolution),
+        Ok(()) | Err(Failure::ClosedOutput) if verdict.is_err() => Err(Failure::NotASolution),
         printed => printed,
     }
 }
 
-/// Says why an assignment is not a solution.
-fn explain(output: &mut Output, instance: &Instance, solution: &Solution) -> Result {
+/// Why an assignment is not a solution.
+fn reason(instance: &Instance, solution: &Solution) -> Result<String> {
     let (problem, assignment) = (instance.problem(), &solution.assignment);
-    write!(output, "Not a solution: ")?;
-    if let Some(number) = solution.misfit {
-        let name = instance.cost_variable_name(number)?;
-        return Ok(write!(
-            output,
-            "the value of {name} does not go with the others"
-        )?);
-    }
-    for constraint in problem.constraints() {
-        let scope = constraint.scope();
-        let tuple: Vec<_> = scope
-            .iter()
-            .map(|&variable| assignment[variable as usize])
-            .collect();
-        if constraint.table().cost(&tuple)? == FORBIDDEN {
-            write!(output, "a table forbids")?;
-            for (&variable, &value) in scope.iter().zip(&tuple) {
-                let name = Printable(instance.variable_name(variable)?);
-                write!(
-                    output,
-                    " {name}={}",
-                    Printable(instance.value_name(variable, value)?)
-                )?;
-            }
-            return Ok(());
+    let misfit = (solution.misfit).map(|number| instance.cost_variable_name(number));
+    let misfit = misfit.transpose()?;
+    if let Some(number) = solution.broken_constraint {
+        let mut reason = format!("table {} forbids", instance.constraint_name(number)?);
+        if let Some(name) = misfit {
+            write!(reason, " this value of {name} with")?;
         }
+        for &variable in problem.constraints()[number].scope() {
+            let value = instance.value_name(variable, assignment[variable as usize])?;
+            write!(reason, " {}={value}", instance.variable_name(variable)?)?;
+        }
+        return Ok(reason);
     }
     let bound = problem.upper_bound();
-    match problem.cost(assignment)? {
-        _ if bound == 0 => write!(output, "the problem has none")?,
-        FORBIDDEN => write!(output, "its total is past the bound")?,
-        cost => {
+    Ok(match (misfit, problem.cost(assignment)?) {
+        (Some(name), _) => format!("the value of {name} does not go with the others"),
+        _ if bound == 0 => "the problem has none".to_owned(),
+        (_, FORBIDDEN) => "its total is past the bound".to_owned(),
+        (_, cost) => {
             let (total, bound) = (instance.amount(cost), instance.amount(bound));
-            write!(
-                output,
-                "its total of {total} is no better than the bound of {bound}"
-            )?;
+            format!("its total of {total} is no better than the bound of {bound}")
         }
-    }
-    Ok(())
+    })
 }

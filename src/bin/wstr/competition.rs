@@ -5,19 +5,15 @@ use std::io::Write;
 use wstr::format::{Amount, Instance};
 use wstr::{Outcome, Status};
 
-use crate::arguments::Source;
 use crate::failure::{Failure, Result};
-use crate::input;
 use crate::output::{Output, print};
 
-/// Reads the problem. One that asks for more than is read gets its `s` line too.
-pub fn load(source: &Source) -> Result<Instance> {
-    input::load(source).inspect_err(|failure| {
-        if matches!(failure, Failure::Unsupported(_)) {
-            // The refusal is the failure to report.
-            let _ = print(|output| Ok(writeln!(output, "s UNSUPPORTED")?));
-        }
-    })
+/// Gives its `s` line to a problem that asks for more than is read.
+pub fn report(failure: &Failure) {
+    if matches!(failure, Failure::Unsupported(_)) {
+        // The refusal is the failure to report.
+        let _ = print(|output| Ok(writeln!(output, "s UNSUPPORTED")?));
+    }
 }
 
 /// Tells of a better solution.

@@ -18,10 +18,10 @@ pub fn run(arguments: &Convert) -> Result {
         )));
     };
     let instance = input::load(&arguments.source)?;
-    input::note_evidence(&instance);
+    input::note_evidence(instance);
     let losses = instance.losses(format)?;
     if input::is_standard(path) {
-        print(&instance, format)?;
+        print(instance, format)?;
     } else {
         // Dying now would leave the unfinished file lying about.
         signals::tell_on_interrupt("note: finishing the file; interrupt again to abandon it\n")?;

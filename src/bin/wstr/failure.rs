@@ -1,5 +1,6 @@
 //! How a command ends when it does not succeed.
 
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 use std::process::ExitCode;
 
@@ -32,9 +33,19 @@ impl Failure {
     }
 }
 
+impl Display for Failure {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(match self {
+            Self::NotASolution => "the assignment is not a solution",
+            Self::ClosedOutput => "the output is closed",
+            Self::Unsupported(message) | Self::Error(message) => message,
+        })
+    }
+}
+
 /// Writes a line to standard error. If that is closed, there is nobody left to tell.
 pub fn tell(kind: &str, message: &str) {
-    let _ = writeln!(io::stderr(), "{kind}: {}", Printable(message));
+    let _ = io::stderr().write_all(format!("{kind}: {}\n", Printable(message)).as_bytes());
 }
 
 impl From<wstr::Error> for Failure {
@@ -43,6 +54,12 @@ impl From<wstr::Error> for Failure {
             ErrorKind::Unsupported | ErrorKind::Limit => Self::Unsupported(error.to_string()),
             _ => Self::Error(error.to_string()),
         }
+    }
+}
+
+impl From<fmt::Error> for Failure {
+    fn from(error: fmt::Error) -> Self {
+        Self::Error(error.to_string())
     }
 }
 

@@ -28,3 +28,8 @@ pub fn prepare() {
 
 #[cfg(not(all(target_os = "linux", target_env = "gnu")))]
 pub fn prepare() {}
+
+/// Keeps a value until the process ends. Freeing a large problem piece by piece would only delay that.
+pub fn keep<T>(value: T) -> &'static T {
+    Box::leak(Box::new(value))
+}

@@ -16,7 +16,7 @@ pub fn run(source: &Source) -> Result {
     let instance = input::load(source)?;
     let arities = by_arity(instance.problem().constraints())?;
     print(|output| {
-        write_outline(output, &instance)?;
+        write_outline(output, instance)?;
         write_arities(output, &arities)
     })
 }

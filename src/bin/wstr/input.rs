@@ -8,6 +8,7 @@ use wstr::format::{Instance, Solution};
 
 use crate::arguments::Source;
 use crate::failure::{Failure, Result, on_file, tell};
+use crate::heap;
 
 const STANDARD_INPUT: &str = "standard input";
 
@@ -30,7 +31,7 @@ pub fn with_stream<T>(
 }
 
 /// Reads the problem, and shows its warnings.
-pub fn load(source: &Source) -> Result<Instance> {
+pub fn load(source: &Source) -> Result<&'static Instance> {
     check_sources(source, None)?;
     let mut instance = if is_standard(&source.file) {
         Instance::from_reader_with(io::stdin().lock(), STANDARD_INPUT, &source.options)?
@@ -43,7 +44,7 @@ pub fn load(source: &Source) -> Result<Instance> {
         })?;
     }
     warn(instance.warnings());
-    Ok(instance)
+    Ok(heap::keep(instance))
 }
 
 /// Refuses to read standard input twice.

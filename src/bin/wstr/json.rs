@@ -1,115 +1,173 @@
-//! Writes JSON. Numbers go out as their own text, so that a 63-bit or decimal cost loses no digit.
+//! The shapes in which `serde_json` is given the tool's answers. They borrow, so no answer is held twice.
 
-use std::fmt::{self, Display, Write as _};
-use std::io::Write;
+use std::fmt::Display;
+use std::io::{self, Cursor, Write};
 
-use wstr::format::{Amount, Instance};
-use wstr::{Outcome, Status, Stop};
+use serde_core::ser::{Error, Serialize, SerializeMap, Serializer};
+use serde_json::ser::Formatter;
+use serde_json::value::RawValue;
 
-use crate::failure::Result;
-use crate::output::Output;
-use crate::question::Asking;
-use crate::text;
+/// Some fields of an object, in order.
+pub trait Fields: Sized {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error>;
 
-/// A string, escaped to ASCII.
-pub struct Quoted<T>(pub T);
+    fn with<T: Serialize>(self, name: &'static str, value: T) -> Both<Self, Field<T>> {
+        self.with_some(name, Some(value))
+    }
 
-impl<T: Display> Display for Quoted<T> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_char('"')?;
-        for unit in self.0.to_string().encode_utf16() {
-            match u8::try_from(unit).map(char::from) {
-                Ok(special @ ('"' | '\\')) => write!(formatter, "\\{special}")?,
-                Ok(plain @ ' '..='~') => formatter.write_char(plain)?,
-                _ => write!(formatter, "\\u{unit:04x}")?,
-            }
+    /// With `None` the field is left out.
+    fn with_some<T: Serialize>(self, name: &'static str, value: Option<T>) -> Both<Self, Field<T>> {
+        self.plus(Field { name, value })
+    }
+
+    fn plus<F: Fields>(self, more: F) -> Both<Self, F> {
+        Both(self, more)
+    }
+}
+
+pub struct Field<T> {
+    name: &'static str,
+    value: Option<T>,
+}
+
+pub struct Both<A, B>(A, B);
+
+/// The first field of an object.
+pub fn field<T: Serialize>(name: &'static str, value: T) -> Field<T> {
+    let value = Some(value);
+    Field { name, value }
+}
+
+impl<T: Serialize> Fields for Field<T> {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        (self.value.iter()).try_for_each(|value| map.serialize_entry(self.name, value))
+    }
+}
+
+impl<A: Fields, B: Fields> Fields for Both<A, B> {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        self.0.write(map)?;
+        self.1.write(map)
+    }
+}
+
+impl<F: Fields> Fields for Option<F> {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        self.iter().try_for_each(|fields| fields.write(map))
+    }
+}
+
+/// Fields that are worked out only once those before them are written.
+pub struct Later<F>(pub F);
+
+impl<T: Fields, F: Fn() -> T> Fields for Later<F> {
+    fn write<M: SerializeMap>(&self, map: &mut M) -> Result<(), M::Error> {
+        self.0().write(map)
+    }
+}
+
+pub struct Object<F>(pub F);
+
+impl<F: Fields> Serialize for Object<F> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let mut map = serializer.serialize_map(None)?;
+        self.0.write(&mut map)?;
+        map.end()
+    }
+}
+
+/// The items of an iterator.
+pub struct List<I>(pub I);
+
+impl<I: Iterator<Item: Serialize> + Clone> Serialize for List<I> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.clone())
+    }
+}
+
+/// A string.
+pub struct Text<T>(pub T);
+
+impl<T: Display> Serialize for Text<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
+/// A name that the library was asked for.
+pub struct Name<T>(pub wstr::Result<T>);
+
+impl<T: Display> Serialize for Name<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(self.0.as_ref().map_err(S::Error::custom)?)
+    }
+}
+
+/// A number that goes out as its own text, so that a 63-bit or decimal cost loses no digit.
+/// Writing it allocates nothing.
+pub struct Number<T>(pub T);
+
+impl<T: Display> Serialize for Number<T> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        // The largest float has 309 digits before its point.
+        let mut digits = Cursor::new([0; 336]);
+        write!(digits, "{}", self.0).map_err(S::Error::custom)?;
+        let digits = &digits.get_ref()[..digits.position() as usize];
+        let raw: &RawValue = serde_json::from_slice(digits).map_err(S::Error::custom)?;
+        raw.serialize(serializer)
+    }
+}
+
+/// A time, to the microsecond.
+pub fn seconds(seconds: f64) -> impl Serialize {
+    Number(Microseconds(seconds))
+}
+
+struct Microseconds(f64);
+
+impl Display for Microseconds {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(formatter, "{:.6}", self.0)
+    }
+}
+
+/// Writes an object on a line of its own.
+pub fn write_line(mut output: impl Write, fields: impl Fields) -> io::Result<()> {
+    Object(fields).serialize(&mut serde_json::Serializer::with_formatter(
+        &mut output,
+        Spaced,
+    ))?;
+    writeln!(output)
+}
+
+/// A space after each separator, and only ASCII, so that no name can steer a terminal.
+struct Spaced;
+
+impl Formatter for Spaced {
+    fn begin_array_value<W: Write + ?Sized>(&mut self, to: &mut W, first: bool) -> io::Result<()> {
+        to.write_all(if first { b"" } else { b", " })
+    }
+
+    fn begin_object_key<W: Write + ?Sized>(&mut self, to: &mut W, first: bool) -> io::Result<()> {
+        self.begin_array_value(to, first)
+    }
+
+    fn begin_object_value<W: Write + ?Sized>(&mut self, to: &mut W) -> io::Result<()> {
+        to.write_all(b": ")
+    }
+
+    fn write_string_fragment<W: Write + ?Sized>(
+        &mut self,
+        to: &mut W,
+        text: &str,
+    ) -> io::Result<()> {
+        if text.bytes().all(|byte| byte <= b'~') {
+            return to.write_all(text.as_bytes());
         }
-        formatter.write_char('"')
+        text.encode_utf16()
+            .try_for_each(|unit| match u8::try_from(unit) {
+                Ok(plain @ ..=b'~') => to.write_all(&[plain]),
+                _ => write!(to, "\\u{unit:04x}"),
+            })
     }
-}
-
-/// A value, or `null`.
-pub struct Nullable<T>(pub Option<T>);
-
-impl<T: Display> Display for Nullable<T> {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.0 {
-            Some(value) => value.fmt(formatter),
-            None => formatter.write_str("null"),
-        }
-    }
-}
-
-/// The field `cost`, and for a network `probability`.
-pub fn write_cost(output: &mut Output, instance: &Instance, cost: Option<Amount>) -> Result {
-    write!(output, "\"cost\": {}", Nullable(cost))?;
-    if instance.is_probabilistic() {
-        // Some parsers refuse a number too large for a float. One too small reads as 0.
-        let fitting = cost.filter(|energy| (-energy.to_f64()).exp().is_finite());
-        write!(
-            output,
-            ", \"probability\": {}",
-            Nullable(fitting.map(text::probability))
-        )?;
-    }
-    Ok(())
-}
-
-/// The fields `evidence` and `warnings`, each after a comma, unless it would be empty.
-pub fn write_remarks(output: &mut Output, evidence: &[String], warnings: &[String]) -> Result {
-    for (field, items) in [("evidence", evidence), ("warnings", warnings)] {
-        if !items.is_empty() {
-            write!(output, ", \"{field}\": ")?;
-            write_list(output, items, |output, item| {
-                Ok(write!(output, "{}", Quoted(item))?)
-            })?;
-        }
-    }
-    Ok(())
-}
-
-/// A list, of which `write` writes each item.
-pub fn write_list<T>(
-    output: &mut Output,
-    items: impl IntoIterator<Item = T>,
-    mut write: impl FnMut(&mut Output, T) -> Result,
-) -> Result {
-    write!(output, "[")?;
-    for (place, item) in items.into_iter().enumerate() {
-        write!(output, "{}", if place == 0 { "" } else { ", " })?;
-        write(output, item)?;
-    }
-    Ok(write!(output, "]")?)
-}
-
-/// The field `status`.
-pub fn write_status(output: &mut Output, outcome: &Outcome) -> Result {
-    let status = match outcome.status {
-        Status::Optimal => "optimal",
-        Status::Infeasible => "infeasible",
-        Status::Feasible => "feasible",
-        Status::Unknown => "unknown",
-    };
-    Ok(write!(output, "\"status\": \"{status}\"")?)
-}
-
-/// The last fields of a search's object, each after a comma, and the end of its line.
-pub fn write_ending(output: &mut Output, asking: &Asking, outcome: &Outcome) -> Result {
-    let stop = match outcome.stop {
-        Stop::Finished => "finished",
-        Stop::TimeLimit => "time_limit",
-        Stop::NodeLimit => "node_limit",
-        Stop::SolutionLimit => "solution_limit",
-        _ => "cancelled",
-    };
-    write_remarks(
-        output,
-        asking.instance.evidence(),
-        asking.instance.warnings(),
-    )?;
-    let (nodes, seconds) = (outcome.nodes, asking.seconds());
-    Ok(writeln!(
-        output,
-        ", \"stop\": \"{stop}\", \"nodes\": {nodes}, \"seconds\": {seconds:.6}}}"
-    )?)
 }

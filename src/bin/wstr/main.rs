@@ -2,10 +2,12 @@
 
 mod arguments;
 mod check;
+mod choices;
 mod competition;
 mod convert;
 mod explain;
 mod failure;
+mod fields;
 mod heap;
 mod info;
 mod input;
@@ -18,7 +20,10 @@ mod question;
 mod signals;
 mod solution;
 mod solve;
+mod statistics;
 mod text;
+mod totals;
+mod watch;
 
 use std::process::ExitCode;
 

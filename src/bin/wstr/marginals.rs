@@ -1,113 +1,165 @@
 //! `wstr marginals`.
 
+use std::fmt::Write as _;
 use std::io::Write;
-use std::time::Instant;
+use std::time::Duration;
 
-use wstr::format::{Amount, Instance};
-use wstr::{Cost, FORBIDDEN, Marginals, Status, Value, Variable};
+use wstr::format::{Expansion, Instance};
+use wstr::{Cost, FORBIDDEN, Outcome, Status, Value, Variable};
 
-use crate::arguments::Question;
+use crate::arguments::{Question, Style};
+use crate::explain::{self, Clash};
 use crate::failure::Result;
-use crate::json::{self, Nullable, Quoted};
+use crate::json::{self, Fields, List, Name, Number, Object, field};
 use crate::output::{Output, print};
 use crate::question::Asking;
 use crate::text::{self, Printable};
-use crate::{explain, input, solution};
+use crate::totals::Totals;
+use crate::watch::{Asked, Watch};
+use crate::{input, solution};
+
+/// About the time to print one value. The search leaves that much of a time limit for each.
+const PRINTING_TIME: Duration = Duration::from_nanos(500);
+/// A longer cell pushes the rest of its row aside.
+const MAX_WIDTH: usize = 60;
+
+/// The marginals of one variable.
+struct Column<'a> {
+    /// The instance that has the variable's names.
+    owner: &'a Instance,
+    variable: Variable,
+    costs: &'a [Cost],
+    lower_bounds: &'a [Cost],
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    value: Value,
+    cost: Cost,
+    lower_bound: Cost,
+}
+
+impl Column<'_> {
+    fn entries(&self) -> impl Iterator<Item = Entry> + Clone {
+        (0..self.costs.len()).map(|value| Entry {
+            value: value as Value,
+            cost: self.costs[value],
+            lower_bound: self.lower_bounds[value],
+        })
+    }
+
+    fn is_exact(&self) -> bool {
+        self.costs == self.lower_bounds
+    }
+}
 
 pub fn run(arguments: &Question) -> Result {
-    let start = Instant::now();
-    let instance = input::load(&arguments.source)?;
-    let asking = Asking::new(&instance, arguments, start)?;
-    let problem = asking.problem()?;
-    let found =
-        asking.watch(|observer| wstr::marginals_with(&problem, &asking.options(), observer))?;
-    print(|output| match arguments.json {
-        true => write_json(output, &asking, &found),
-        false => write_text(output, &asking, &found),
+    let watch = Watch::start(arguments, Asked::Marginals, None)?;
+    let mut asking = Asking::new(arguments, Some(Expansion::Terms), &watch)?;
+    let (instance, problem) = (asking.instance, asking.problem(asking.instance)?);
+    let mut totals = Totals::prepare(&mut asking)?;
+    drop(watch);
+    let mut options = asking.options();
+    let printing = PRINTING_TIME * problem.domain_sizes().iter().sum();
+    options.time_limit = (options.time_limit).map(|limit| limit.saturating_sub(printing));
+    let found = asking.with_progress(instance, |observer| {
+        wstr::marginals_with(problem, &options, observer)
+    })?;
+    let (mut outcome, mut columns) = (found.outcome().clone(), Vec::new());
+    for variable in solution::variables(instance) {
+        columns.push(Column {
+            owner: instance,
+            variable,
+            costs: found.costs(variable)?,
+            lower_bounds: found.lower_bounds(variable)?,
+        });
+    }
+    if let Some(totals) = &mut totals {
+        totals.find(&asking, &mut outcome)?;
+        columns.push(Column {
+            owner: totals.whole,
+            variable: totals.variable,
+            costs: &totals.costs,
+            lower_bounds: &totals.lower_bounds,
+        });
+    }
+    print(|output| match arguments.style {
+        Style::Json => write_json(output, &asking, &outcome, &columns),
+        _ => write_text(output, &asking, &outcome, &columns),
     })
 }
 
-fn variables(instance: &Instance) -> std::ops::Range<Variable> {
-    0..instance.problem().domain_sizes().len() as Variable
-}
-
-/// Each value of a variable, with its cost and its lower bound.
-fn entries(
-    found: &Marginals,
-    variable: Variable,
-) -> Result<impl Iterator<Item = (Value, Cost, Cost)>> {
-    let bounds = (found.costs(variable)?.iter()).zip(found.lower_bounds(variable)?);
-    Ok((0..)
-        .zip(bounds)
-        .map(|(value, (&cost, &lower))| (value, cost, lower)))
-}
-
-fn amount(instance: &Instance, cost: Cost) -> Option<Amount> {
-    (cost != FORBIDDEN).then(|| instance.amount(cost))
-}
-
-fn write_json(output: &mut Output, asking: &Asking, found: &Marginals) -> Result {
-    let (instance, outcome) = (asking.instance, found.outcome());
-    write!(output, "{{")?;
-    solution::write_outcome(output, instance, outcome)?;
-    write!(output, ", \"marginals\": ")?;
-    json::write_list(output, variables(instance), |output, variable| {
-        json::write_list(output, found.costs(variable)?, |output, &cost| {
-            Ok(write!(output, "{}", Nullable(amount(instance, cost)))?)
+fn write_json(
+    output: &mut Output,
+    asking: &Asking,
+    outcome: &Outcome,
+    columns: &[Column],
+) -> Result {
+    let instance = asking.instance;
+    let amount = |&cost: &Cost| (cost != FORBIDDEN).then(|| Number(instance.amount(cost)));
+    let marginals = (columns.iter()).map(|column| List(column.costs.iter().map(amount)));
+    let bounds = columns.iter().enumerate().flat_map(|(number, column)| {
+        let open = (column.entries()).filter(|entry| entry.cost != entry.lower_bound);
+        open.map(move |entry| {
+            Object(
+                field("variable", number)
+                    .with("value", entry.value)
+                    .with("lower_bound", amount(&entry.lower_bound)),
+            )
         })
-    })?;
-    write!(output, ", \"exact\": {}, \"bounds\": [", found.is_exact())?;
-    let mut comma = "";
-    for variable in variables(instance) {
-        for (value, _, lower) in entries(found, variable)?.filter(|entry| entry.1 != entry.2) {
-            let (comma, lower) = (std::mem::replace(&mut comma, ", "), instance.amount(lower));
-            write!(
-                output,
-                "{comma}{{\"variable\": {variable}, \"value\": {value}, \"lower_bound\": {lower}}}"
-            )?;
-        }
-    }
-    write!(output, "]")?;
-    if text::has_names(instance) {
-        write!(output, ", \"variables\": ")?;
-        json::write_list(output, variables(instance), |output, variable| {
-            let name = Quoted(instance.variable_name(variable)?);
-            write!(output, "{{\"name\": {name}, \"values\": ")?;
-            json::write_list(output, entries(found, variable)?, |output, (value, ..)| {
-                Ok(write!(
-                    output,
-                    "{}",
-                    Quoted(instance.value_name(variable, value)?)
-                )?)
-            })?;
-            Ok(write!(output, "}}")?)
-        })?;
-    }
-    explain::write_json(output, instance, explain::unasked(asking, outcome).as_ref())?;
-    json::write_ending(output, asking, outcome)
+    });
+    let variables = columns.iter().map(|column| {
+        let (owner, variable) = (column.owner, column.variable);
+        let values = (column.entries()).map(move |it| Name(owner.value_name(variable, it.value)));
+        Object(field("name", Name(owner.variable_name(variable))).with("values", List(values)))
+    });
+    let answer = solution::outcome_fields(asking, outcome)?
+        .with("marginals", List(marginals))
+        .with("exact", columns.iter().all(Column::is_exact))
+        .with("bounds", List(bounds))
+        .with_some(
+            "variables",
+            text::has_names(instance).then_some(List(variables)),
+        )
+        .with_some("explanation", Clash::unasked(asking, outcome))
+        .plus(asking.ending(outcome));
+    Ok(json::write_line(output, answer)?)
 }
 
-fn write_text(output: &mut Output, asking: &Asking, found: &Marginals) -> Result {
-    let (instance, outcome) = (asking.instance, found.outcome());
+fn write_text(
+    output: &mut Output,
+    asking: &Asking,
+    outcome: &Outcome,
+    columns: &[Column],
+) -> Result {
+    let instance = asking.instance;
     input::note_evidence(instance);
     let Some(price) = solution::price(instance, outcome)? else {
-        explain::write_unasked(output, asking, outcome)?;
-        return Ok(writeln!(output, "{}", explain::verdict(asking, outcome))?);
+        return explain::write_no_solution(output, asking, outcome);
     };
     let optimum = outcome.cost.filter(|_| outcome.status == Status::Optimal);
-    let heading = ["Variable", "Value", "Best", "Extra"].map(String::from);
     // Two passes, so that no row need be kept.
     let each_row = |visit: &mut dyn FnMut(&[String; 4]) -> Result| -> Result {
-        visit(&heading)?;
-        for variable in variables(instance) {
-            for (value, cost, lower) in entries(found, variable)? {
-                let [best, extra] = cells(instance, (cost, lower), optimum);
-                visit(&[
-                    Printable(instance.variable_name(variable)?).to_string(),
-                    Printable(instance.value_name(variable, value)?).to_string(),
-                    best,
-                    extra,
-                ])?;
+        let mut row = ["Variable", "Value", "Best", "Extra"].map(String::from);
+        visit(&row)?;
+        for column in columns {
+            let (owner, variable) = (column.owner, column.variable);
+            row[0] = Printable(owner.variable_name(variable)?).to_string();
+            for entry in column.entries() {
+                let [_, value, best, extra] = &mut row;
+                [&mut *value, best, extra]
+                    .into_iter()
+                    .for_each(String::clear);
+                write!(
+                    value,
+                    "{}",
+                    Printable(owner.value_name(variable, entry.value)?)
+                )?;
+                write_best(best, instance, entry)?;
+                if let Some(optimum) = optimum {
+                    write_extra(extra, instance, entry, optimum)?;
+                }
+                visit(&row)?;
             }
         }
         Ok(())
@@ -119,12 +171,21 @@ fn write_text(output: &mut Output, asking: &Asking, found: &Marginals) -> Result
         }
         Ok(())
     })?;
-    let [first, second, third, fourth] = widths;
-    each_row(&mut |[variable, value, best, extra]| {
-        let line = format!("{variable:first$}  {value:second$}  {best:>third$}  {extra:>fourth$}");
+    let (spaces, mut line) = (" ".repeat(MAX_WIDTH), String::new());
+    each_row(&mut |row| {
+        line.clear();
+        for (place, (cell, width)) in row.iter().zip(widths).enumerate() {
+            let padding = &spaces[..width.saturating_sub(cell.chars().count())];
+            // Names are set flush left, and numbers flush right.
+            line.extend(if place < 2 {
+                [cell, padding, "  "]
+            } else {
+                [padding, cell, "  "]
+            });
+        }
         Ok(writeln!(output, "{}", line.trim_end())?)
     })?;
-    if !found.is_exact() {
+    if !columns.iter().all(Column::is_exact) {
         writeln!(
             output,
             "The search was stopped: an entry in brackets gives only bounds."
@@ -135,27 +196,37 @@ fn write_text(output: &mut Output, asking: &Asking, found: &Marginals) -> Result
     Ok(writeln!(output, "{label}: {price} {effort}.")?)
 }
 
-/// A longer cell pushes the rest of its row aside.
-const MAX_WIDTH: usize = 60;
-
-/// A value's best total, and how far that is from the optimum.
-fn cells(instance: &Instance, (cost, lower): (Cost, Cost), optimum: Option<Cost>) -> [String; 2] {
-    match amount(instance, cost) {
-        found if lower < cost => {
-            let found = found.map_or("?".to_owned(), |found| found.to_string());
-            let range = match instance.maximises() {
-                true => format!("[{found}, {}]", instance.amount(lower)),
-                false => format!("[{}, {found}]", instance.amount(lower)),
-            };
-            [range, String::new()]
+/// A value's best total, or the bounds on it.
+fn write_best(cell: &mut String, instance: &Instance, entry: Entry) -> std::fmt::Result {
+    let (found, bound) = (
+        instance.amount(entry.cost),
+        instance.amount(entry.lower_bound),
+    );
+    let found: &dyn std::fmt::Display = if entry.cost == FORBIDDEN {
+        &"?"
+    } else {
+        &found
+    };
+    match entry.cost {
+        cost if entry.lower_bound < cost && instance.maximises() => {
+            write!(cell, "[{found}, {bound}]")
         }
-        None => ["none".to_owned(), String::new()],
-        Some(best) => {
-            let extra = optimum.filter(|&optimum| optimum < cost).map(|optimum| {
-                let sign = if instance.maximises() { "" } else { "+" };
-                format!("{sign}{}", instance.difference(cost - optimum))
-            });
-            [best.to_string(), extra.unwrap_or_default()]
-        }
+        cost if entry.lower_bound < cost => write!(cell, "[{bound}, {found}]"),
+        FORBIDDEN => write!(cell, "none"),
+        _ => write!(cell, "{found}"),
     }
+}
+
+/// How far an exact total is from the optimum, unless it is that.
+fn write_extra(
+    cell: &mut String,
+    instance: &Instance,
+    entry: Entry,
+    optimum: Cost,
+) -> std::fmt::Result {
+    if entry.lower_bound < entry.cost || !(optimum + 1..FORBIDDEN).contains(&entry.cost) {
+        return Ok(());
+    }
+    let sign = if instance.maximises() { "" } else { "+" };
+    write!(cell, "{sign}{}", instance.difference(entry.cost - optimum))
 }

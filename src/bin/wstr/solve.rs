@@ -3,32 +3,28 @@
 use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
-use std::time::Instant;
 
-use wstr::format::Amount;
+use wstr::format::{Amount, Expansion};
 use wstr::{Observer, Outcome, Problem, Status, Value};
 
 use crate::arguments::{Solve, Style};
+use crate::explain::{self, Clash};
 use crate::failure::{Result, on_file};
-use crate::output::{self, Output, print};
+use crate::json::{self, Fields, List, Number, Object, field};
+use crate::listing::Listing;
+use crate::output::{Answer, Output, print};
 use crate::progress::{self, Progress};
 use crate::question::Asking;
 use crate::text::{self, Printable};
-use crate::{competition, explain, input, json, listing, solution};
+use crate::watch::{Asked, Watch};
+use crate::{competition, solution, statistics};
 
 pub fn run(arguments: &Solve) -> Result {
-    let (start, question) = (Instant::now(), &arguments.question);
-    let instance = match arguments.style {
-        Style::Competition => competition::load(&question.source)?,
-        _ => input::load(&question.source)?,
-    };
-    let asking = Asking::new(&instance, question, start)?;
-    let problem = asking.problem()?;
-    let solution_path = arguments.write_solution.as_deref();
-    if let Some(path) = solution_path {
-        // A path that cannot be written should not cost a whole search.
-        on_file(path, File::options().append(true).create(true).open(path))?;
-    }
+    let (asking, problem) = prepare(arguments).inspect_err(|failure| {
+        if arguments.question.style == Style::Competition {
+            competition::report(failure);
+        }
+    })?;
     let mut report = Report {
         asking: &asking,
         arguments,
@@ -37,22 +33,39 @@ pub fn run(arguments: &Solve) -> Result {
         improvements: Vec::new(),
     };
     report.print_text(|report, output| report.write_opening(output));
-    let (outcome, printed) = match arguments.solutions {
-        Some(count) => listing::run(&mut output::open(), &asking, &problem, count)?,
-        None => report.solve(&problem)?,
+    let Answer { outcome, printed } = match arguments.solutions {
+        Some(count) => Listing::new(&asking, problem, count).run(arguments.statistics)?,
+        None => report.solve(problem)?,
     };
-    if let Some(path) = solution_path {
-        on_file(path, save(path, outcome.solution.as_deref()))?;
+    if let Some(path) = &arguments.write_solution {
+        let solution = outcome.solution.as_deref().map(|all| asking.indices(all));
+        on_file(path, save(path, solution))?;
     }
     report.printing.and(printed)
+}
+
+fn prepare(arguments: &Solve) -> Result<(Asking<'_>, &'static Problem)> {
+    let lists_improvements = arguments.improvements;
+    let (asked, wanted) = match arguments.solutions {
+        Some(_) => (Asked::Solutions, Some(Expansion::Terms)),
+        None => (Asked::Optimum { lists_improvements }, None),
+    };
+    let solution_file = arguments.write_solution.as_deref();
+    let watch = Watch::start(&arguments.question, asked, solution_file)?;
+    let asking = Asking::new(&arguments.question, wanted, &watch)?;
+    let problem = asking.problem(asking.instance)?;
+    if let Some(path) = solution_file {
+        // A path that cannot be written should not cost a whole search.
+        on_file(path, File::options().append(true).create(true).open(path))?;
+    }
+    Ok((asking, problem))
 }
 
 /// With no solution the file is empty, as toulbar2 leaves it.
 fn save(path: &Path, solution: Option<&[Value]>) -> io::Result<()> {
     let mut file = BufWriter::new(File::create(path)?);
     if let Some(solution) = solution {
-        solution::write_indices(&mut file, solution, " ")?;
-        writeln!(file)?;
+        solution::write_indices(&mut file, solution)?;
     }
     file.flush()
 }
@@ -88,7 +101,7 @@ impl Observer for Report<'_> {
         self.print_text(|report, output| {
             let instance = report.asking.instance;
             let price = solution::price(instance, outcome)?;
-            if report.arguments.style == Style::Competition {
+            if report.style() == Style::Competition {
                 return competition::write_progress(output, instance, price);
             }
             if let Some(amount) = price {
@@ -109,18 +122,30 @@ impl Observer for Report<'_> {
 }
 
 impl Report<'_> {
-    /// Returns the outcome, and whether it could be printed.
-    fn solve(&mut self, problem: &Problem) -> Result<(Outcome, Result)> {
+    fn style(&self) -> Style {
+        self.arguments.question.style
+    }
+
+    /// What opens a line that only informs.
+    fn prefix(&self) -> &'static str {
+        if self.style() == Style::Competition {
+            "c "
+        } else {
+            ""
+        }
+    }
+
+    fn solve(&mut self, problem: &Problem) -> Result<Answer> {
         let outcome = wstr::solve_with(problem, &self.asking.options(), self);
         self.progress.erase();
         let outcome = outcome?;
         let printed = print(|output| self.write_result(output, &outcome));
-        Ok((outcome, printed))
+        Ok(Answer { outcome, printed })
     }
 
     /// Prints a line that JSON does not have.
     fn print_text(&mut self, write: impl FnOnce(&Self, &mut Output) -> Result) {
-        if self.arguments.style == Style::Json || self.printing.is_err() {
+        if self.style() == Style::Json || self.printing.is_err() {
             return;
         }
         self.progress.erase();
@@ -132,12 +157,7 @@ impl Report<'_> {
     }
 
     fn write_opening(&self, output: &mut Output) -> Result {
-        let prefix = if self.arguments.style == Style::Competition {
-            "c "
-        } else {
-            ""
-        };
-        let problem = self.asking.instance.problem();
+        let (prefix, problem) = (self.prefix(), self.asking.compact.problem());
         let (sizes, constraints) = (problem.domain_sizes(), problem.constraints());
         let arities = constraints
             .iter()
@@ -158,43 +178,44 @@ impl Report<'_> {
 
     fn write_result(&self, output: &mut Output, outcome: &Outcome) -> Result {
         let (asking, instance) = (self.asking, self.asking.instance);
-        match self.arguments.style {
+        if self.arguments.statistics && self.style() != Style::Json {
+            statistics::write_text(output, self.prefix(), instance, outcome)?;
+        }
+        match self.style() {
             Style::Text => self.write_text(output, outcome),
-            Style::Json => {
-                write!(output, "{{")?;
-                solution::write_outcome(output, instance, outcome)?;
-                explain::write_json(output, instance, explain::unasked(asking, outcome).as_ref())?;
-                self.write_improvements(output)?;
-                json::write_ending(output, asking, outcome)
-            }
+            Style::Json => self.write_json(output, outcome),
             Style::Competition => {
                 competition::write_result(output, instance, outcome, asking.seconds())
             }
         }
     }
 
-    /// The field `improvements`, after a comma, if it was asked for.
-    fn write_improvements(&self, output: &mut Output) -> Result {
-        if !self.arguments.improvements {
-            return Ok(());
-        }
-        write!(output, ", \"improvements\": ")?;
-        json::write_list(output, &self.improvements, |output, one| {
-            let (cost, nodes, seconds) = (one.cost, one.nodes, one.seconds);
-            Ok(write!(
-                output,
-                "{{\"cost\": {cost}, \"nodes\": {nodes}, \"seconds\": {seconds:.6}}}"
-            )?)
-        })
+    fn write_json(&self, output: &mut Output, outcome: &Outcome) -> Result {
+        let (asking, lists_improvements) = (self.asking, self.arguments.improvements);
+        let improvements = self.improvements.iter().map(|one| {
+            Object(
+                field("cost", Number(one.cost))
+                    .with("nodes", one.nodes)
+                    .with("seconds", json::seconds(one.seconds)),
+            )
+        });
+        let answer = solution::outcome_fields(asking, outcome)?
+            .with_some("explanation", Clash::unasked(asking, outcome))
+            .with_some(
+                "improvements",
+                lists_improvements.then_some(List(improvements)),
+            )
+            .plus(statistics::fields(asking.instance, outcome))
+            .plus(asking.ending(outcome));
+        Ok(json::write_line(output, answer)?)
     }
 
     fn write_text(&self, output: &mut Output, outcome: &Outcome) -> Result {
         let (asking, instance) = (self.asking, self.asking.instance);
-        let cost_and_bound =
-            solution::price(instance, outcome)?.zip(solution::bound(instance, outcome)?);
-        let (Some(values), Some((cost, bound))) = (&outcome.solution, cost_and_bound) else {
-            explain::write_unasked(output, asking, outcome)?;
-            return Ok(writeln!(output, "{}", explain::verdict(asking, outcome))?);
+        let price = solution::price(instance, outcome)?;
+        let bound = solution::bound(instance, outcome, price);
+        let (Some(values), Some(cost), Some(bound)) = (&outcome.solution, price, bound) else {
+            return explain::write_no_solution(output, asking, outcome);
         };
         write!(output, "Solution:")?;
         solution::write_text(output, instance, values)?;

@@ -9,14 +9,23 @@ pub struct Printable<T>(pub T);
 
 impl<T: Display> Display for Printable<T> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.to_string().chars().try_for_each(|character| {
-            let turns_text = matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-            if character.is_control() || turns_text {
-                write!(formatter, "{}", character.escape_default())
-            } else {
-                formatter.write_char(character)
-            }
-        })
+        write!(Escaping(formatter), "{}", self.0)
+    }
+}
+
+struct Escaping<W>(W);
+
+impl<W: Write> Write for Escaping<W> {
+    fn write_str(&mut self, mut text: &str) -> fmt::Result {
+        let steers = |&(_, character): &(usize, char)| {
+            character.is_control()
+                || matches!(character, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+        };
+        while let Some((place, character)) = text.char_indices().find(steers) {
+            write!(self.0, "{}{}", &text[..place], character.escape_default())?;
+            text = &text[place + character.len_utf8()..];
+        }
+        self.0.write_str(text)
     }
 }
 

@@ -234,7 +234,8 @@ fn check_complete(given: &Given<'_>) -> Result<()> {
         .constraints()
         .iter()
         .flat_map(|constraint| constraint.scope());
-    match variables.find(|&&variable| given.variables[variable as usize].is_none()) {
+    let own = &given.variables[..given.variables.len() - instance.auxiliary_variable_count()];
+    match variables.find(|&&variable| own.get(variable as usize) == Some(&None)) {
         Some(&variable) => {
             let name = try_format(format_args!("{}", instance.names.variable(variable)))?;
             fail!(Parse, "the variable {} has no value", Quoted(name))

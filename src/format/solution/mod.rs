@@ -89,18 +89,30 @@ impl Instance {
                 assignment[variable as usize] = integers.find(integer).unwrap_or(0) as Value;
             }
         }
-        let links = &self.problem.constraints()[costs.partial_sums.first_link..];
-        for (sum, link) in (sizes.len() - costs.partial_sums.count..sizes.len()).zip(links) {
-            while assignment[sum] + 1 < sizes[sum] && forbids(link, &assignment) {
-                assignment[sum] += 1;
-            }
-        }
+        self.fill_partial_sums(&mut assignment);
         let is_solution = solution.price.is_some() && self.price(&assignment)? == solution.price;
         Ok(is_solution.then_some(assignment))
     }
 
+    /// Gives each auxiliary variable the one value that the variables before it leave.
+    fn fill_partial_sums(&self, assignment: &mut [Value]) {
+        let (sizes, sums) = (
+            self.problem.domain_sizes(),
+            &self.cost_variables.partial_sums,
+        );
+        let links = &self.problem.constraints()[sums.first_link..];
+        for (sum, link) in (sizes.len() - sums.count..sizes.len()).zip(links) {
+            assignment[sum] = 0;
+            while assignment[sum] + 1 < sizes[sum] && forbids(link, assignment) {
+                assignment[sum] += 1;
+            }
+        }
+    }
+
     fn judge(&self, given: &Given<'_>, scanner: &mut Scanner<'_>) -> Result<Solution> {
-        let assignment = memory::collect(given.variables.iter().map(|value| value.unwrap_or(0)))?;
+        let mut assignment =
+            memory::collect(given.variables.iter().map(|value| value.unwrap_or(0)))?;
+        self.fill_partial_sums(&mut assignment);
         let (mut price, mut misfit, mut cost_values) = (self.price(&assignment)?, None, Vec::new());
         let mut broken_constraint = None;
         if price.is_none() {

@@ -7,7 +7,8 @@ use crate::format::input::Scanner;
 use crate::problem::Variable;
 
 pub(super) fn read(scanner: &mut Scanner<'_>, given: &mut Given<'_>) -> Result<()> {
-    let (variables, mut place) = (given.variables.len(), 0);
+    let variables = given.variables.len() - given.instance.auxiliary_variable_count();
+    let mut place = 0;
     loop {
         let word = scanner.word()?;
         // A name may hold `=` too, so the pair parts where a variable's name ends.

@@ -38,8 +38,8 @@ impl Instance {
     /// explanations that name them.
     ///
     /// Variables, values and constraints keep their numbers, and the new ones follow. A large domain
-    /// loses the values that its table does not list. Totals are the same as [amounts](Self::amount),
-    /// but the costs that stand for them may differ by a constant.
+    /// loses the values that its table does not list, and an explanation takes that domain as given.
+    /// Totals are the same as [amounts](Self::amount), but the costs that stand for them may differ by a constant.
     ///
     /// Fails with [`Limit`](crate::ErrorKind::Limit) if the values or the partial sums are too many to list.
     ///

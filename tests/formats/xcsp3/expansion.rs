@@ -206,6 +206,12 @@ fn check_starts(model: &Model, compact: &Instance, expanded: &Instance) {
         let given = compact.read_solution(text.as_bytes(), "s").unwrap();
         let start = expanded.expand_solution(&given).unwrap().unwrap();
         assert_eq!(values(expanded, &start), x);
+        let printed = expanded.instantiation(&start, false).unwrap();
+        let reread = |instance: &Instance| instance.read_solution(printed.as_bytes(), "s").unwrap();
+        assert_eq!(
+            (reread(expanded).assignment, reread(compact).price),
+            (start, given.price)
+        );
     }
 }
 
