@@ -10,6 +10,7 @@ use crate::memory::{self, Grow};
 pub struct Checkpoint(pub i32);
 
 /// An array whose changes can be undone, once recording has begun.
+#[derive(Default)]
 pub(crate) struct Trailed<T> {
     items: Vec<T>,
     undo: Vec<(u32, T)>,
@@ -102,6 +103,88 @@ impl<T> Deref for Trailed<T> {
         &self.items
     }
 }
+
+/// State that can go back to where it was, as a [`Trailed`] array can.
+pub(crate) trait Reversible: Sized {
+    type Mark: Copy;
+
+    /// Starts recording.
+    fn mark(&mut self) -> Self::Mark;
+
+    fn rewind(&mut self, mark: Self::Mark);
+
+    /// Forgets the past, and stops recording.
+    fn commit(&mut self);
+
+    /// A copy of the present, with no past.
+    fn try_clone(&self) -> Result<Self>;
+}
+
+impl<T: Copy> Reversible for Trailed<T> {
+    type Mark = usize;
+
+    #[inline]
+    fn mark(&mut self) -> usize {
+        Self::mark(self)
+    }
+
+    #[inline]
+    fn rewind(&mut self, position: usize) {
+        Self::rewind(self, position);
+    }
+
+    fn commit(&mut self) {
+        Self::commit(self);
+    }
+
+    fn try_clone(&self) -> Result<Self> {
+        Self::try_clone(self)
+    }
+}
+
+/// Makes a struct [`Reversible`] field by field, and declares its `Mark`. Every field must be named, so none is forgotten.
+/// Those that are `copied` become part of the mark, and those that are `fixed` are vectors that no restore touches.
+macro_rules! reversible {
+    ($name:ident {
+        copied: $($copied:ident: $Copied:ty),*;
+        fixed: $($fixed:ident),*;
+        parts: $($part:ident: $Part:ty),*;
+    }) => {
+        #[derive(Clone, Copy)]
+        pub(super) struct Mark {
+            $(pub $copied: $Copied,)*
+            $(pub $part: <$Part as $crate::trail::Reversible>::Mark,)*
+        }
+
+        impl $crate::trail::Reversible for $name {
+            type Mark = Mark;
+
+            #[inline]
+            fn mark(&mut self) -> Mark {
+                Mark { $($copied: self.$copied,)* $($part: self.$part.mark(),)* }
+            }
+
+            #[inline]
+            fn rewind(&mut self, mark: Mark) {
+                $(self.$copied = mark.$copied;)*
+                $(self.$part.rewind(mark.$part);)*
+            }
+
+            fn commit(&mut self) {
+                $(self.$part.commit();)*
+            }
+
+            fn try_clone(&self) -> $crate::error::Result<Self> {
+                Ok(Self {
+                    $($copied: self.$copied,)*
+                    $($fixed: $crate::memory::copied(&self.$fixed)?,)*
+                    $($part: self.$part.try_clone()?,)*
+                })
+            }
+        }
+    };
+}
+pub(crate) use reversible;
 
 /// The checkpoints that can still be restored, each with the `Mark` that its owner needs to do so.
 ///

@@ -17,19 +17,15 @@ pub(super) struct Queue {
 }
 
 impl Queue {
-    /// Makes room for the numbers below `count`, so that `push` never allocates.
+    /// Makes room for the numbers below `count`, so that `push` never allocates. Those that wait may be dropped.
     pub fn reserve(&mut self, count: usize) -> Result<()> {
         if self.ring.len() <= count {
-            let mut ring = memory::filled(0, (count + 1).next_power_of_two())?;
-            for (slot, index) in ring.iter_mut().zip(self.head..self.tail) {
-                *slot = self.ring[self.slot(index)];
-            }
-            (self.ring, self.head, self.tail) = (ring, 0, self.tail - self.head);
+            self.clear();
+            self.ring = memory::filled(0, (count + 1).next_power_of_two())?;
         }
         self.is_waiting.try_grow(count, false)
     }
 
-    #[inline]
     pub fn push(&mut self, number: usize) {
         self.push_if(number, true);
     }
@@ -67,12 +63,10 @@ impl Queue {
         }
     }
 
-    #[inline]
     pub fn is_empty(&self) -> bool {
         self.head == self.tail
     }
 
-    #[inline]
     pub fn clear(&mut self) {
         while self.pop().is_some() {}
     }
@@ -85,7 +79,6 @@ impl Queue {
         })
     }
 
-    #[inline]
     fn slot(&self, index: usize) -> usize {
         index & (self.ring.len() - 1)
     }

@@ -1,8 +1,8 @@
 //! The unit in which a network counts, for the methods that move fractions of the user's.
 
-use crate::cost::{self, Cost, FORBIDDEN};
+use super::method::Method;
+use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::problem::Problem;
-use crate::table::Table;
 
 /// Scaled totals stay below this, which leaves room for sums of a few of them.
 const ROOM: Cost = 1 << 60;
@@ -14,19 +14,19 @@ const RESOLUTION: f64 = 2048.0;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Magnitude {
     /// The sum of the tables' dearest costs.
-    total: Cost,
+    total: Sum,
     /// The sum of the logarithms of those above 0, and their number.
     logarithms: f64,
-    count: u32,
+    count: i32,
 }
 
 impl Magnitude {
-    pub fn note(&mut self, table: &Table, upper_bound: Cost) {
-        let dearest = table.dearest().min(upper_bound);
-        self.total = cost::add(self.total, dearest);
+    /// Counts a table's dearest cost in, or with a `sign` of -1 out again.
+    pub fn note(&mut self, dearest: Cost, sign: i32) {
         if dearest > 0 {
-            self.logarithms += (dearest as f64).log2();
-            self.count += 1;
+            self.total += Sum::from(sign) * Sum::from(dearest);
+            self.logarithms += f64::from(sign) * (dearest as f64).log2();
+            self.count += sign;
         }
     }
 
@@ -42,17 +42,18 @@ impl Magnitude {
 
     /// No solution costs more.
     pub fn largest(&self, problem: &Problem) -> Cost {
-        cost::add(self.total, problem.constant()).min(problem.upper_bound())
+        cost::from_sum(self.total + Sum::from(problem.constant())).min(problem.upper_bound())
     }
 
-    /// A power of two by which to multiply the costs. A `current` one is kept unless it is far out.
-    pub fn scale(&self, problem: &Problem, current: Option<Cost>) -> Cost {
+    /// A power of two by which to multiply the costs. It is 1 unless the method moves fractions.
+    /// A `current` one is kept unless it is far out.
+    pub fn scale(&self, problem: &Problem, method: Method, current: Option<Cost>) -> Cost {
+        if !method.moves_fractions() {
+            return 1;
+        }
         let room = (ROOM / self.largest(problem).max(1)).max(1);
-        let wanted = ((RESOLUTION / self.typical()) as Cost).max(1);
-        let scale = 1
-            << ((wanted as u64).next_power_of_two() as Cost)
-                .min(room)
-                .ilog2();
+        let wanted = ((RESOLUTION / self.typical()) as u64).next_power_of_two();
+        let scale = 1 << (wanted as Cost).min(room).ilog2();
         current
             .filter(|&current| current <= room && current <= 4 * scale && scale <= 2 * current)
             .unwrap_or(scale)
@@ -68,10 +69,6 @@ pub(super) fn ceiling(upper_bound: Cost, scale: Cost) -> Cost {
 }
 
 /// A lower bound in the user's units. Solutions cost whole numbers of them, so it is rounded up.
-#[inline]
 pub(super) fn unscaled(lower_bound: Cost, scale: Cost) -> Cost {
-    match scale {
-        1 => lower_bound,
-        _ => (lower_bound.max(0) as u64).div_ceil(scale as u64) as Cost,
-    }
+    -(-lower_bound >> scale.trailing_zeros())
 }

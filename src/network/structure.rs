@@ -8,37 +8,50 @@ use crate::problem::{Problem, Variable};
 use crate::table::Table;
 
 /// A problem, with the indexes that propagation needs.
+#[derive(Default)]
 pub(super) struct Structure {
     pub problem: Problem,
-    /// Per variable: the constraints on it, in the order of posting.
-    pub tables_of: Vec<Vec<u32>>,
-    /// Per constraint: whether it is wide and its unlisted tuples are free. Such a table seldom has anything to say.
-    pub is_drowsy: Vec<bool>,
-    /// Per constraint: whether it has unlisted tuples that are not free. Its rows then say little of what a call takes or gives.
-    pub has_costly_default: Vec<bool>,
-    /// Per variable: its constraints that are not drowsy.
-    pub alert_tables_of: Vec<Vec<u32>>,
-    /// Per variable: the others, each with its column there.
-    pub drowsy_tables_of: Vec<Vec<(u32, u32)>>,
+    /// Per variable.
+    pub links: Vec<Links>,
+    /// Per constraint.
+    pub profiles: Vec<Profile>,
     /// Per constraint: its columns, by increasing variable.
     pub orders: Vec<Vec<u32>>,
-    /// Per constraint: its dearest finite cost, and its arity.
-    pub extents: Vec<(Cost, i64)>,
+    /// At least the dearest cost and the arity of each table.
+    pub extreme: Profile,
     pub magnitude: Magnitude,
 }
 
+/// The constraints on a variable, in the order of posting: all, those that are not drowsy, and those that are.
+#[derive(Default)]
+pub(super) struct Links {
+    pub all: Vec<u32>,
+    pub alert: Vec<u32>,
+    pub drowsy: Vec<Link>,
+}
+
+pub(super) struct Link {
+    pub table: u32,
+    pub column: u32,
+}
+
+/// What the queue needs to know of a table.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Profile {
+    /// Its dearest finite cost.
+    pub dearest: Cost,
+    pub arity: u32,
+    /// Whether it is wide and its unlisted tuples are free. Such a table seldom has anything to say.
+    pub is_drowsy: bool,
+    /// Whether it has unlisted tuples that are not free. Its rows then say little of what a call takes or gives.
+    pub has_costly_default: bool,
+}
+
 impl Structure {
-    pub fn new(problem: Problem) -> Result<Self> {
+    pub fn new(problem: &Problem) -> Result<Self> {
         let mut structure = Self {
-            problem,
-            tables_of: Vec::new(),
-            is_drowsy: Vec::new(),
-            has_costly_default: Vec::new(),
-            alert_tables_of: Vec::new(),
-            drowsy_tables_of: Vec::new(),
-            orders: Vec::new(),
-            extents: Vec::new(),
-            magnitude: Magnitude::default(),
+            problem: problem.try_clone()?,
+            ..Self::default()
         };
         structure.catch_up()?;
         Ok(structure)
@@ -46,78 +59,65 @@ impl Structure {
 
     /// Indexes what has been added to the problem.
     pub fn catch_up(&mut self) -> Result<()> {
-        while self.tables_of.len() < self.problem.domain_sizes().len() {
-            self.alert_tables_of.try_push(Vec::new())?;
-            self.drowsy_tables_of.try_push(Vec::new())?;
-            self.tables_of.try_push(Vec::new())?;
+        while self.links.len() < self.problem.domain_sizes().len() {
+            self.links.try_push(Links::default())?;
         }
-        for (table, constraint) in self
-            .problem
-            .constraints()
-            .iter()
-            .enumerate()
-            .skip(self.orders.len())
-        {
-            let scope = constraint.scope();
+        for table in self.profiles.len()..self.problem.constraints().len() {
+            let scope = self.problem.constraints()[table].scope();
             let mut order = memory::collect(0..scope.len() as u32)?;
             order.sort_unstable_by_key(|&column| scope[column as usize]);
             self.orders.try_push(order)?;
-            let rows = constraint.table();
-            self.extents.try_push(extent(rows))?;
-            self.magnitude.note(rows, self.problem.upper_bound());
-            let is_drowsy = is_drowsy(rows);
-            self.is_drowsy.try_push(is_drowsy)?;
-            self.has_costly_default.try_push(has_costly_default(rows))?;
-            for (&variable, column) in scope.iter().zip(0..) {
-                match is_drowsy {
-                    true => {
-                        self.drowsy_tables_of[variable as usize].try_push((table as u32, column))?
-                    }
-                    false => self.alert_tables_of[variable as usize].try_push(table as u32)?,
-                }
-                self.tables_of[variable as usize].try_push(table as u32)?;
+            for &variable in scope {
+                self.links[variable as usize].all.try_push(table as u32)?;
             }
+            self.profiles.try_push(Profile::default())?;
+            self.index(table)?;
         }
         Ok(())
     }
 
-    /// Indexes a constraint's new table, but for the magnitude.
-    pub fn follow_replacement(&mut self, table: usize) -> Result<()> {
-        let constraint = &self.problem.constraints()[table];
-        let (rows, number) = (constraint.table(), table as u32);
-        self.extents[table] = extent(rows);
-        self.has_costly_default[table] = has_costly_default(rows);
-        if std::mem::replace(&mut self.is_drowsy[table], is_drowsy(rows)) == is_drowsy(rows) {
+    /// Indexes a constraint's table, in place of any that it had.
+    pub fn index(&mut self, number: usize) -> Result<()> {
+        let constraint = &self.problem.constraints()[number];
+        let new = Profile::of(constraint.table());
+        let old = std::mem::replace(&mut self.profiles[number], new);
+        self.extreme.dearest = self.extreme.dearest.max(new.dearest);
+        self.extreme.arity = self.extreme.arity.max(new.arity);
+        let (bound, table) = (self.problem.upper_bound(), number as u32);
+        self.magnitude.note(old.dearest.min(bound), -1);
+        self.magnitude.note(new.dearest.min(bound), 1);
+        let is_linked = old.arity > 0;
+        if is_linked && old.is_drowsy == new.is_drowsy {
             return Ok(());
         }
         for (&variable, column) in constraint.scope().iter().zip(0..) {
-            let alert = &mut self.alert_tables_of[variable as usize];
-            let drowsy = &mut self.drowsy_tables_of[variable as usize];
-            let alert_place = alert.partition_point(|&other| other < number);
-            let drowsy_place = drowsy.partition_point(|other| other.0 < number);
-            if is_drowsy(rows) {
+            let Links { alert, drowsy, .. } = &mut self.links[variable as usize];
+            let alert_place = alert.partition_point(|&other| other < table);
+            let drowsy_place = drowsy.partition_point(|other| other.table < table);
+            if new.is_drowsy {
                 drowsy.try_reserve(1)?;
-                drowsy.insert(drowsy_place, (alert.remove(alert_place), column));
+                drowsy.insert(drowsy_place, Link { table, column });
+                alert.drain(alert_place..alert_place + usize::from(is_linked));
             } else {
                 alert.try_reserve(1)?;
-                alert.insert(alert_place, drowsy.remove(drowsy_place).0);
+                alert.insert(alert_place, table);
+                drowsy.drain(drowsy_place..drowsy_place + usize::from(is_linked));
             }
         }
         Ok(())
     }
 
-    /// Takes the magnitude anew, after costs may have fallen.
-    pub fn weigh_again(&mut self) {
-        self.magnitude = Magnitude::default();
-        for constraint in self.problem.constraints() {
-            self.magnitude
-                .note(constraint.table(), self.problem.upper_bound());
+    /// Sets the problem's upper bound, which caps the costs that the magnitude counts.
+    pub fn set_upper_bound(&mut self, upper_bound: Cost) -> Result<()> {
+        let lowest = upper_bound.min(self.problem.upper_bound());
+        self.problem.set_upper_bound(upper_bound)?;
+        if lowest < self.extreme.dearest {
+            self.magnitude = Magnitude::default();
+            for profile in &self.profiles {
+                self.magnitude.note(profile.dearest.min(upper_bound), 1);
+            }
         }
-    }
-
-    #[inline]
-    pub fn has_drowsy(&self, variable: usize) -> bool {
-        !self.drowsy_tables_of[variable].is_empty()
+        Ok(())
     }
 
     /// The column of a variable that is in a table's scope.
@@ -127,20 +127,23 @@ impl Structure {
             as usize
     }
 
-    #[inline]
     pub fn scope(&self, table: usize) -> &[Variable] {
         self.problem.constraints()[table].scope()
     }
+
+    /// The table as it was given, with no cost moved.
+    pub fn table(&self, table: usize) -> &Table {
+        self.problem.constraints()[table].table()
+    }
 }
 
-fn extent(table: &Table) -> (Cost, i64) {
-    (table.dearest(), table.arity() as i64)
-}
-
-fn is_drowsy(table: &Table) -> bool {
-    table.arity() > 2 && table.has_unlisted() && table.default_cost() == 0
-}
-
-fn has_costly_default(table: &Table) -> bool {
-    table.has_unlisted() && table.default_cost() > 0
+impl Profile {
+    fn of(table: &Table) -> Self {
+        Self {
+            dearest: table.dearest(),
+            arity: table.arity() as u32,
+            is_drowsy: table.arity() > 2 && table.has_unlisted() && table.default_cost() == 0,
+            has_costly_default: table.has_unlisted() && table.default_cost() > 0,
+        }
+    }
 }

@@ -2,22 +2,27 @@
 //! checkpoint, so that a checkpoint costs the same however many tables there are.
 
 use std::iter::repeat_n;
+use std::ops::Range;
 
-use crate::cost::{Cost, FORBIDDEN};
+use super::variables::Columns;
+use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::{self, State, Workspace};
-use crate::trail::Trailed;
+use crate::meter::{Flow, Halt, Meter};
+use crate::problem::Problem;
+use crate::propagator::{self, Measure, Setup, State, Step, Workspace};
+use crate::table::Table;
+use crate::trail::{Reversible, Trailed};
 
 pub(super) struct Tables {
+    setup: Setup,
+    /// Those of the first tables, as far as `build` has got.
     states: Vec<State>,
     pub work: Workspace,
     /// The tables for which `work` is large enough. A clone sizes its own on first use.
     reserved: usize,
     /// Per table: its variables with more than one value, or 0 once it has nothing left to give.
     pub open: Trailed<u32>,
-    /// Per table: the gap under which it last tested its tuples.
-    pub tested_gap: Trailed<Cost>,
     /// Per table: its live rows as of its last revision, side by side since they are read so often.
     live_rows: Vec<u32>,
     largest_sizes: Vec<u32>,
@@ -27,16 +32,16 @@ pub(super) struct Tables {
     epoch: u64,
 }
 
-pub(super) type Mark = [usize; 3];
+pub(super) type Mark = [usize; 2];
 
 impl Tables {
-    pub fn new() -> Self {
+    pub fn new(setup: Setup) -> Self {
         Self {
+            setup,
             states: Vec::new(),
             work: Workspace::default(),
             reserved: 0,
-            open: Trailed::new(Vec::new()),
-            tested_gap: Trailed::new(Vec::new()),
+            open: Trailed::default(),
             live_rows: Vec::new(),
             largest_sizes: Vec::new(),
             undo: Vec::new(),
@@ -45,45 +50,55 @@ impl Tables {
         }
     }
 
-    pub fn add(&mut self, state: State, open: u32) -> Result<()> {
+    pub fn add(&mut self, table: &Table, open: u32) -> Result<()> {
         self.open.append(repeat_n(open, 1))?;
-        self.tested_gap.append(repeat_n(FORBIDDEN, 1))?;
         self.marked_in.try_push(0)?;
-        self.largest_sizes.try_push(state.table().largest_size())?;
-        self.live_rows.try_push(state.live_rows() as u32)?;
-        self.states.try_push(state)
+        self.largest_sizes.try_push(table.largest_size())?;
+        self.live_rows.try_push(table.row_count() as u32)
+    }
+
+    /// Makes the states that are missing. No table may be called until this has ended.
+    pub fn build(&mut self, problem: &Problem, meter: &mut Meter) -> Flow {
+        for table in self.states.len()..self.count() {
+            meter.charge(self.work_of(table, true))?;
+            let state = State::new(problem.constraints()[table].table(), self.setup)?;
+            self.states.try_push(state)?;
+            self.count_rows(table);
+        }
+        Ok(())
+    }
+
+    pub fn is_built(&self) -> bool {
+        self.states.len() == self.count()
     }
 
     /// Takes the place of a table, with the same domain sizes, that has had no call.
-    pub fn replace(&mut self, table: usize, state: State) {
-        self.states[table] = state;
-        self.count_rows(table);
-        self.reserved = self.reserved.min(table);
+    pub fn replace(&mut self, number: usize, table: &Table) -> Result<()> {
+        self.states[number] = State::new(table, self.setup)?;
+        self.count_rows(number);
+        self.reserved = self.reserved.min(number);
+        Ok(())
     }
 
-    #[inline]
     pub fn count(&self) -> usize {
-        self.states.len()
+        self.live_rows.len()
     }
 
-    #[inline]
     pub fn state(&self, table: usize) -> &State {
         &self.states[table]
     }
 
-    #[inline]
     pub fn live_rows(&self, table: usize) -> usize {
         self.live_rows[table] as usize
     }
 
-    #[inline]
-    pub fn count_rows(&mut self, table: usize) {
+    fn count_rows(&mut self, table: usize) {
         self.live_rows[table] = self.states[table].live_rows() as u32;
     }
 
     /// A table's state, ready to be changed, and the workspace for that.
     #[inline]
-    pub fn open_up(&mut self, table: usize) -> Result<(&mut State, &mut Workspace)> {
+    fn open_up(&mut self, table: usize) -> Result<(&mut State, &mut Workspace)> {
         while let Some(state) = self.states.get(self.reserved) {
             state.reserve(&mut self.work)?;
             self.reserved += 1;
@@ -96,21 +111,40 @@ impl Tables {
         Ok((state, &mut self.work))
     }
 
-    pub fn mark(&mut self) -> Mark {
-        self.epoch += 1;
-        [self.undo.len(), self.open.mark(), self.tested_gap.mark()]
+    /// Has a table take a step, which leaves its batch in `work`.
+    #[inline]
+    pub fn revise(
+        &mut self,
+        table: usize,
+        columns: Columns<impl Fn(usize) -> bool>,
+        tests_unary: bool,
+        step: Step,
+    ) -> Result<()> {
+        let (state, work) = self.open_up(table)?;
+        state.revise(work, columns.shown(), tests_unary, step)?;
+        self.count_rows(table);
+        Ok(())
     }
 
-    pub fn rewind(&mut self, [undo, open, tested_gap]: Mark) {
-        self.epoch += 1;
-        for (table, mark) in self.undo[undo..].iter().rev() {
-            let state = &mut self.states[*table as usize];
-            state.rewind(mark);
-            self.live_rows[*table as usize] = state.live_rows() as u32;
-        }
-        self.undo.truncate(undo);
-        self.open.rewind(open);
-        self.tested_gap.rewind(tested_gap);
+    /// Writes the least costs of the `wanted` columns, one after the other. It is a conflict if no tuple is below the gap.
+    pub fn least_costs(
+        &mut self,
+        table: usize,
+        columns: Columns<impl Fn(usize) -> bool>,
+        measure: Measure,
+        wanted: Range<usize>,
+        least: &mut Vec<Cost>,
+    ) -> Flow {
+        let (state, work) = self.open_up(table)?;
+        least.try_grow(state.table().value_count(), 0)?;
+        let wanted = (wanted, &mut least[..state.table().value_count()]);
+        let any = state.least_costs(work, columns.shown(), (false, measure), wanted)?;
+        any.then_some(()).ok_or(Halt::Conflict)
+    }
+
+    /// Whether a mark has been taken since the last commit.
+    pub fn is_recording(&self) -> bool {
+        self.epoch > 0
     }
 
     pub fn called_since(&self, [undo, ..]: Mark) -> impl Iterator<Item = usize> {
@@ -119,37 +153,53 @@ impl Tables {
 
     /// About the nanoseconds that a call on a table will take.
     #[inline]
-    pub fn work_of(&self, table: usize, balances: bool) -> u64 {
-        let (open, rows) = (
-            u64::from(self.open[table]),
-            u64::from(self.live_rows[table]),
-        );
+    pub fn work_of(&self, table: usize, diffuses: bool) -> u64 {
+        let open = u64::from(self.open[table]);
+        let rows = u64::from(self.live_rows[table]);
         let values = rows.min(self.largest_sizes[table].into());
-        match balances {
+        match diffuses {
             true => 500 + open * (200 + 12 * values + 2 * rows),
             false => 450 + open * (50 + 4 * values + rows / 8),
         }
     }
+}
 
-    pub fn commit(&mut self) {
+impl Reversible for Tables {
+    type Mark = Mark;
+
+    fn mark(&mut self) -> Mark {
+        self.epoch += 1;
+        [self.undo.len(), self.open.mark()]
+    }
+
+    fn rewind(&mut self, [undo, open]: Mark) {
+        self.epoch += 1;
+        for (table, mark) in self.undo[undo..].iter().rev() {
+            let state = &mut self.states[*table as usize];
+            state.rewind(mark);
+            self.live_rows[*table as usize] = state.live_rows() as u32;
+        }
+        self.undo.truncate(undo);
+        self.open.rewind(open);
+    }
+
+    fn commit(&mut self) {
         if std::mem::take(&mut self.epoch) > 0 {
             self.undo.clear();
             self.marked_in.fill(0);
             self.states.iter_mut().for_each(State::commit);
             self.open.commit();
-            self.tested_gap.commit();
         }
     }
 
-    pub fn try_clone(&self) -> Result<Self> {
+    fn try_clone(&self) -> Result<Self> {
         Ok(Self {
             states: memory::try_collect(self.states.iter().map(State::try_clone))?,
             open: self.open.try_clone()?,
-            tested_gap: self.tested_gap.try_clone()?,
             live_rows: memory::copied(&self.live_rows)?,
             largest_sizes: memory::copied(&self.largest_sizes)?,
             marked_in: memory::filled(0, self.count())?,
-            ..Self::new()
+            ..Self::new(self.setup)
         })
     }
 }

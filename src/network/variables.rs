@@ -10,7 +10,7 @@ use crate::memory::{self, Grow};
 use crate::problem::Variable;
 use crate::propagator::{Glance, View};
 use crate::table::Value;
-use crate::trail::Trailed;
+use crate::trail::{Trailed, reversible};
 
 /// Where a variable's words and unary costs lie.
 #[derive(Clone, Copy)]
@@ -20,27 +20,44 @@ struct Place {
     size: u32,
 }
 
+/// What a network shows as the unary costs.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Shown {
+    #[default]
+    Unary,
+    /// The unary costs in the user's units, which are this power of two larger, rounded down.
+    Rounded(u32),
+    /// The prices that the consistency gives to `show`.
+    Prices,
+}
+
+#[derive(Default)]
 pub(super) struct Variables {
     places: Vec<Place>,
     words: Trailed<u64>,
     unary: Trailed<Cost>,
-    /// If costs are scaled and a host may read them: the power of two, and `unary` in the user's units, rounded down.
-    shift: Option<u32>,
-    unscaled: Trailed<Cost>,
+    kind: Shown,
+    /// Laid out as `unary` is, and empty if that is what is shown.
+    shown: Trailed<Cost>,
     /// Per variable: the values left.
     sizes: Trailed<u32>,
     /// Per variable: at least the unary cost of each value left.
     dearest: Trailed<Cost>,
 }
 
-pub(super) type Mark = [usize; 5];
+reversible!(Variables {
+    copied: kind: Shown;
+    fixed: places;
+    parts: words: Trailed<u64>, unary: Trailed<Cost>, shown: Trailed<Cost>,
+        sizes: Trailed<u32>, dearest: Trailed<Cost>;
+});
 
 /// Some variables, as the columns of a table. Only those that `shares_costs` accepts show their unary costs.
 pub(super) struct Columns<'a, F> {
-    pub variables: &'a Variables,
-    pub scope: &'a [Variable],
-    pub gap: Cost,
-    pub shares_costs: F,
+    variables: &'a Variables,
+    scope: &'a [Variable],
+    gap: Cost,
+    shares_costs: F,
 }
 
 impl<F: Fn(usize) -> bool> Columns<'_, F> {
@@ -51,48 +68,36 @@ impl<F: Fn(usize) -> bool> Columns<'_, F> {
         let (scope, dearest) = (self.scope, &self.variables.dearest[..places.len()]);
         (self, move |column: usize| {
             let variable = scope[column] as usize;
-            let word = words[places[variable].first_word as usize];
-            (
-                word,
-                (self.shares_costs)(variable).then_some(dearest[variable]),
-            )
+            let dearest = (self.shares_costs)(variable).then_some(dearest[variable]);
+            (words[places[variable].first_word as usize], dearest)
         })
     }
 }
 
 impl<F: Fn(usize) -> bool> View for Columns<'_, F> {
-    #[inline]
     fn domain(&self, column: usize) -> &[u64] {
         self.variables.domain(self.scope[column] as usize)
     }
 
-    #[inline]
     fn unary_costs(&self, column: usize) -> Option<&[Cost]> {
         let variable = self.scope[column] as usize;
         (self.shares_costs)(variable).then(|| self.variables.unary(variable))
     }
 
-    #[inline]
     fn lower_bound(&self) -> Cost {
         0
     }
 
-    #[inline]
     fn upper_bound(&self) -> Cost {
         self.gap
     }
 }
 
 impl Variables {
-    pub fn new(shown_scale: Option<Cost>) -> Self {
+    pub fn new(kind: Shown) -> Self {
         Self {
-            shift: shown_scale.filter(|&scale| scale > 1).map(Cost::ilog2),
-            unscaled: Trailed::new(Vec::new()),
-            places: Vec::new(),
-            words: Trailed::new(Vec::new()),
-            unary: Trailed::new(Vec::new()),
-            sizes: Trailed::new(Vec::new()),
-            dearest: Trailed::new(Vec::new()),
+            kind,
+            ..Self::default()
         }
     }
 
@@ -104,79 +109,79 @@ impl Variables {
         };
         self.words.append(domain::full(size))?;
         self.unary.append(repeat_n(0, size as usize))?;
-        if self.shift.is_some() {
-            self.unscaled.append(repeat_n(0, size as usize))?;
+        if self.kind != Shown::Unary {
+            self.shown.append(repeat_n(0, size as usize))?;
         }
         self.sizes.append(repeat_n(size, 1))?;
         self.dearest.append(repeat_n(0, 1))?;
         self.places.try_push(place)
     }
 
-    #[inline]
     pub fn count(&self) -> usize {
         self.places.len()
     }
 
     /// The variable's place in an array with an entry per variable and value.
-    #[inline]
     pub fn cells(&self, variable: usize) -> Range<usize> {
-        let Place {
-            first_value, size, ..
-        } = self.places[variable];
-        first_value as usize..first_value as usize + size as usize
+        let place = self.places[variable];
+        place.first_value as usize..place.first_value as usize + place.size as usize
     }
 
-    pub fn cell_count(&self) -> usize {
-        self.unary.len()
+    pub fn all_unary(&self) -> &[Cost] {
+        &self.unary
     }
 
-    #[inline]
     fn word_range(&self, variable: usize) -> Range<usize> {
-        let Place {
-            first_word, size, ..
-        } = self.places[variable];
-        first_word as usize..first_word as usize + domain::word_count(size)
+        let place = self.places[variable];
+        place.first_word as usize..place.first_word as usize + domain::word_count(place.size)
     }
 
-    #[inline]
     pub fn domain(&self, variable: usize) -> &[u64] {
         &self.words[self.word_range(variable)]
     }
 
-    #[inline]
     pub fn unary(&self, variable: usize) -> &[Cost] {
         &self.unary[self.cells(variable)]
     }
 
-    /// The unary costs in the user's units.
-    pub fn shown_unary(&self, variable: usize) -> &[Cost] {
-        match self.shift {
-            Some(_) => &self.unscaled[self.cells(variable)],
-            None => self.unary(variable),
+    /// What each value adds to the lower bound, in the user's units.
+    pub fn shown(&self, variable: usize) -> &[Cost] {
+        match self.kind {
+            Shown::Unary => self.unary(variable),
+            _ => &self.shown[self.cells(variable)],
         }
     }
 
-    #[inline]
+    /// The same in the network's.
+    pub fn prices(&self, variable: usize) -> &[Cost] {
+        match self.kind {
+            Shown::Prices => self.shown(variable),
+            _ => self.unary(variable),
+        }
+    }
+
+    /// Sets the prices of the values left.
+    pub fn show(&mut self, variable: usize, price: impl Fn(Value) -> Cost) -> Result<()> {
+        let first = self.cells(variable).start;
+        domain::values(&self.words[self.word_range(variable)])
+            .try_for_each(|value| self.shown.update(first + value as usize, price(value)))
+    }
+
     pub fn sizes(&self) -> &[u32] {
         &self.sizes
     }
 
-    #[inline]
     pub fn dearest(&self, variable: usize) -> Cost {
         self.dearest[variable]
     }
 
     /// A scope as a table's columns.
-    #[inline]
-    pub fn columns<'a, F>(
+    pub fn columns<'a, F: Fn(usize) -> bool>(
         &'a self,
         scope: &'a [Variable],
         gap: Cost,
         shares_costs: F,
-    ) -> Columns<'a, F>
-    where
-        F: Fn(usize) -> bool,
-    {
+    ) -> Columns<'a, F> {
         Columns {
             variables: self,
             scope,
@@ -188,32 +193,38 @@ impl Variables {
     /// Removes the values that `is_kept` rejects, given each with its unary cost.
     #[inline]
     pub fn retain(&mut self, variable: usize, is_kept: impl Fn(Value, Cost) -> bool) -> Result<()> {
-        let mut size = self.sizes[variable];
-        for (word, first) in self.word_range(variable).zip((0..).step_by(64)) {
-            let unary = self.unary(variable);
-            let mut removed = 0;
-            for bit in domain::bits(self.words[word]) {
-                removed |= u64::from(!is_kept(first + bit, unary[(first + bit) as usize])) << bit;
-            }
-            if removed != 0 {
-                size -= removed.count_ones();
-                self.words.set(word, self.words[word] & !removed)?;
-            }
-        }
-        self.sizes.set(variable, size)
+        self.remove(variable, |all, number, word| {
+            let (first, unary) = (64 * number as Value, all.unary(variable));
+            domain::bits(word).fold(0, |removed, bit| {
+                removed | u64::from(!is_kept(first + bit, unary[(first + bit) as usize])) << bit
+            })
+        })
     }
 
     /// Removes the values whose bits are not in `mask(word)`, given each word's number.
-    #[inline]
     pub fn mask(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
+        self.remove(variable, |_, number, word| word & !mask(number))
+    }
+
+    /// `lost` is given each word of the domain, after its number, and returns the bits that go.
+    #[inline]
+    fn remove(&mut self, variable: usize, lost: impl Fn(&Self, usize, u64) -> u64) -> Result<()> {
         let mut size = self.sizes[variable];
         for (number, word) in self.word_range(variable).enumerate() {
-            let kept = self.words[word] & mask(number);
-            if kept != self.words[word] {
-                size -= (self.words[word] ^ kept).count_ones();
-                self.words.set(word, kept)?;
+            let removed = lost(self, number, self.words[word]);
+            if removed != 0 {
+                size -= removed.count_ones();
+                self.words.set(word, self.words[word] ^ removed)?;
             }
         }
+        self.sizes.update(variable, size)
+    }
+
+    /// Gives a variable all its values back.
+    pub fn refill(&mut self, variable: usize) -> Result<()> {
+        let size = self.places[variable].size;
+        let mut words = self.word_range(variable).zip(domain::full(size));
+        words.try_for_each(|(word, full)| self.words.update(word, full))?;
         self.sizes.update(variable, size)
     }
 
@@ -222,10 +233,19 @@ impl Variables {
     pub fn shift(&mut self, variable: usize, value: Value, amount: Cost) -> Result<()> {
         let cell = (self.places[variable].first_value + value) as usize;
         let cost = cost::add(self.unary[cell], amount);
-        if let Some(shift) = self.shift {
-            self.unscaled.update(cell, cost >> shift)?;
+        if let Shown::Rounded(shift) = self.kind {
+            self.shown.update(cell, cost >> shift)?;
         }
         self.unary.set(cell, cost)
+    }
+
+    /// Gives the values left these unary costs, in order.
+    pub fn set_unary(&mut self, variable: usize, costs: impl Iterator<Item = Cost>) -> Result<()> {
+        let values = memory::collect(domain::values(self.domain(variable)))?;
+        for (value, cost) in values.into_iter().zip(costs) {
+            self.shift(variable, value, cost - self.unary(variable)[value as usize])?;
+        }
+        self.set_dearest(variable, self.unary_range(variable).1)
     }
 
     /// The least and the largest unary cost of the values left.
@@ -234,12 +254,10 @@ impl Variables {
         let (unary, domain) = (self.unary(variable), self.domain(variable));
         if let (&[word], ..=8) = (domain, unary.len()) {
             // A loop of fixed length is never mispredicted.
-            let costs = unary
-                .iter()
-                .enumerate()
-                .map(|(value, &cost)| (cost, (word >> value) & 1 == 1));
-            return costs.fold((FORBIDDEN, 0), |(least, largest), (cost, is_left)| {
-                let kept = |other| std::hint::select_unpredictable(is_left, cost, other);
+            let costs = unary.iter().enumerate();
+            return costs.fold((FORBIDDEN, 0), |(least, largest), (at, &cost)| {
+                let kept =
+                    |other| std::hint::select_unpredictable(word >> at & 1 == 1, cost, other);
                 (least.min(kept(FORBIDDEN)), largest.max(kept(0)))
             });
         }
@@ -260,50 +278,11 @@ impl Variables {
         Ok(())
     }
 
-    #[inline]
     pub fn set_dearest(&mut self, variable: usize, dearest: Cost) -> Result<()> {
         self.dearest.update(variable, dearest)
     }
 
-    pub fn mark(&mut self) -> Mark {
-        [
-            self.words.mark(),
-            self.unary.mark(),
-            self.sizes.mark(),
-            self.dearest.mark(),
-            self.unscaled.mark(),
-        ]
-    }
-
-    pub fn rewind(&mut self, [words, unary, sizes, dearest, unscaled]: Mark) {
-        self.unscaled.rewind(unscaled);
-        self.words.rewind(words);
-        self.unary.rewind(unary);
-        self.sizes.rewind(sizes);
-        self.dearest.rewind(dearest);
-    }
-
-    pub fn shrunk_since(&self, [_, _, sizes, ..]: Mark) -> impl Iterator<Item = usize> {
-        self.sizes.changed_since(sizes)
-    }
-
-    pub fn commit(&mut self) {
-        self.words.commit();
-        self.unary.commit();
-        self.sizes.commit();
-        self.dearest.commit();
-        self.unscaled.commit();
-    }
-
-    pub fn try_clone(&self) -> Result<Self> {
-        Ok(Self {
-            places: memory::copied(&self.places)?,
-            words: self.words.try_clone()?,
-            unary: self.unary.try_clone()?,
-            sizes: self.sizes.try_clone()?,
-            dearest: self.dearest.try_clone()?,
-            shift: self.shift,
-            unscaled: self.unscaled.try_clone()?,
-        })
+    pub fn shrunk_since(&self, mark: Mark) -> impl Iterator<Item = usize> {
+        self.sizes.changed_since(mark.sizes)
     }
 }

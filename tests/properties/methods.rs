@@ -149,6 +149,63 @@ fn a_network_that_moves_fractions_takes_in_far_larger_costs_later() {
     }
 }
 
+/// Propagates, and then no solution may cost less than the bound and its unary costs.
+fn check_sums(network: &mut Network, problem: &PlainProblem) {
+    assert!(network.propagate().unwrap());
+    for (assignment, cost) in problem.assignments() {
+        let unary = |(variable, &value): (u32, &u32)| {
+            network.unary_costs(variable).unwrap()[value as usize]
+        };
+        let sum = (0..)
+            .zip(&assignment)
+            .map(unary)
+            .fold(network.lower_bound(), Cost::saturating_add);
+        assert!(sum <= cost, "{assignment:?} costs {cost}, and shows {sum}");
+    }
+}
+
+#[test]
+fn unary_costs_add_to_the_bound_after_a_change_of_unit() {
+    let mut ternary = [0; 16];
+    ternary[5] = 13;
+    let mut problem = PlainProblem::new(&[2, 4, 2])
+        .with(&[2, 1], &[517, 309, 0, 317, 524, 838, 0, 0])
+        .with(&[2, 0], &[360, 881, 349, 527])
+        .with(&[2, 1, 0], &ternary)
+        .with(&[0, 2], &[307, 307, 134, 0])
+        .with(&[0], &[413, 645]);
+    problem.constant = 690;
+    let mut network = Network::new(Method::Vac, Kernel::Tuned).unwrap();
+    for &size in &problem.sizes {
+        network.add_variable(size).unwrap();
+    }
+    for (table, scope) in &problem.tables {
+        network.add_table(&table.build(), scope).unwrap();
+    }
+    network.add_constant(problem.constant).unwrap();
+    check_sums(&mut network, &problem);
+    const B: Cost = 1 << 62;
+    let costs = [B + 2, 0, 0, B, 0, B - 2, B + 2, 0, B, 1, 1, 0, 0, 0, 0, B];
+    let problem = problem.with(&[1, 0, 2], &costs);
+    let (table, scope) = problem.tables.last().unwrap();
+    network.add_table(&table.build(), scope).unwrap();
+    assert_eq!(problem.cost(&[0, 2, 1]), 1760);
+    check_sums(&mut network, &problem);
+}
+
+#[test]
+fn directed_counts_show_what_a_value_adds_to_their_bound() {
+    let problem = PlainProblem::new(&[2, 2])
+        .with(&[0], &[0, 5])
+        .with(&[0, 1], &[9, 9, 0, 0]);
+    for method in [Method::PfcMrdac, Method::PfcMrdacGen] {
+        let mut network = Network::from_problem(&problem.build(), method, Kernel::Tuned).unwrap();
+        check_sums(&mut network, &problem);
+        assert_eq!(network.lower_bound(), 5);
+        assert_eq!(network.unary_costs(0).unwrap(), [4, 0]);
+    }
+}
+
 /// Propagates, and then every assignment must still have its own cost.
 fn check_every_cost(network: &mut Network, problem: &PlainProblem) {
     network.propagate().unwrap();

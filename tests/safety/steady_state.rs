@@ -1,6 +1,7 @@
 //! Calls allocate nothing once warm, restores never do, and no undo data piles up unasked.
 
-use wstr::{Method, Network, Propagator, Table};
+use fastrand::Rng;
+use wstr::{Method, Network, Problem, Propagator, Table};
 
 use crate::allocator::{counting, live_bytes};
 use crate::isolated;
@@ -55,7 +56,49 @@ fn dive_in_network(network: &mut Network) -> usize {
     total
 }
 
+/// A chain of tables of arity 4 that overlap on two variables. Diffusion creeps along it for a long time.
+fn chain(links: u32) -> Problem {
+    let (mut problem, mut rng) = (Problem::new(), Rng::with_seed(1));
+    for _ in 0..2 * links + 2 {
+        problem.add_variable(2).unwrap();
+    }
+    for first in (0..2 * links).step_by(2) {
+        let costs = [0; 16].map(|_| rng.i64(0..4));
+        let scope = [0, 1, 2, 3].map(|column| first + column);
+        problem
+            .add_table(&Table::dense(&[2; 4], &costs).unwrap(), &scope)
+            .unwrap();
+    }
+    problem
+}
+
 isolated! {
+    fn the_way_to_vac_leaves_no_undo_data() {
+        let mut network = Network::from_problem(&chain(60), Method::Vac, KERNELS[1]).unwrap();
+        let before = live_bytes();
+        assert!(network.propagate().unwrap());
+        assert!(live_bytes() < before + 60 * 2000, "{} bytes", live_bytes() - before);
+    }
+
+    fn a_change_after_a_change_allocates_for_its_own_table_at_most() {
+        let (problem, table) = (chain(200), Table::dense(&[2; 4], &[3; 16]).unwrap());
+        for &method in Method::ALL {
+            let mut network = Network::from_problem(&problem, method, KERNELS[1]).unwrap();
+            (0..402).for_each(|variable| network.assign(variable, 0).unwrap());
+            assert!(network.propagate().unwrap());
+            assert!(counting(|| network.retract(0)).1 > 200);
+            for link in 1..200 {
+                let (changed, allocations) = counting(|| {
+                    network.retract(link as u32)?;
+                    network.replace_table(link, &table)?;
+                    network.set_enabled(link - 1, link % 2 == 0)?;
+                    network.set_upper_bound(10_000 + link as i64)
+                });
+                assert!(changed.is_ok() && allocations < 100, "{method}: {allocations}");
+            }
+        }
+    }
+
     fn a_warm_propagator_allocates_nothing_and_a_restore_never_does() {
         for_seeds(60, |rng| {
             for layout in [Layout::small(rng), Layout::unlisted(rng, 300), Layout::long(rng, 1500), Layout::starred(rng, 50, 300), Layout::large_domains(rng)] {

@@ -16,13 +16,13 @@ pub fn unary_costs(network: &Network) -> Vec<BTreeMap<Value, Sum>> {
             network.domain_sizes()[variable as usize] as usize
         );
         let (costs, shown) = (
-            network.live.variables.unary(variable as usize),
+            network.store.variables.prices(variable as usize),
             network.unary_costs(variable).unwrap(),
         );
         let priced = |value| {
             assert_eq!(
                 shown[value as usize],
-                costs[value as usize] / network.live.scale
+                costs[value as usize] / network.store.scalars.scale
             );
             (value, costs[value as usize].into())
         };
@@ -62,7 +62,7 @@ impl Fixpoint {
             .collect();
         let constraints = network.problem().constraints().iter().enumerate();
         let tables = constraints.map(|(number, constraint)| {
-            let (table, state) = (constraint.table(), network.live.tables.state(number));
+            let (table, state) = (constraint.table(), network.store.tables.state(number));
             let priced = |tuple: Tuple| {
                 let cost = state.signed_price(table.cost(&tuple).unwrap(), |column| tuple[column]);
                 // A tuple that has gone negative is in no solution. Only wildcards may still count it.
@@ -82,17 +82,17 @@ impl Fixpoint {
         });
         Self {
             method: network.method(),
-            scale: network.live.scale.into(),
+            scale: network.store.scalars.scale.into(),
             epsilon: network
                 .structure
                 .magnitude
-                .epsilon(network.live.scale)
+                .epsilon(network.store.scalars.scale)
                 .into(),
             lower: match network.method() {
-                Method::Vac | Method::Osac => network.live.scalars.c0.into(),
+                Method::Vac | Method::Osac => network.store.scalars.c0.into(),
                 _ => network.lower_bound().into(),
             },
-            upper: network.live.scalars.ceiling.into(),
+            upper: network.store.scalars.ceiling.into(),
             tables: tables.collect(),
             unary,
         }

@@ -3,6 +3,7 @@
 
 mod counts;
 mod definitions;
+mod growth;
 #[path = "../../../tests/oracle/mod.rs"]
 pub(crate) mod oracle;
 
@@ -51,7 +52,7 @@ impl Walk {
 
     /// Propagates and checks the result. Returns false on a conflict.
     fn propagate(&mut self) -> bool {
-        let is_root = self.networks[0].live.scalars.is_fresh;
+        let is_root = self.networks[0].store.scalars.is_fresh;
         let is_sound = self.agree(|network| network.propagate().unwrap());
         let domains = &self.decisions.domains;
         let is_within = |all: &Tuple| domains.iter().zip(all).all(|(it, at)| it.contains(at));
@@ -63,7 +64,7 @@ impl Walk {
             return false;
         }
         self.agree(|network| (network.lower_bound(), definitions::unary_costs(network)));
-        self.decisions.is_capped |= self.networks[0].live.extensions_left == 0;
+        self.decisions.is_capped |= self.networks[0].consistency.is_capped();
         let fixpoint = Fixpoint::of(&self.networks[0]);
         fixpoint.check_invariant(&within);
         let is_met = match self.networks[0].method() {

@@ -2,8 +2,8 @@
 //!
 //! Every step follows [`wstr::filter`], and leaves its changes in the batch.
 
-mod balance;
 mod cheapest;
+mod diffusion;
 mod directional;
 pub(super) mod single;
 pub(super) mod wstr;
@@ -27,7 +27,7 @@ pub(crate) enum Step<'a> {
     Directional(&'a [u32]),
     /// The cheapest extended cost goes to `c0`, and the columns share what is left, from the last one
     /// on if `backwards`. Each value has a tuple, perhaps none of cost 0. The call must test unary costs.
-    Balance { backwards: bool },
+    Diffuse { backwards: bool },
     /// The cheapest extended cost goes to `c0`, and the table keeps all the rest. Likewise.
     Absorb,
 }
@@ -55,11 +55,11 @@ impl Step<'_> {
             Self::Supports => None,
             Self::Cheapest => cheapest::gather(call).map(|()| None)?,
             Self::Directional(order) => directional::gather(call, order).map(|()| Some(order))?,
-            Self::Balance { .. } | Self::Absorb => {
-                balance::gather(call)?;
+            Self::Diffuse { .. } | Self::Absorb => {
+                diffusion::gather(call)?;
                 match self {
-                    Self::Balance { backwards } => balance::share_out(call, backwards)?,
-                    _ => balance::keep_all(call),
+                    Self::Diffuse { backwards } => diffusion::share_out(call, backwards)?,
+                    _ => diffusion::keep_all(call),
                 }
                 return Ok(true);
             }

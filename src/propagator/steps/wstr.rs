@@ -102,16 +102,30 @@ pub(super) fn support<R: Rows + ?Sized>(
     if any && share != Share::WHOLE {
         share.cut(call, column);
     }
-    pay(call, column, (any, false))
+    pay(
+        call,
+        column,
+        Found {
+            any,
+            has_had: false,
+        },
+    )
 }
 
-/// The rest of `support`, once the least costs are taken. `any` tells whether one is above 0,
-/// and `has_had` whether the column has already had those that were set aside.
+/// What is known of a column's least costs.
+pub(super) struct Found {
+    /// Whether one is above 0.
+    pub any: bool,
+    /// Whether the column has already had those that were set aside.
+    pub has_had: bool,
+}
+
+/// The rest of `support`, once the least costs are taken.
 #[inline(always)]
 pub(super) fn pay<R: Rows + ?Sized>(
     call: &mut Call<R>,
     column: usize,
-    (any, has_had): (bool, bool),
+    Found { any, has_had }: Found,
 ) -> Result<bool> {
     let given = call.given(column);
     if !any && !has_had && given.is_none() {

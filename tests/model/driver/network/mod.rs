@@ -36,7 +36,6 @@ struct Decisions {
 
 pub struct CNetwork {
     handle: Owned<wstr_network>,
-    moves_cost: bool,
     moves_fractions: bool,
     scale: Scale,
     model: Changing,
@@ -59,7 +58,6 @@ impl CNetwork {
                 call!(wstr_network_new(method, kernel) -> _),
                 wstr_network_free,
             ),
-            moves_cost: method < 6,
             moves_fractions: method >= 8,
             scale: Scale::random(rng),
             assignments: Rc::new(problem.assignments()),
@@ -78,6 +76,7 @@ impl CNetwork {
         (0..rng.usize(..7)).for_each(|_| network.add_variable(rng));
         (0..rng.usize(..6)).for_each(|_| network.add_table(rng));
         network.follow_addition();
+        network.check_solutions_remain();
         network
     }
 
@@ -162,8 +161,13 @@ impl CNetwork {
     /// The table's handle is freed as soon as the network has it.
     fn add_table(&mut self, rng: &mut Rng) {
         let (it, scope) = (self.handle.pointer, self.model.problem.random_scope(rng));
-        let table =
-            PlainTable::of_any_kind(rng, &select(&self.model.problem.sizes, &scope), self.scale);
+        // Costs of another size make a network that moves fractions change its unit.
+        let scale = if one_in(rng, 8) {
+            Scale::random(rng)
+        } else {
+            self.scale
+        };
+        let table = PlainTable::of_any_kind(rng, &select(&self.model.problem.sizes, &scope), scale);
         let number = match scope[..] {
             [variable] if rng.bool() => {
                 let costs: Vec<_> = (0..table.sizes[0]).map(|at| table.cost(&[at])).collect();

@@ -71,7 +71,7 @@ impl CNetwork {
         })
     }
 
-    /// Each solution still has its values, and costs at least the bound.
+    /// Each solution still has its values, and costs at least the bound plus their unary costs.
     pub(super) fn check_solutions_remain(&self) {
         let observed = self.observe();
         assert_eq!(observed.upper, self.decisions.upper);
@@ -81,7 +81,7 @@ impl CNetwork {
                 let kept = values.iter().find(|priced| priced.0 == value);
                 let unary = kept.expect("a solution keeps its values").1;
                 assert!(unary >= 0);
-                bound += Sum::from(if self.moves_cost { unary } else { 0 });
+                bound += Sum::from(unary);
             }
             assert!(bound <= Sum::from(*cost), "{assignment:?} in {observed:?}");
         }

@@ -4,7 +4,7 @@
 //! here. Shares let every neighbouring table learn some of it, and repeated steps raise `c0` towards VAC.
 
 use super::Call;
-use super::wstr::{self, Share};
+use super::wstr::{self, Found, Share};
 use crate::domain;
 use crate::error::Result;
 use crate::propagator::rows::{Measure, Rows};
@@ -47,10 +47,10 @@ pub(super) fn share_out<R: Rows + ?Sized>(call: &mut Call<R>, backwards: bool) -
 #[inline(always)]
 fn shake_hands<R: Rows + ?Sized>(call: &mut Call<R>, [first, second]: [usize; 2]) -> Result<()> {
     let words = call.rows.words(call.survey.table, first).len();
-    let has_half = call
+    let has_had = call
         .rows
         .least(call.survey, first, Measure::Plain, call.least)?;
-    if has_half {
+    if has_had {
         Share::new(1, 2).cut(call, first);
         let costly = &call.least.costly[..words];
         if costly.iter().any(|&word| word != 0) {
@@ -63,7 +63,7 @@ fn shake_hands<R: Rows + ?Sized>(call: &mut Call<R>, [first, second]: [usize; 2]
     let any = call
         .rows
         .least(call.survey, first, Measure::Plain, call.least)?;
-    wstr::pay(call, first, (any, has_half))?;
+    wstr::pay(call, first, Found { any, has_had })?;
     call.is_supported.set(true);
     Ok(())
 }
