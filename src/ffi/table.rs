@@ -72,7 +72,7 @@ pub unsafe extern "C" fn wstr_table_new_sparse(
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
-            let (sizes, tuples, costs) = rows((sizes, arity), tuples, (costs, row_count))?;
+            let (sizes, tuples, costs) = rows(sizes, arity, tuples, costs, row_count)?;
             table.give(Table::sparse(sizes, tuples, costs, default_cost)?.into())
         })
     }
@@ -98,7 +98,7 @@ pub unsafe extern "C" fn wstr_table_new_with_wildcards(
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
-            let (sizes, tuples, costs) = rows((sizes, arity), tuples, (costs, row_count))?;
+            let (sizes, tuples, costs) = rows(sizes, arity, tuples, costs, row_count)?;
             table.give(Table::with_wildcards(sizes, tuples, costs, default_cost)?.into())
         })
     }
@@ -107,9 +107,11 @@ pub unsafe extern "C" fn wstr_table_new_with_wildcards(
 /// # Safety
 /// Each pointer is as `array` needs it.
 unsafe fn rows<'a>(
-    (sizes, arity): (*const u32, size_t),
+    sizes: *const u32,
+    arity: size_t,
     tuples: *const u32,
-    (costs, row_count): (*const wstr_cost, size_t),
+    costs: *const wstr_cost,
+    row_count: size_t,
 ) -> Result<(&'a [u32], &'a [u32], &'a [wstr_cost])> {
     // SAFETY: the caller vouches for each pointer.
     unsafe {

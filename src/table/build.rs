@@ -1,13 +1,13 @@
 //! The ways to make a table.
 
-use super::{
-    Columns, Data, Index, Shape, Table, Value, WILDCARD, advance, check_cells, is_finite,
-    tuple_count,
-};
+use super::columns::{Columns, Shape, cell_bytes};
+use super::index::Index;
+use super::stored::{Data, Table, is_finite};
+use super::tuples::{Value, advance, check_cells, rank, tuple_count};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_length, fail};
 use crate::limits::{self, MAX_ARITY, MAX_ROWS};
-use crate::memory::{self, Grow};
+use crate::memory;
 
 /// A table with a finite default is written out if it lists one tuple in this many,
 /// since scanning rows is that much cheaper than walking the unlisted tuples.
@@ -135,6 +135,17 @@ impl Table {
         Self::from_every_cost(sizes, costs, FORBIDDEN, None)
     }
 
+    /// The fewest bytes that a table takes, given its [`listed_count`](Self::listed_count).
+    pub(crate) fn least_bytes(sizes: &[u32], listed: usize, default: Cost) -> u64 {
+        let rows = match is_finite(default) && is_worth_writing_out(sizes, listed) {
+            true => tuple_count(sizes.iter().copied()),
+            false => listed,
+        };
+        let cells: usize = sizes.iter().map(|&size| cell_bytes(size)).sum();
+        let row_and_slot = cells + size_of::<Cost>() + size_of::<u32>();
+        (rows as u64).saturating_mul(row_and_slot as u64)
+    }
+
     /// A table in which every tuple costs 0.
     pub(crate) fn free(sizes: &[u32]) -> Result<Self> {
         Self::sparse(sizes, &[], &[], 0)
@@ -152,56 +163,6 @@ impl Table {
         }
         let costs = memory::collect(self.row_costs().iter().copied().map(hard))?;
         Self::with_wildcards(self.domain_sizes(), &tuples, &costs, hard(self.0.default))
-    }
-
-    /// The table for a scope in which a variable may stand more than once.
-    ///
-    /// `scope` names a variable per column. Tuples that give a variable two values
-    /// are dropped, and its columns become one. Returns that table and its scope,
-    /// in order of first appearance. With no repeat, the table is this one.
-    pub fn merge_repeated(&self, scope: &[u32]) -> Result<(Self, Vec<u32>)> {
-        check_length(scope.len(), self.arity(), "the scope")?;
-        let mut by_variable = memory::collect(0..scope.len())?;
-        by_variable.sort_unstable_by_key(|&column| (scope[column], column));
-        let mut first = memory::filled(0, scope.len())?;
-        for columns in by_variable.chunk_by(|&left, &right| scope[left] == scope[right]) {
-            for &column in columns {
-                if self.0.sizes[column] != self.0.sizes[columns[0]] {
-                    return fail!(
-                        InvalidArgument,
-                        "variable {} stands in columns {} and {column}, whose domain sizes differ",
-                        scope[column],
-                        columns[0]
-                    );
-                }
-                first[column] = columns[0];
-            }
-        }
-        let kept = memory::collect((0..scope.len()).filter(|&column| first[column] == column))?;
-        let merged_scope = memory::collect(kept.iter().map(|&column| scope[column]))?;
-        if kept.len() == scope.len() {
-            return Ok((self.clone(), merged_scope));
-        }
-        let (mut tuples, mut costs) = (Vec::new(), Vec::new());
-        let mut cells = memory::filled(0, scope.len())?;
-        for row in self.rows_dearest_first()? {
-            cells.fill(WILDCARD);
-            let agrees = |column: usize| {
-                let (cell, value) = (&mut cells[first[column]], self.value(row, column));
-                *cell = value.min(*cell);
-                value == WILDCARD || value == *cell
-            };
-            // A cell holds the least value that it has met, so a second round finds any other.
-            if (0..scope.len()).chain(0..scope.len()).all(agrees) {
-                costs.try_push(self.0.costs[row])?;
-                for &column in &kept {
-                    tuples.try_push(cells[column])?;
-                }
-            }
-        }
-        let sizes = memory::collect(kept.iter().map(|&column| self.0.sizes[column]))?;
-        let table = Self::with_wildcards(&sizes, &tuples, &costs, self.0.default)?;
-        Ok((table, merged_scope))
     }
 
     /// Stores the tuples of `all`, but for those that a forbidden default covers.
@@ -291,7 +252,7 @@ impl Table {
         fill: impl FnMut(usize, &mut [Value]),
     ) -> Result<Self> {
         let has_unlisted = is_finite(default) && costs.len() < tuple_count(sizes.iter().copied());
-        let mut data = Data::new(sizes, costs, (default, has_unlisted), index)?;
+        let mut data = Data::new(sizes, costs, default, has_unlisted, index)?;
         data.columns = Columns::build(&data.shapes, data.costs.len(), fill)?;
         data.listed = listed.unwrap_or(data.listed);
         Ok(Self(memory::shared(data)?))
@@ -303,7 +264,8 @@ impl Data {
     pub fn new(
         sizes: &[u32],
         costs: Vec<Cost>,
-        (default, has_unlisted): (Cost, bool),
+        default: Cost,
+        has_unlisted: bool,
         index: Index,
     ) -> Result<Self> {
         let shapes = Shape::lay_out(sizes)?;
@@ -314,11 +276,12 @@ impl Data {
             columns: Columns::default(),
             narrow_columns: shapes.iter().filter(|shape| shape.is_narrow()).count(),
             largest_size: sizes.iter().copied().max().unwrap_or(1),
-            wildcards: None,
+            starred: None,
             cells: Default::default(),
             lines: Default::default(),
             matrix: Default::default(),
             by_value: Default::default(),
+            merges: Default::default(),
             shapes,
             default,
             listed: costs.len(),
@@ -347,14 +310,6 @@ fn is_worth_writing_out(sizes: &[u32], rows: usize) -> bool {
         2
     };
     tuples <= rows.saturating_mul(share).min(MAX_ROWS)
-}
-
-/// The place of a tuple among all tuples, the last column varying fastest.
-fn rank(tuple: &[Value], sizes: &[u32]) -> usize {
-    let digits = tuple.iter().zip(sizes);
-    digits.fold(0, |rank, (&value, &size)| {
-        rank * size as usize + value as usize
-    })
 }
 
 fn check_sizes(sizes: &[u32]) -> Result<()> {

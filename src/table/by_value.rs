@@ -1,6 +1,7 @@
 //! The rows that hold each value, for columns with so many values that each lies in few rows.
 
-use super::{Table, Value, build_once};
+use super::columns::{Block, Shape, Values};
+use super::tuples::Value;
 use crate::error::Result;
 use crate::memory;
 
@@ -20,6 +21,19 @@ struct ColumnIndex {
 }
 
 impl ByValue {
+    /// Whether some column is worth an index.
+    pub(super) fn suits(sizes: &[u32], rows: usize) -> bool {
+        rows >= LEAST_ROWS && sizes.iter().any(|&size| size >= LEAST_VALUES)
+    }
+
+    pub(super) fn new(shapes: &[Shape], block: Block<'_>, rows: usize) -> Result<Self> {
+        let columns = shapes.iter().map(|shape| match shape.size {
+            ..LEAST_VALUES => Ok(ColumnIndex::default()),
+            size => ColumnIndex::new(block.column(shape), size as usize, rows),
+        });
+        memory::try_collect(columns).map(Self)
+    }
+
     #[inline]
     pub fn has(&self, column: usize) -> bool {
         !self.0[column].starts.is_empty()
@@ -33,30 +47,9 @@ impl ByValue {
     }
 }
 
-impl Table {
-    /// Builds `by_value`, if the table has a column that is worth it.
-    pub(crate) fn prepare_by_value(&self) -> Result<()> {
-        let sizes = self.domain_sizes();
-        if self.row_count() < LEAST_ROWS || sizes.iter().all(|&size| size < LEAST_VALUES) {
-            return Ok(());
-        }
-        build_once(&self.0.by_value, || {
-            let columns = (0..self.arity()).map(|column| match sizes[column] {
-                ..LEAST_VALUES => Ok(ColumnIndex::default()),
-                size => self.index_column(column, size as usize),
-            });
-            Ok(ByValue(memory::try_collect(columns)?))
-        })
-    }
-
-    #[inline]
-    pub(crate) fn by_value(&self) -> Option<&ByValue> {
-        self.0.by_value.get()
-    }
-
-    /// A counting sort.
-    fn index_column(&self, column: usize, size: usize) -> Result<ColumnIndex> {
-        let (values, count) = (self.column(column), self.row_count());
+impl ColumnIndex {
+    /// A counting sort of `count` rows.
+    fn new(values: Values<'_>, size: usize, count: usize) -> Result<Self> {
         let (mut starts, mut rows) = (memory::filled(0u32, size + 1)?, memory::filled(0, count)?);
         (0..count).for_each(|row| starts[values.get(row) as usize] += 1);
         (0..size).for_each(|value| starts[value + 1] += starts[value]);
@@ -65,6 +58,6 @@ impl Table {
             *start -= 1;
             rows[*start as usize] = row as u32;
         }
-        Ok(ColumnIndex { starts, rows })
+        Ok(Self { starts, rows })
     }
 }

@@ -1,6 +1,6 @@
 //! Rows stored column by column, each column in the narrowest type that fits its domain.
 
-use super::Value;
+use super::tuples::Value;
 use crate::error::Result;
 use crate::memory;
 
@@ -11,6 +11,12 @@ pub(crate) const CHUNK: usize = 32;
 #[inline]
 pub(crate) fn padded(rows: usize) -> usize {
     rows.next_multiple_of(CHUNK)
+}
+
+/// The bytes of a cell in a column of `size` values.
+#[inline]
+pub(super) fn cell_bytes(size: u32) -> usize {
+    if size <= 256 { 1 } else { size_of::<Value>() }
 }
 
 /// Where one column's data lies in the flat arrays of a table and of its propagators.
@@ -48,7 +54,7 @@ impl Shape {
     /// Whether values are stored as bytes.
     #[inline]
     pub fn is_narrow(&self) -> bool {
-        self.size <= 256
+        cell_bytes(self.size) == 1
     }
 
     /// The column's place in an array with an entry per column and value.

@@ -1,6 +1,6 @@
 //! Finds the row that holds a tuple.
 
-use super::{Value, tuple_count};
+use super::tuples::{Value, tuple_count};
 use crate::error::Result;
 use crate::memory;
 

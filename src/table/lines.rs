@@ -4,7 +4,6 @@
 //! that a tuple stays unlisted whatever value that column takes.
 
 use super::index::scramble;
-use super::{Table, Value, build_once};
 use crate::error::Result;
 use crate::memory;
 
@@ -15,45 +14,29 @@ const BITS_PER_CELL: usize = 8;
 pub(super) struct Lines(Vec<u64>);
 
 impl Lines {
-    /// `key` is that of the line's tuple with value 0 in `column`.
+    /// A filter with no line in it, and room for those through so many cells.
+    pub fn new(cells: usize) -> Result<Self> {
+        let words = (cells / (64 / BITS_PER_CELL)).next_power_of_two();
+        memory::filled(0, words).map(Self)
+    }
+
+    /// Here and below, `key` is that of the line's tuple with value 0 in `column`.
+    #[inline]
+    pub fn insert(&mut self, key: u64, column: usize) {
+        let (word, bits) = self.locate(key, column);
+        self.0[word] |= bits;
+    }
+
+    #[inline(always)]
+    pub fn may_hold(&self, key: u64, column: usize) -> bool {
+        let (word, bits) = self.locate(key, column);
+        self.0[word] & bits == bits
+    }
+
     #[inline]
     fn locate(&self, key: u64, column: usize) -> (usize, u64) {
         let hash = scramble(key.wrapping_add((column as u64).rotate_right(24)));
         let bits = (1 << (hash >> 58)) | (1 << ((hash >> 52) & 63));
         (hash as usize & (self.0.len() - 1), bits)
-    }
-}
-
-impl Table {
-    /// Builds what `may_cross` reads.
-    pub(crate) fn prepare_lines(&self) -> Result<()> {
-        let (plain, steps) = (self.coded(), self.key_steps());
-        build_once(&self.0.lines, || {
-            let cells = plain.row_count().saturating_mul(plain.arity());
-            let words = (cells / (64 / BITS_PER_CELL)).next_power_of_two();
-            let mut lines = Lines(memory::filled(0, words)?);
-            for row in 0..plain.row_count() {
-                let value_at = |column| plain.column(column).get(row);
-                let key = plain.0.index.key(value_at);
-                for (column, step) in steps.iter().enumerate() {
-                    let start = key.wrapping_sub(step.wrapping_mul(value_at(column).into()));
-                    let (word, bits) = lines.locate(start, column);
-                    lines.0[word] |= bits;
-                }
-            }
-            Ok(lines)
-        })
-    }
-
-    /// False if no tuple of the line through `tuple` along `column` is
-    /// [listed](Self::lists). True seldom otherwise. `key` is the tuple's.
-    #[inline(always)]
-    pub(crate) fn may_cross(&self, tuple: &[Value], key: u64, column: usize) -> bool {
-        let Some(lines) = self.0.lines.get() else {
-            return true;
-        };
-        let own = self.key_steps()[column].wrapping_mul(tuple[column].into());
-        let (word, bits) = lines.locate(key.wrapping_sub(own), column);
-        lines.0[word] & bits == bits
     }
 }

@@ -1,0 +1,123 @@
+//! The other forms of a table's rows, each built for the first propagator that needs it.
+
+use std::sync::OnceLock;
+
+use super::by_value::ByValue;
+use super::lines::Lines;
+use super::stored::Table;
+use super::tuples::{Value, tuple_count};
+use crate::cost::Cost;
+use crate::error::Result;
+use crate::memory;
+
+/// A matrix has at most this many cells per row of its table, or else is this small.
+const CELLS_PER_ROW: usize = 16;
+const SMALL: usize = 1 << 9;
+
+impl Table {
+    /// Builds `cells`, which only the reference kernel reads.
+    pub(crate) fn prepare_cells(&self) -> Result<()> {
+        build_once(&self.0.cells, || {
+            let mut cells = memory::with_capacity(self.row_count() * self.arity())?;
+            for row in 0..self.row_count() {
+                let shapes = self.shapes().iter().enumerate();
+                cells.extend(
+                    shapes.map(|(column, shape)| shape.first_value + self.value(row, column)),
+                );
+            }
+            Ok(cells)
+        })
+    }
+
+    /// The rows one after the other, each value offset by its column's `first_value`.
+    #[inline]
+    pub(crate) fn cells(&self) -> &[u32] {
+        self.0.cells.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// Builds `by_value`, if the table has a column that is worth it.
+    pub(crate) fn prepare_by_value(&self) -> Result<()> {
+        if !ByValue::suits(self.domain_sizes(), self.row_count()) {
+            return Ok(());
+        }
+        build_once(&self.0.by_value, || {
+            ByValue::new(self.shapes(), self.block(), self.row_count())
+        })
+    }
+
+    #[inline]
+    pub(crate) fn by_value(&self) -> Option<&ByValue> {
+        self.0.by_value.get()
+    }
+
+    /// Builds what `may_cross` reads.
+    pub(crate) fn prepare_lines(&self) -> Result<()> {
+        let (plain, steps) = (self.coded(), self.key_steps());
+        build_once(&self.0.lines, || {
+            let mut lines = Lines::new(plain.row_count().saturating_mul(plain.arity()))?;
+            for row in 0..plain.row_count() {
+                let value_at = |column| plain.column(column).get(row);
+                let key = plain.0.index.key(value_at);
+                for (column, step) in steps.iter().enumerate() {
+                    let own = step.wrapping_mul(value_at(column).into());
+                    lines.insert(key.wrapping_sub(own), column);
+                }
+            }
+            Ok(lines)
+        })
+    }
+
+    /// False if no tuple of the line through `tuple` along `column` is
+    /// [listed](Self::lists). True seldom otherwise. `key` is the tuple's.
+    #[inline(always)]
+    pub(crate) fn may_cross(&self, tuple: &[Value], key: u64, column: usize) -> bool {
+        let Some(lines) = self.0.lines.get() else {
+            return true;
+        };
+        let own = self.key_steps()[column].wrapping_mul(tuple[column].into());
+        lines.may_hold(key.wrapping_sub(own), column)
+    }
+
+    /// Whether the table is binary, and its matrix keeps memory in proportion to the rows.
+    pub(crate) fn suits_matrix(&self) -> bool {
+        // Where the rest is forbidden, few rows are quicker to scan than a matrix.
+        let per_row = if self.has_unlisted() {
+            CELLS_PER_ROW
+        } else {
+            CELLS_PER_ROW / 4
+        };
+        let cells = tuple_count(self.domain_sizes().iter().copied());
+        self.arity() == 2 && !self.has_wildcards() && cells <= SMALL.max(self.row_count() * per_row)
+    }
+
+    /// Writes a binary table out in full, once for each column.
+    pub(crate) fn prepare_matrix(&self) -> Result<()> {
+        let sizes = [0, 1].map(|column| self.domain_sizes()[column] as usize);
+        build_once(&self.0.matrix, || {
+            let mut matrices = memory::filled(self.default_cost(), 2 * sizes[0] * sizes[1])?;
+            let (by_first, by_second) = matrices.split_at_mut(sizes[0] * sizes[1]);
+            for (row, &cost) in self.row_costs().iter().enumerate() {
+                let [first, second] = [0, 1].map(|column| self.column(column).get(row) as usize);
+                by_first[first * sizes[1] + second] = cost;
+                by_second[second * sizes[0] + first] = cost;
+            }
+            Ok(matrices)
+        })
+    }
+
+    /// Every tuple's cost, with this column varying slowest.
+    #[inline]
+    pub(crate) fn matrix(&self, column: usize) -> &[Cost] {
+        let both = self.0.matrix.get().map_or(&[][..], Vec::as_slice);
+        &both[column * (both.len() / 2)..][..both.len() / 2]
+    }
+}
+
+/// Fills a cell, unless it is full. Threads that race each build the same, and one result is kept.
+fn build_once<T>(cell: &OnceLock<T>, build: impl FnOnce() -> Result<T>) -> Result<()> {
+    if cell.get().is_none() {
+        let built = build()?;
+        cell.get_or_init(|| built);
+    }
+    Ok(())
+}
