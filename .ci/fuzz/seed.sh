@@ -3,7 +3,7 @@
 set -eu
 cd "$(dirname "$0")"
 mkdir -p corpus/readers
-cp ../../tests/corners/*_* ../../tests/formats/as_written/* corpus/readers
+cp ../../tests/corners/*_* ../../tests/formats/as_written/* ../../tests/formats/json/* corpus/readers
 cd corpus/readers
 for file in w02_shared.wcsp x04_value_outside_domain.xml y01_cost_columns.xml; do
     gzip -kf "$file"

@@ -145,7 +145,7 @@ impl Builder {
     ///
     /// A table's name is new, or empty. The tables become the constraints, in order, but for those with no variable.
     pub fn add_dense(&mut self, name: &str, scope: &[Variable], amounts: &[i64]) -> Result<()> {
-        self.add_draft(name, scope, (&[], amounts), None)
+        self.add_draft(name, scope, &[], amounts, None)
     }
 
     /// Adds a table that lists rows, as [`Table::with_wildcards`] does: a tuple has the best amount among
@@ -158,7 +158,7 @@ impl Builder {
         amounts: &[i64],
         default: i64,
     ) -> Result<()> {
-        self.add_draft(name, scope, (tuples, amounts), Some(default))
+        self.add_draft(name, scope, tuples, amounts, Some(default))
     }
 
     /// Puts the table named `original` on a further scope with the same domain sizes. The rows are shared.
@@ -166,7 +166,7 @@ impl Builder {
         let (scope, place) = (self.scope(scope)?, self.find(original)?);
         match &self.functions[place] {
             Some(other) if other.scope.sizes == scope.sizes => {
-                self.add_function(name, scope, (other.table.clone(), other.shift))
+                self.add_function(name, scope, other.table.clone(), other.shift)
             }
             _ => fail!(
                 InvalidArgument,
@@ -228,7 +228,8 @@ impl Builder {
         &mut self,
         name: &str,
         scope: &[Variable],
-        (tuples, amounts): (&[Value], &[i64]),
+        tuples: &[Value],
+        amounts: &[i64],
         default: Option<i64>,
     ) -> Result<()> {
         let scope = self.scope(scope)?;
@@ -240,10 +241,10 @@ impl Builder {
         let shift = shift::least(&draft.costs, draft.default).min(0);
         let unbounded = Survey::default().close(UNBOUNDED)?;
         let table = unbounded.table(&scope.sizes, draft, shift)?;
-        self.add_function(name, scope, (table, shift))
+        self.add_function(name, scope, table, shift)
     }
 
-    fn add_function(&mut self, name: &str, scope: Scope, body: (Table, Cost)) -> Result<()> {
+    fn add_function(&mut self, name: &str, scope: Scope, table: Table, shift: Cost) -> Result<()> {
         let place = self.functions.len();
         limits::check(place + 1, MAX_CONSTRAINTS, "the number of tables")?;
         if self.function_names.contains_key(name) {
@@ -255,8 +256,8 @@ impl Builder {
         self.functions.try_push(Some(Function {
             name: checked_name(name)?,
             scope,
-            table: body.0,
-            shift: body.1,
+            table,
+            shift,
         }))?;
         if !key.is_empty() {
             self.function_names.insert(key, place);

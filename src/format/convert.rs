@@ -1,10 +1,11 @@
 //! Hands an instance to the writer of a format.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 
-use super::write::{LARGEST_TOULBAR2_COST, Losses, Output, top};
+use super::input::{self, within};
+use super::write::{LARGEST_TOULBAR2_COST, Losses, Output, cannot_write, top};
 use super::{Format, Instance, cfn, wcsp, xcsp3};
-use crate::error::{Result, fail};
+use crate::error::{ErrorKind, Result, fail};
 use crate::memory::Grow;
 
 impl Instance {
@@ -12,17 +13,29 @@ impl Instance {
     ///
     /// The order of variables and values is kept, and so is the set of solutions.
     /// [`losses`](Self::losses) tells what is not.
+    ///
+    /// What could not be read again is refused, before anything is written.
     pub fn write_to(&self, mut writer: impl Write, format: Format) -> Result<()> {
-        self.write_dyn(&mut writer, format)
+        if !needs_reading_back(format) {
+            return self.write_unchecked(&mut writer, format).map(drop);
+        }
+        let bytes = self.to_bytes(format)?;
+        let outcome = writer.write_all(&bytes).and_then(|()| writer.flush());
+        outcome.map_err(cannot_write)
     }
 
     /// Like [`write_to`](Self::write_to), into memory. Running out of that is an error.
     pub fn to_bytes(&self, format: Format) -> Result<Vec<u8>> {
         let mut buffer = Buffer(Vec::new());
-        self.write_dyn(&mut buffer, format).map(|()| buffer.0)
+        self.write_unchecked(&mut buffer, format)?;
+        if needs_reading_back(format) {
+            read_back(&mut &buffer.0[..], Some(format))?;
+        }
+        Ok(buffer.0)
     }
 
-    fn write_dyn(&self, writer: &mut dyn Write, format: Format) -> Result<()> {
+    /// Returns the number of bytes.
+    pub(super) fn write_unchecked(&self, writer: &mut dyn Write, format: Format) -> Result<u64> {
         check_writable(format)?;
         let mut output = Output::new(writer)?;
         match format {
@@ -30,7 +43,7 @@ impl Instance {
             Format::Xcsp3 => xcsp3::write(self, &mut output)?,
             _ => wcsp::write(self, &mut output)?,
         }
-        output.flush()
+        output.finish()
     }
 
     /// What a file in this format would not keep of the instance, a sentence each.
@@ -61,6 +74,28 @@ impl Instance {
         }
         Ok(losses.0)
     }
+}
+
+/// The XCSP3 reader has limits on its arithmetic and its work that only it can judge.
+/// The other writers know those of their readers.
+pub(super) fn needs_reading_back(format: Format) -> bool {
+    format == Format::Xcsp3
+}
+
+/// Refuses a written file that its reader refuses. With no `format`, it is only decompressed.
+pub(super) fn read_back(file: &mut dyn Read, format: Option<Format>) -> Result<()> {
+    const NAME: &str = "the output";
+    let outcome = match format {
+        Some(_) => Instance::from_reader(file, NAME, format).map(drop),
+        None => input::scan(file, &NAME, |scanner| scanner.skip(|_| true).map(drop)),
+    };
+    outcome.map_err(|error| match error.kind() {
+        ErrorKind::OutOfMemory => error,
+        _ => within(
+            &"nothing is written, since it could not be read again",
+            &error,
+        ),
+    })
 }
 
 struct Buffer(Vec<u8>);

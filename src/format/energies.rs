@@ -1,13 +1,13 @@
 //! The entries of a network as energies, and as integer costs.
 
-use super::scope::Scope;
+use super::scope::{Scope, dense_table};
 use super::shift;
 use super::units::{self, Units};
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::memory;
 use crate::problem::Problem;
-use crate::table::{Table, Value, tuple_count};
+use crate::table::{Value, tuple_count};
 
 /// Costs count in units of 10^-7 at most.
 const LEAST_DECIMALS: usize = 7;
@@ -80,7 +80,7 @@ impl Energies {
             if pairs.any(|(&cost, energy)| cost == FORBIDDEN && energy.is_finite()) {
                 return shift::too_large("the span of a table's energies");
             }
-            scope.add_table(&Table::dense(&scope.sizes, &costs)?, problem)?;
+            scope.add_table(&dense_table(&scope.sizes, &costs)?, problem)?;
         }
         shift::set_bound(problem, Sum::from(shift::dearest_total(problem)) + 1)?;
         Ok(Units {

@@ -17,7 +17,10 @@ pub const MAX_DECOMPRESSED_SIZE: u64 = 1 << 26;
 /// Bytes of memory, by estimate, for what a file asks for without listing it: the variables
 /// of an array, the constraints of a slide, the rows of a formula, the copies of a shared table.
 pub const MAX_UNFOLDED_SIZE: u64 = 1 << 28;
-/// Bytes on top of [`MAX_DECOMPRESSED_SIZE`] and of [`MAX_UNFOLDED_SIZE`], for each byte of the file.
+/// Bytes of memory for the further tables that a shared table or an XCSP 2.1 relation becomes,
+/// on scopes that repeat a variable or have other domains. A copy counts at the least that it can take.
+pub const MAX_COPIED_SIZE: u64 = 1 << 32;
+/// Bytes on top of [`MAX_DECOMPRESSED_SIZE`], [`MAX_UNFOLDED_SIZE`] and [`MAX_COPIED_SIZE`], for each byte of the file.
 pub const MAX_EXPANSION: u64 = 100;
 /// Terms and operands of one XCSP3 constraint or objective, its compact lists spelled out.
 pub const MAX_FORMULA_SIZE: usize = 1 << 22;

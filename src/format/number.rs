@@ -76,6 +76,9 @@ fn append_digits(number: i128, digits: &[u8]) -> Option<i128> {
 /// Digits, after an optional sign.
 #[inline]
 pub(super) fn integer(word: &[u8]) -> Option<i128> {
+    if let &[digit @ b'0'..=b'9'] = word {
+        return Some((digit - b'0').into());
+    }
     let (is_negative, digits) = split_sign(word);
     let size = append_digits(0, digits).filter(|_| !digits.is_empty())?;
     Some(if is_negative { -size } else { size })
@@ -95,22 +98,38 @@ pub(super) fn decimal(word: &[u8], decimals: usize) -> Option<i128> {
     Some(if is_negative { -size } else { size })
 }
 
-/// A decimal with an optional exponent, times 10^`decimals`, and whether that had to be rounded.
-pub(super) fn scientific(word: &[u8], decimals: usize) -> Option<(i128, bool)> {
+/// The digits of a number, and its exponent or else 0.
+pub(super) fn split_exponent(word: &[u8]) -> Option<(&[u8], i128)> {
     let mut parts = word.splitn(2, |byte| matches!(byte, b'e' | b'E'));
-    let mantissa = parts.next()?;
-    let exponent = parts.next().map_or(Some(0), integer)?.clamp(-9999, 9999);
-    let shift = decimals as i128 + exponent;
-    // One more digit decides the rounding.
-    let mut tenfold = decimal(mantissa, (shift + 1).max(0) as usize)?;
-    for _ in shift + 1..0 {
-        tenfold /= 10;
+    Some((parts.next()?, parts.next().map_or(Some(0), integer)?))
+}
+
+/// A decimal with an optional exponent, times 10^`decimals` and cut toward zero, and whether that lost anything.
+pub(super) fn truncated(word: &[u8], decimals: usize) -> Option<(i128, bool)> {
+    let (mantissa, exponent) = split_exponent(word)?;
+    let (is_negative, unsigned) = split_sign(mantissa);
+    let (whole, fraction) = split_point(unsigned);
+    let mut digits = whole.iter().chain(fraction);
+    let count = whole.len() + fraction.len();
+    if count == 0 || !digits.clone().all(u8::is_ascii_digit) {
+        return None;
     }
-    let (whole, fraction) = split_point(split_sign(mantissa).1);
-    let digits = whole.iter().chain(fraction);
-    let mut lost = digits.skip((whole.len() as i128 + shift).max(0) as usize);
+    // With this many zeros, any digit has saturated.
+    let longest = count + HUGE.ilog10() as usize;
+    let length = (whole.len() as i128 + decimals as i128 + exponent).clamp(0, longest as i128);
+    let size = (0..length).fold(0, |size, _| {
+        let digit = digits.next().map_or(0, |digit| digit - b'0');
+        (size * 10 + i128::from(digit)).min(HUGE)
+    });
+    let is_cut = digits.any(|&digit| digit != b'0');
+    Some((if is_negative { -size } else { size }, is_cut))
+}
+
+/// Like [`truncated`], but rounded to the nearest.
+pub(super) fn scientific(word: &[u8], decimals: usize) -> Option<(i128, bool)> {
+    let (tenfold, is_cut) = truncated(word, decimals + 1)?;
     let rounded = (tenfold + 5 * tenfold.signum()) / 10;
-    Some((rounded, lost.any(|&digit| digit != b'0')))
+    Some((rounded, is_cut || tenfold % 10 != 0))
 }
 
 /// A real number, with an optional exponent. It may be infinite, but is never NaN.

@@ -1,12 +1,13 @@
 //! Writes a file whole or not at all.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind};
+use std::io::{self, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use super::convert::check_writable;
+use super::convert::{check_writable, needs_reading_back, read_back};
 use super::detect::Compression;
-use super::input::within;
+use super::input::{gzip, within};
+use super::limits::MAX_DECOMPRESSED_SIZE;
 use super::load::check_room_for_paths;
 use super::write::cannot_write;
 use super::{Format, Instance};
@@ -24,6 +25,7 @@ impl Instance {
     ///
     /// A `format`, if given, overrules the extension. The file appears only once it is
     /// complete: after a failure, whatever was at `path` is as it was.
+    /// A file that could not be read again is such a failure.
     pub fn write(&self, path: impl AsRef<Path>, format: Option<Format>) -> Result<()> {
         let path = path.as_ref();
         self.save(path, format)
@@ -40,63 +42,102 @@ impl Instance {
         check_writable(format)?;
         check_room_for_paths(path)?;
         let compression = Compression::of_path(path);
-        replace(path, |file| {
-            self.write_compressed(file, format, compression)
+        replace(path, |mut file, is_new| {
+            if !is_new {
+                // What has gone into a pipe cannot be taken back.
+                return compress(file, compression, &mut |writer| {
+                    self.write_to(writer, format)
+                });
+            }
+            let mut length = 0;
+            compress(file, compression, &mut |writer| {
+                self.write_unchecked(writer, format)
+                    .map(|bytes| length = bytes)
+            })?;
+            let parsed = needs_reading_back(format).then_some(format);
+            if parsed.is_some() || (compression.is_some() && length > MAX_DECOMPRESSED_SIZE) {
+                file.rewind().map_err(cannot_write)?;
+                read_back(&mut file, parsed)?;
+            }
+            Ok(())
         })
-    }
-
-    fn write_compressed(
-        &self,
-        file: &File,
-        format: Format,
-        compression: Option<Compression>,
-    ) -> Result<()> {
-        let Some(compression) = compression else {
-            return self.write_to(file, format);
-        };
-        memory::headroom(ENCODER_MEMORY)?;
-        let finished = match compression {
-            Compression::Gzip => {
-                let mut encoder = flate2::write::GzEncoder::new(file, Default::default());
-                self.write_to(&mut encoder, format)?;
-                encoder.finish()
-            }
-            Compression::Bzip2 => {
-                let mut encoder = bzip2::write::BzEncoder::new(file, Default::default());
-                self.write_to(&mut encoder, format)?;
-                encoder.finish()
-            }
-            Compression::Xz => {
-                let options = lzma_rust2::XzOptions::with_preset(XZ_PRESET);
-                let mut encoder = lzma_rust2::XzWriter::new(file, options).map_err(cannot_write)?;
-                self.write_to(&mut encoder, format)?;
-                encoder.finish()
-            }
-            Compression::Lzma => {
-                let options = lzma_rust2::LzmaOptions::with_preset(XZ_PRESET);
-                // This encoder hands over a byte at a time.
-                let buffered = io::BufWriter::new(file);
-                let encoder = lzma_rust2::LzmaWriter::new_use_header(buffered, &options, None);
-                let mut encoder = encoder.map_err(cannot_write)?;
-                self.write_to(&mut encoder, format)?;
-                encoder
-                    .finish()
-                    .and_then(|buffered| Ok(buffered.into_inner()?))
-            }
-        };
-        finished.map(drop).map_err(cannot_write)
     }
 }
 
+type Fill<'a> = dyn FnMut(&mut dyn Write) -> Result<()> + 'a;
+
+/// Has `fill` write to a file, through any encoder.
+fn compress(mut file: &File, compression: Option<Compression>, fill: &mut Fill<'_>) -> Result<()> {
+    let Some(compression) = compression else {
+        return fill(&mut file);
+    };
+    memory::headroom(ENCODER_MEMORY)?;
+    // An encoder may take kilobytes of stack, so each has a frame of its own.
+    let encode = match compression {
+        Compression::Gzip => write_gzip,
+        Compression::Bzip2 => write_bzip2,
+        Compression::Xz => write_xz,
+        Compression::Lzma => write_lzma,
+    };
+    encode(file, fill)
+}
+
+#[inline(never)]
+fn write_gzip(file: &File, fill: &mut Fill<'_>) -> Result<()> {
+    let mut encoder = gzip::encoder(file)?;
+    fill(&mut encoder)?;
+    encoder.finish().map(drop).map_err(cannot_write)
+}
+
+#[inline(never)]
+fn write_bzip2(file: &File, fill: &mut Fill<'_>) -> Result<()> {
+    let mut encoder = bzip2::write::BzEncoder::new(file, Default::default());
+    fill(&mut encoder)?;
+    encoder.finish().map(drop).map_err(cannot_write)
+}
+
+#[inline(never)]
+fn write_xz(file: &File, fill: &mut Fill<'_>) -> Result<()> {
+    let options = lzma_rust2::XzOptions::with_preset(XZ_PRESET);
+    let mut encoder = lzma_rust2::XzWriter::new(file, options).map_err(cannot_write)?;
+    fill(&mut encoder)?;
+    encoder.finish().map(drop).map_err(cannot_write)
+}
+
+#[inline(never)]
+fn write_lzma(file: &File, fill: &mut Fill<'_>) -> Result<()> {
+    let mut encoder = lzma_encoder(file)?;
+    fill(&mut encoder)?;
+    finish_lzma(encoder).map_err(cannot_write)
+}
+
+/// This encoder hands over a byte at a time. It is large, and each move of it takes stack.
+type LzmaEncoder<'a> = Box<lzma_rust2::LzmaWriter<io::BufWriter<&'a File>>>;
+
+#[inline(never)]
+fn lzma_encoder(file: &File) -> Result<LzmaEncoder<'_>> {
+    let options = lzma_rust2::LzmaOptions::with_preset(XZ_PRESET);
+    match lzma_rust2::LzmaWriter::new_use_header(io::BufWriter::new(file), &options, None) {
+        Ok(encoder) => Ok(Box::new(encoder)),
+        Err(error) => Err(cannot_write(error)),
+    }
+}
+
+#[inline(never)]
+fn finish_lzma(encoder: LzmaEncoder<'_>) -> io::Result<()> {
+    encoder.finish()?.flush()
+}
+
 /// Has `fill` write a new file, which then takes the place of any at `path`.
-fn replace(path: &Path, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
+/// It is told whether the file is new, and so can be read and discarded, or else a pipe or a device.
+fn replace(path: &Path, fill: impl FnOnce(&File, bool) -> Result<()>) -> Result<()> {
     // Opening the old file, with no change to it, shows that we may overwrite it.
     let (target, permissions) = match File::options().write(true).open(path) {
         Ok(old) => {
             let metadata = old.metadata().map_err(cannot_write)?;
             if !metadata.is_file() {
                 // A pipe or a device cannot be replaced.
-                return fill(&old);
+                return fill(&old, false);
             }
             // A link keeps pointing where it did.
             let target = fs::canonicalize(path).map_err(cannot_write)?;
@@ -109,7 +150,7 @@ fn replace(path: &Path, fill: impl FnOnce(&File) -> Result<()>) -> Result<()> {
     let outcome = permissions
         .map_or(Ok(()), |permissions| file.set_permissions(permissions))
         .map_err(cannot_write)
-        .and_then(|()| fill(&file))
+        .and_then(|()| fill(&file, true))
         .and_then(|()| file.sync_all().map_err(cannot_write))
         .and_then(|()| fs::rename(&temporary, &target).map_err(cannot_write));
     if outcome.is_err() {

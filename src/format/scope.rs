@@ -1,12 +1,28 @@
 //! Variables, scopes and indices, as every reader checks them.
 
+use std::borrow::Cow;
+
 use super::input::{Scanner, check_count};
-use crate::cost::FORBIDDEN;
+use crate::cost::{Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::limits::{self, MAX_ARITY, MAX_DOMAIN_SIZE};
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::problem::{Problem, Variable};
 use crate::table::Table;
+
+/// A dense table with more than this many tuples, and as many variables of one value, has no columns
+/// for those. They would take a byte for each tuple, while a file spends next to nothing on them.
+const MOST_FIXED_COLUMNS: usize = 256;
+
+/// The table of one cost per tuple, for [`Scope::add_table`].
+pub(super) fn dense_table(sizes: &[u32], costs: &[Cost]) -> Result<Table> {
+    let varying = sizes.iter().copied().filter(|&size| size > 1);
+    let fixed = sizes.len() - varying.clone().count();
+    if fixed.min(costs.len()) > MOST_FIXED_COLUMNS {
+        return Table::dense(&memory::collect(varying)?, costs);
+    }
+    Table::dense(sizes, costs)
+}
 
 /// Adds a variable of the size that a file gives.
 pub(super) fn add_variable(problem: &mut Problem, size: i128) -> Result<Variable> {
@@ -48,12 +64,24 @@ impl Scope {
     /// Puts a table on this scope. With no variable it is a constant, or leaves no solution.
     pub fn add_table(&self, table: &Table, problem: &mut Problem) -> Result<()> {
         if !self.variables.is_empty() {
-            return problem.add_table(table, &self.variables).map(drop);
+            return problem
+                .add_table(table, &self.variables_of(table)?)
+                .map(drop);
         }
         match table.cost(&[])? {
             FORBIDDEN => problem.set_upper_bound(0),
             constant => problem.add_constant(constant),
         }
+    }
+
+    /// The variable of each column of a table on this scope. [`dense_table`] may have left some out.
+    pub fn variables_of(&self, table: &Table) -> Result<Cow<'_, [Variable]>> {
+        if table.arity() == self.variables.len() {
+            return Ok(Cow::Borrowed(&self.variables));
+        }
+        let columns = self.variables.iter().zip(&self.sizes);
+        let varying = columns.filter_map(|(&variable, &size)| (size > 1).then_some(variable));
+        memory::collect(varying).map(Cow::Owned)
     }
 
     pub fn push(&mut self, variable: i128, problem: &Problem) -> Result<()> {

@@ -3,6 +3,7 @@
 //! Each table gives up its least cost. Only once the sum of those is known can
 //! a cost be said to reach the bound, since another table may pay some of it back.
 
+use super::scope::dense_table;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
 use crate::problem::Problem;
@@ -52,9 +53,10 @@ impl Survey {
     }
 
     /// Counts a constant, or the least cost of a table on one scope.
-    pub fn count(&mut self, least: Cost) {
-        self.floor += Sum::from(least);
-        self.negative_floor += Sum::from(least.min(0));
+    pub fn count(&mut self, least: impl Into<Sum>) {
+        let least = least.into();
+        self.floor += least;
+        self.negative_floor += least.min(0);
     }
 
     /// `bound` is what the file's total must stay below.
@@ -78,12 +80,17 @@ pub(super) struct Shift {
 }
 
 impl Shift {
+    /// Whether no solution can pay `cost`, in a table whose least cost is `least`.
+    #[inline]
+    pub fn forbids(&self, cost: Cost, least: Cost) -> bool {
+        cost == FORBIDDEN || Sum::from(cost) - Sum::from(least) >= self.bound - self.floor
+    }
+
     /// The table of `draft`, less `least` everywhere.
     pub fn table(&self, sizes: &[u32], mut draft: Draft, least: Cost) -> Result<Table> {
-        let room = self.bound - self.floor;
         for cost in draft.costs.iter_mut().chain(&mut draft.default) {
             let shifted = Sum::from(*cost) - Sum::from(least);
-            *cost = if *cost == FORBIDDEN || shifted >= room {
+            *cost = if self.forbids(*cost, least) {
                 FORBIDDEN
             } else if shifted >= FORBIDDEN.into() {
                 return too_large("the span of a table's costs");
@@ -93,7 +100,7 @@ impl Shift {
         }
         match draft.default {
             Some(default) => Table::with_wildcards(sizes, &draft.tuples, &draft.costs, default),
-            None => Table::dense(sizes, &draft.costs),
+            None => dense_table(sizes, &draft.costs),
         }
     }
 

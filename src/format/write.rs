@@ -32,16 +32,38 @@ impl Losses {
 }
 
 /// A buffered stream on which `write!` gives this library's errors.
-pub(super) struct Output<'a>(BufWriter<&'a mut dyn Write>);
+pub(super) struct Output<'a>(BufWriter<Counted<'a>>);
+
+struct Counted<'a> {
+    writer: &'a mut dyn Write,
+    bytes: u64,
+}
+
+impl Write for Counted<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let length = self.writer.write(bytes)?;
+        self.bytes += length as u64;
+        Ok(length)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}
 
 impl<'a> Output<'a> {
     pub fn new(writer: &'a mut dyn Write) -> Result<Self> {
         memory::headroom(BUFFER)?;
-        Ok(Self(BufWriter::with_capacity(BUFFER, writer)))
+        Ok(Self(BufWriter::with_capacity(
+            BUFFER,
+            Counted { writer, bytes: 0 },
+        )))
     }
 
-    pub fn flush(&mut self) -> Result<()> {
-        self.0.flush().map_err(cannot_write)
+    /// Flushes, and returns the number of bytes written.
+    pub fn finish(mut self) -> Result<u64> {
+        self.0.flush().map_err(cannot_write)?;
+        Ok(self.0.get_ref().bytes)
     }
 
     pub fn write_fmt(&mut self, text: fmt::Arguments<'_>) -> Result<()> {

@@ -123,3 +123,15 @@ pub fn cfn(bound: &str, functions: &str) -> String {
         "{{problem {{name p mustbe {bound}}}\nvariables {{a [no yes] b 2}}\nfunctions {{{functions}}}}}\n"
     )
 }
+
+/// A name of pieces that mean something in one format or another. It is not empty, and has no NUL.
+pub fn odd_name(random: &mut fastrand::Rng) -> String {
+    const PIECES: &str = "a|b|x|x0|x1|v0|v1|f0|f1|0|1|-1|+|.|1e3|_| |\t|\n|\r|\"|'|\\|\\u0041|/|//|#|,|:|[|]|{|}|<|>|&|\
+        %0|*|(|..|é|\u{1b}|\u{7f}|\u{85}|\u{a0}|\u{2028}|\u{feff}|\u{1f375}|inf|Infinity|null|problem|scope|costs|\
+        type|constant|cost|cost0|cost_|add|dist|others|MARKOV|BAYES|BZh9|PK|c|p";
+    let pieces: Vec<_> = PIECES.split('|').collect();
+    let count = [1, 1, 2, 3][random.usize(..4)];
+    (0..count)
+        .map(|_| pieces[random.usize(..pieces.len())])
+        .collect()
+}

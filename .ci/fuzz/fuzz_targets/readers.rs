@@ -84,11 +84,7 @@ fn check_round_trips(instance: &Instance) {
             outcome => outcome.unwrap(),
         }
         let length = MOST_WRITTEN_BYTES - room.len();
-        let copy = match Instance::from_reader(&text[..length], "copy", Some(format)) {
-            // XCSP3 has no way to say that a total past 63 bits is past the bound.
-            Err(error) if format == Format::Xcsp3 && error.kind() == ErrorKind::Limit => continue,
-            outcome => outcome.unwrap(),
-        };
+        let copy = Instance::from_reader(&text[..length], "copy", Some(format)).unwrap();
         assert_eq!(copy.problem().domain_sizes(), sizes);
         for pattern in 0..8 {
             let value = |(place, size): (u32, &u32)| (pattern >> (place % 3)) % size;

@@ -3,23 +3,31 @@
 
 use std::collections::HashMap;
 
+use super::costs::parse_cost;
+use super::record::Record;
 use super::tokens::{Kind, Tokens};
 use super::variables::Variables;
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
-use crate::format::input::{Quoted, Scanner, refuse_keyword};
+use crate::format::input::{Copies, Quoted, Scanner, refuse_keyword};
 use crate::format::scope::Scope;
 use crate::format::shift::{self, Draft, Survey};
 use crate::format::units::Units;
-use crate::format::{names, number};
 use crate::limits::{self, MAX_CONSTRAINTS, MAX_ROWS};
 use crate::memory::{self, Grow};
 use crate::table::{Table, tuple_count};
+
+/// A constant may be this far below 0. All the tables of a problem together do not get there,
+/// so a written file can always gather their least costs in one.
+pub(super) const WIDEST_CONSTANT: Sum = 1 << 100;
+const FIELDS: [&str; 5] = ["scope", "type", "params", "defaultcost", "costs"];
 
 enum Body {
     Own {
         draft: Draft,
         least: Cost,
+        /// A constant that is too far below 0 for the draft, which then holds 0 in its place.
+        wide: Sum,
     },
     /// The name of the function whose table this one uses.
     Shared(Vec<u8>),
@@ -55,16 +63,16 @@ impl Functions {
         limits::check(place + 1, MAX_CONSTRAINTS, "the number of cost functions")?;
         let mut name = String::new();
         if tokens.kind == Kind::Name {
-            name = names::owned(tokens.text())?;
+            name = tokens.name()?;
             self.named.try_reserve(1)?;
-            let entry = self.named.entry(memory::copied(tokens.text())?);
+            let entry = self.named.entry(memory::copied(name.as_bytes())?);
             entry.and_modify(|only| *only = None).or_insert(Some(place));
-            tokens.advance()?;
         }
-        tokens.open("a function")?;
+        let record = Record::open(tokens, "a function", FIELDS)?;
+        record.enter(tokens, "scope")?;
         let scope = variables.read_scope(tokens)?;
-        let body = self.read_body(tokens, variables, &scope)?;
-        tokens.close("the function")?;
+        let body = self.read_body(tokens, &record, variables, &scope)?;
+        record.close(tokens)?;
         self.functions.try_push(Function {
             name,
             scope,
@@ -76,25 +84,39 @@ impl Functions {
     fn read_body(
         &mut self,
         tokens: &mut Tokens<'_, '_>,
+        record: &Record<{ FIELDS.len() }>,
         variables: &Variables,
         scope: &Scope,
     ) -> Result<Body> {
-        if tokens.is_tagged && tokens.text() == b"type" {
-            tokens.advance()?;
+        if record.has(tokens, "type") == Some(true) {
+            record.enter(tokens, "type")?;
             return refuse_keyword(tokens.text());
         }
-        let is_sparse = if tokens.is_tagged {
-            tokens.text() == b"defaultcost"
-        } else {
-            tokens.kind == Kind::Number || tokens.text() == b"inf"
-        };
-        let mut draft = Draft::default();
-        if is_sparse {
-            tokens.tag("defaultcost")?;
-            draft.default = Some(self.read_cost(tokens)?);
+        if record.has(tokens, "params") == Some(true) {
+            return fail!(Parse, "a function has `params`, but no `type`");
         }
-        tokens.tag("costs")?;
-        if tokens.kind == Kind::Name && !is_sparse {
+        let is_sparse = (record.has(tokens, "defaultcost"))
+            .unwrap_or(tokens.kind == Kind::Number || tokens.text() == b"inf");
+        let (mut draft, mut wide) = (Draft::default(), 0);
+        // The last cost that a constant gives is the one that counts.
+        let mut next_cost = |tokens: &mut Tokens<'_, '_>| {
+            wide = 0;
+            let cost = match parse_cost(tokens, self.units)? {
+                Some(cost) if cost < Cost::MIN.into() && scope.sizes.is_empty() => {
+                    wide = cost;
+                    0
+                }
+                Some(cost) => self.survey.narrow(cost)?,
+                None => FORBIDDEN,
+            };
+            tokens.advance().map(|()| cost)
+        };
+        if is_sparse {
+            record.enter(tokens, "defaultcost")?;
+            draft.default = Some(next_cost(tokens)?);
+        }
+        record.enter(tokens, "costs")?;
+        if (tokens.kind == Kind::Name || tokens.is_string) && !is_sparse {
             let name = memory::copied(tokens.text())?;
             tokens.advance()?;
             if tokens.kind == Kind::Open && !tokens.is_tagged {
@@ -103,14 +125,15 @@ impl Functions {
             return Ok(Body::Shared(name));
         }
         tokens.open("the costs")?;
+        let listed = if is_sparse { &scope.variables[..] } else { &[] };
         while tokens.kind != Kind::Close {
             limits::check(draft.costs.len() + 1, MAX_ROWS, "the number of rows")?;
-            for &variable in scope.variables.iter().filter(|_| is_sparse) {
+            for &variable in listed {
                 draft
                     .tuples
                     .try_push(variables.read_value(tokens, variable)?)?;
             }
-            draft.costs.try_push(self.read_cost(tokens)?)?;
+            draft.costs.try_push(next_cost(tokens)?)?;
         }
         check_rows(&draft, &scope.sizes)?;
         tokens.advance()?;
@@ -119,18 +142,7 @@ impl Functions {
             draft.default = Some(FORBIDDEN);
         }
         let least = shift::least(&draft.costs, draft.default);
-        Ok(Body::Own { draft, least })
-    }
-
-    #[inline]
-    fn read_cost(&mut self, tokens: &mut Tokens<'_, '_>) -> Result<Cost> {
-        let cost = match number::decimal(tokens.text(), self.units.decimals) {
-            Some(scaled) => self.survey.narrow(self.units.signed(scaled))?,
-            None if tokens.text() == b"inf" => FORBIDDEN,
-            None => return Err(tokens.unexpected("a cost (`inf`, or a decimal with no exponent)")),
-        };
-        tokens.advance()?;
-        Ok(cost)
+        Ok(Body::Own { draft, least, wide })
     }
 
     /// For each function, the one whose table it uses, at the end of any chain of names.
@@ -167,18 +179,24 @@ impl Functions {
     /// Adds every table and the bound to the problem, and returns the offset.
     pub fn add_to(
         mut self,
-        Variables { problem, names, .. }: &mut Variables,
+        variables: &mut Variables,
         bound: Sum,
         scanner: &mut Scanner<'_>,
     ) -> Result<Sum> {
+        let Variables { problem, names, .. } = variables;
         let last_line = scanner.line();
         let owners = self.owners(scanner)?;
+        let mut all_wide = 0;
         for (function, &owner) in self.functions.iter().zip(&owners) {
-            let Body::Own { least, .. } = self.functions[owner].body else {
-                scanner.blame(function.line);
+            scanner.blame(function.line);
+            let Body::Own { least, wide, .. } = self.functions[owner].body else {
                 return fail!(Parse, "functions share each other's costs in a circle");
             };
-            self.survey.count(least);
+            all_wide += wide;
+            if all_wide < -WIDEST_CONSTANT {
+                return too_wide();
+            }
+            self.survey.count(wide + Sum::from(least));
         }
         scanner.blame(last_line);
         let shift = self.survey.close(bound)?;
@@ -187,20 +205,36 @@ impl Functions {
             scanner.blame(function.line);
             tables.push(match &mut function.body {
                 // Taking the draft frees it as soon as its table stands.
-                Body::Own { draft, least } => {
+                Body::Own { draft, least, .. } => {
                     Some(shift.table(&function.scope.sizes, std::mem::take(draft), *least)?)
                 }
                 Body::Shared(_) => None,
             });
         }
-        scanner.blame(last_line);
         let used = owners.iter().filter_map(|&owner| tables[owner].as_ref());
+        let mut copies = Copies::default();
+        for (function, table) in self.functions.iter().zip(used.clone()) {
+            if matches!(function.body, Body::Shared(_))
+                && copies.count_use(table, &function.scope.variables_of(table)?)?
+            {
+                scanner.blame(function.line);
+                copies.check(scanner)?;
+            }
+        }
+        scanner.blame(last_line);
         for (function, table) in self.functions.iter().zip(used) {
             function.scope.add_table(table, problem)?;
             names.constraints.note(&function.name, problem)?;
         }
         shift.finish(problem)
     }
+}
+
+pub(super) fn too_wide<T>() -> Result<T> {
+    fail!(
+        Limit,
+        "the constant is past the limit of 2^100 in the file's smallest unit"
+    )
 }
 
 /// Refuses a dense table of the wrong length, and a sparse one that lists a tuple twice.

@@ -1,7 +1,10 @@
 //! The `.cfn` format.
 
+mod costs;
 mod functions;
+mod json;
 mod read;
+mod record;
 mod tokens;
 mod variables;
 mod write;

@@ -5,6 +5,7 @@
 
 use std::fmt::Display;
 
+use super::functions::{WIDEST_CONSTANT, too_wide};
 use super::tokens::{ends_word, starts_number};
 use crate::cost::{Cost, Sum};
 use crate::error::{Result, try_format};
@@ -17,6 +18,9 @@ use crate::table::Table;
 
 pub(in crate::format) fn write(instance: &Instance, output: &mut Output<'_>) -> Result<()> {
     let top = write::top(instance.problem());
+    if instance.units.offset < -WIDEST_CONSTANT {
+        return too_wide();
+    }
     writeln!(
         output,
         "{{\"problem\": {{\"name\": \"{}\", \"mustbe\": \"{}{}\"}},",
@@ -117,7 +121,7 @@ fn can_share(table: &Table) -> bool {
     matches!(table.arity(), 2 | 3)
 }
 
-/// Whether a name is one token, and needs no escape in JSON, which `.cfn` does not have.
+/// Whether a name is one token to toulbar2, and needs no escape, which toulbar2 would not decode.
 fn is_word(name: &str) -> bool {
     let is_unfit = |byte: u8| ends_word(byte) || byte.is_ascii_control() || byte == b'\\';
     (1..=MAX_TOKEN_LENGTH).contains(&name.len())

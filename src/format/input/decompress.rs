@@ -3,11 +3,13 @@
 use std::cell::Cell;
 use std::io::{self, BufReader, Cursor, Read};
 
+use super::gzip;
+use super::messages::io_error;
 use crate::error::{Error, Result, fail};
 use crate::format::limits::{MAX_DECOMPRESSED_SIZE, MAX_EXPANSION};
 use crate::memory;
 
-/// What the gzip, xz and lzma decoders allocate with no way to fail. Their window is not part of it.
+/// What the xz and lzma decoders allocate with no way to fail. Their window is not part of it.
 const DECODER_MEMORY: usize = 1 << 19;
 /// The same for bzip2, with its largest block.
 const BZIP2_MEMORY: usize = 1 << 22;
@@ -29,11 +31,7 @@ impl<'a> Bytes<'a> {
         let length = fill(&mut reader, &mut magic).map_err(|error| failure(None, &error))?;
         let whole = Cursor::new(magic).take(length as u64).chain(reader);
         let (compression, reader): (_, Box<dyn Read>) = match magic {
-            [0x1f, 0x8b, ..] => {
-                memory::headroom(DECODER_MEMORY)?;
-                let decoder = flate2::read::MultiGzDecoder::new(whole);
-                (Some("gzip"), Box::new(decoder))
-            }
+            [0x1f, 0x8b, ..] => (Some("gzip"), memory::boxed(gzip::Decoder::new(whole)?)?),
             [0xfd, b'7', b'z', b'X', b'Z', 0, ..] => {
                 memory::headroom(DECODER_MEMORY)?;
                 let decoder = lzma_rust2::XzReader::new(BufReader::new(whole), true);
@@ -108,7 +106,7 @@ fn failure(compression: Option<&str>, error: &io::Error) -> Error {
             crate::ErrorKind::Parse,
             format_args!("the {compression} data is damaged or cut short ({error})"),
         ),
-        _ => super::io_error(&"cannot read", error),
+        _ => io_error(&"cannot read", error),
     }
 }
 

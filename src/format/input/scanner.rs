@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::fmt::{self, Display};
 
 use super::encoding::Text;
-use super::unexpected;
+use super::messages::unexpected;
 use crate::error::{Result, fail, try_format};
 use crate::format::limits::{MAX_EXPANSION, MAX_TOKEN_LENGTH, MAX_UNFOLDED_SIZE};
 use crate::format::number;
@@ -79,6 +79,40 @@ impl<'a> Scanner<'a> {
         (self.position, self.counted) = (0, 0);
         self.has_ended = !self.text.append_to(&mut self.window)?;
         Ok(!self.has_ended)
+    }
+
+    /// Brings all the rest of the text to hand. Returns false if there was none.
+    pub fn extend_to_end(&mut self) -> Result<bool> {
+        let length = self.window.len();
+        while self.text.append_to(&mut self.window)? {}
+        self.has_ended = true;
+        Ok(self.window.len() > length)
+    }
+
+    /// Frees the text, all of which has been passed.
+    pub fn release(&mut self) {
+        self.line();
+        (self.window, self.position, self.counted) = (Vec::new(), 0, 0);
+    }
+
+    /// The position. It holds until more text is brought to hand.
+    #[inline]
+    pub fn place(&self) -> usize {
+        self.position
+    }
+
+    /// Moves either way, to a [place](Self::place) that is not within a line end.
+    pub fn seek(&mut self, place: usize) {
+        if place < self.counted {
+            let mut undone = Lines::default();
+            undone.pass(&self.window[place..self.counted]);
+            self.lines = Lines {
+                ends: self.lines.ends - undone.ends,
+                last: 0,
+            };
+            self.counted = place;
+        }
+        self.position = place;
     }
 
     /// Passes the bytes that `is_skipped` accepts, and returns the next one.

@@ -50,6 +50,13 @@ pub(super) fn read_remarked_order(
     Ok((sorted[0] == sorted[1]).then_some(listed))
 }
 
+/// A table as written.
+#[derive(Clone, Copy)]
+struct Factor<'a> {
+    layout: &'a Layout,
+    entries: &'a [f64],
+}
+
 /// A network as written.
 pub(super) struct Written<'a> {
     pub layouts: Vec<Layout>,
@@ -104,7 +111,7 @@ impl Written<'_> {
         let favours_other = other <= ROUNDING && own > NOISE && 100.0 * other < own;
         let tolerance = if favours_other { NOISE } else { ROUNDING };
         let mut tables = self.tables();
-        if let Some((layout, _)) =
+        if let Some(Factor { layout, .. }) =
             tables.find(|&table| self.miss(table, is_child_fastest) > tolerance)
         {
             let advice = match (favours_other, is_child_fastest) {
@@ -123,7 +130,7 @@ impl Written<'_> {
         if order.is_none()
             && !self.ends_line
             && other <= ROUNDING
-            && let Some((layout, _)) = self.tables().find(|&table| !is_symmetric(table))
+            && let Some(Factor { layout, .. }) = self.tables().find(|&table| !is_symmetric(table))
         {
             return scanner.warn(
                 layout.line,
@@ -137,17 +144,18 @@ impl Written<'_> {
         Ok(())
     }
 
-    fn tables(&self) -> impl Iterator<Item = (&Layout, &[f64])> {
+    fn tables(&self) -> impl Iterator<Item = Factor<'_>> {
         let mut rest = self.entries;
         self.layouts.iter().map(move |layout| {
             let entries;
             (entries, rest) = rest.split_at(tuple_count(layout.scope.sizes.iter().copied()));
-            (layout, entries)
+            Factor { layout, entries }
         })
     }
 
     /// How far from 1 a sum over the child's values gets, if the child varies fastest or slowest.
-    fn miss(&self, (layout, entries): (&Layout, &[f64]), is_child_fastest: bool) -> f64 {
+    fn miss(&self, factor: Factor<'_>, is_child_fastest: bool) -> f64 {
+        let Factor { layout, entries } = factor;
         let Some(&size) = layout.scope.sizes.last() else {
             return 0.0;
         };
@@ -202,10 +210,17 @@ impl Written<'_> {
 }
 
 /// Whether a table is the same with its first variable fastest as with its last.
-fn is_symmetric((layout, entries): (&Layout, &[f64])) -> bool {
+fn is_symmetric(factor: Factor<'_>) -> bool {
+    let Factor { layout, entries } = factor;
+    // Each of these at least doubles the entries, so they are few.
+    let (mut varying, mut count) = ([0; usize::BITS as usize], 0);
+    for &size in layout.scope.sizes.iter().filter(|&&size| size > 1) {
+        varying[count] = size;
+        count += 1;
+    }
     entries.iter().enumerate().all(|(mut rank, &entry)| {
         let mut mirrored = 0;
-        for &size in layout.scope.sizes.iter().rev() {
+        for &size in varying[..count].iter().rev() {
             mirrored = mirrored * size as usize + rank % size as usize;
             rank /= size as usize;
         }

@@ -5,7 +5,9 @@ use std::hint::select_unpredictable;
 use super::shared::Shared;
 use crate::cost::{Cost, FORBIDDEN, Sum};
 use crate::error::{Result, fail};
-use crate::format::input::{Quoted, Scanner, check_count, is_blank, refuse_keyword, unexpected};
+use crate::format::input::{
+    Copies, Quoted, Scanner, check_count, is_blank, refuse_keyword, unexpected,
+};
 use crate::format::scope::{Scope, add_variable, check_index};
 use crate::format::{Instance, names, number, shift};
 use crate::limits::{MAX_ARITY, MAX_CONSTRAINTS, MAX_ROWS, MAX_VARIABLES};
@@ -27,6 +29,8 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
         top,
         problem: Problem::new(),
         shared: Shared::default(),
+        copies: Copies::default(),
+        waiting: Vec::new(),
         tuples: Vec::new(),
         costs: Vec::new(),
     };
@@ -53,6 +57,9 @@ pub(in crate::format) fn read(scanner: &mut Scanner<'_>) -> Result<Instance> {
             Quoted(surplus)
         );
     }
+    for (table, scope) in reader.waiting {
+        scope.add_table(&table, &mut reader.problem)?;
+    }
     shift::set_bound(&mut reader.problem, top)?;
     let mut instance = Instance::from(reader.problem);
     instance.names.problem = name;
@@ -64,6 +71,10 @@ struct Reader<'a, 'b> {
     top: Sum,
     problem: Problem,
     shared: Shared,
+    copies: Copies,
+    /// The functions from the first one that needs a copy of a shared table on.
+    /// No copy is made until all are known to be within the limit.
+    waiting: Vec<(Table, Scope)>,
     // The rows of the table being read. The room is used again for the next.
     tuples: Vec<Value>,
     costs: Vec<Cost>,
@@ -81,20 +92,29 @@ impl Reader<'_, '_> {
             let table = self
                 .shared
                 .reuse(-count, &scope.sizes, default, self.scanner)?;
-            scope.add_table(&table, &mut self.problem)?;
             if is_shared {
-                self.shared.define_again(table, -count)?;
+                self.shared.define_again(table.clone(), -count)?;
             }
-            return Ok(());
+            if self.copies.count_use(&table, &scope.variables)? {
+                self.copies.check(self.scanner)?;
+                return self.waiting.try_push((table, scope));
+            }
+            return self.add(table, scope);
         }
         self.rows(count, &scope.sizes)?;
         let tuples = &self.tuples[..self.costs.len() * arity];
         let table = Table::sparse(&scope.sizes, tuples, &self.costs, default)?;
-        scope.add_table(&table, &mut self.problem)?;
         if is_shared {
-            self.shared.define(table, tuples, &self.costs)?;
+            self.shared.define(table.clone(), tuples, &self.costs)?;
         }
-        Ok(())
+        self.add(table, scope)
+    }
+
+    fn add(&mut self, table: Table, scope: Scope) -> Result<()> {
+        match self.waiting.is_empty() {
+            true => scope.add_table(&table, &mut self.problem),
+            false => self.waiting.try_push((table, scope)),
+        }
     }
 
     fn default_cost(&mut self) -> Result<Cost> {

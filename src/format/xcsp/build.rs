@@ -1,15 +1,14 @@
 //! Makes the instance, once every relation is known.
 
-use std::collections::HashMap;
-
 use super::dialect::{Dialect, Written};
-use super::{Constraint, Reader};
+use super::reader::{Bounds, Reader};
+use super::tables::Plan;
 use crate::cost::FORBIDDEN;
 use crate::error::{Result, fail, try_format};
-use crate::format::input::{Quoted, Scanner};
+use crate::format::input::{Copies, Quoted, Scanner};
 use crate::format::integers::Integers;
 use crate::format::names::{self, ConstraintNames, Domain, Names};
-use crate::format::shift::UNBOUNDED;
+use crate::format::shift::{Shift, UNBOUNDED};
 use crate::format::units::Units;
 use crate::format::{Format, Instance};
 use crate::memory;
@@ -35,8 +34,64 @@ impl Reader {
         }))
     }
 
+    /// The table of each constraint, given its relation.
+    fn tables(
+        &self,
+        relations: &[usize],
+        shift: &Shift,
+        scanner: &mut Scanner<'_>,
+    ) -> Result<Vec<Table>> {
+        let mut plan = Plan::new(&self.relations, &self.domains.all, shift)?;
+        let mut places = memory::with_capacity(relations.len())?;
+        let mut foreseen = Copies::default();
+        for (constraint, &relation) in self.constraints.iter().zip(relations) {
+            scanner.blame(constraint.line);
+            let variables = constraint.scope.variables.iter();
+            let domains =
+                variables.filter_map(|&variable| self.variables[variable as usize].domain);
+            places.push(plan.place(relation, memory::collect(domains)?, &mut foreseen)?);
+            foreseen.check(scanner)?;
+        }
+        // The plan may have foreseen too little, so the copies are counted again as they are made.
+        let (mut copies, mut has_warned) = (Copies::default(), false);
+        let mut distinct = memory::with_capacity(plan.tables.len())?;
+        for (constraint, &place) in self.constraints.iter().zip(&places) {
+            scanner.blame(constraint.line);
+            let sizes = &constraint.scope.sizes;
+            if place == distinct.len() {
+                let planned = &plan.tables[place];
+                let relation = &self.relations[planned.relation];
+                let draft = relation.over(&planned.domains)?;
+                let is_partial = draft.costs.len() < tuple_count(sizes.iter().copied());
+                if relation.lacks_default && is_partial && !has_warned {
+                    has_warned = true;
+                    let doubt = "the relation has no defaultCost, so the tuples that it leaves out are forbidden";
+                    scanner.warn(constraint.line, format_args!("{doubt}"))?;
+                }
+                let table = shift.table(sizes, draft, relation.least)?;
+                if planned.is_copy {
+                    copies.count(Table::least_bytes(
+                        sizes,
+                        table.listed_count(),
+                        table.default_cost(),
+                    ));
+                }
+                distinct.push(table);
+            } else {
+                copies.count_use(&distinct[place], &constraint.scope.variables)?;
+            }
+            copies.check(scanner)?;
+        }
+        memory::collect(places.iter().map(|&place| distinct[place].clone()))
+    }
+
     pub(super) fn build(mut self, scanner: &mut Scanner<'_>) -> Result<Instance> {
-        let Some((bound, constant, line)) = self.bounds else {
+        let Some(Bounds {
+            bound,
+            constant,
+            line,
+        }) = self.bounds
+        else {
             return fail!(Parse, "<instance> has no <constraints>");
         };
         let last_line = scanner.line();
@@ -72,39 +127,12 @@ impl Reader {
             self.dialect.survey.forbid_oversized();
         }
         let shift = std::mem::take(&mut self.dialect.survey).close(bound)?;
-        let (mut has_warned, mut constraints) = (false, ConstraintNames::default());
-        let mut tables: HashMap<(usize, Vec<usize>), Table> = HashMap::new();
-        for (
-            Constraint {
-                name, scope, line, ..
-            },
-            relation,
-        ) in self.constraints.iter().zip(&relations)
-        {
-            scanner.blame(*line);
-            let place = |&variable: &u32| self.variables[variable as usize].domain;
-            let places = memory::collect(scope.variables.iter().filter_map(place))?;
-            let key = (*relation, places);
-            let table = match tables.get(&key) {
-                Some(table) => table.clone(),
-                None => {
-                    let relation = &self.relations[*relation];
-                    let domains =
-                        memory::collect(key.1.iter().map(|&place| &self.domains.all[place]))?;
-                    let draft = relation.over(&domains)?;
-                    let is_partial = draft.costs.len() < tuple_count(scope.sizes.iter().copied());
-                    if relation.lacks_default && is_partial && !has_warned {
-                        has_warned = true;
-                        let doubt = "the relation has no defaultCost, so the tuples that it leaves out are forbidden";
-                        scanner.warn(*line, format_args!("{doubt}"))?;
-                    }
-                    shift.table(&scope.sizes, draft, relation.least)?
-                }
-            };
-            self.problem.add_table(&table, &scope.variables)?;
-            constraints.note(name, &self.problem)?;
-            tables.try_reserve(1)?;
-            tables.insert(key, table);
+        let tables = self.tables(&relations, &shift, scanner)?;
+        let mut constraints = ConstraintNames::default();
+        for (constraint, table) in self.constraints.iter().zip(&tables) {
+            scanner.blame(constraint.line);
+            constraint.scope.add_table(table, &mut self.problem)?;
+            constraints.note(&constraint.name, &self.problem)?;
         }
         scanner.blame(last_line);
         for domain in &self.domains.all {

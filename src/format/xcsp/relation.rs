@@ -91,9 +91,9 @@ pub(super) struct Relation {
     pub decimals: usize,
     /// FRODO gives no default to a relation that lists every tuple.
     pub lacks_default: bool,
-    tuples: Vec<i32>,
-    costs: Vec<Cost>,
-    default: Cost,
+    pub tuples: Vec<i32>,
+    pub costs: Vec<Cost>,
+    pub default: Cost,
 }
 
 impl Relation {

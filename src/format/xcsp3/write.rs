@@ -29,9 +29,14 @@ pub(in crate::format) fn write(instance: &Instance, output: &mut Output<'_>) -> 
     writeln!(output, "  </variables>\n  <constraints>")?;
     let mut next_cost = 0;
     for group in &plan.groups {
-        plan.write_group(group, &mut next_cost, output)?;
+        if has_variables(group) {
+            plan.write_group(group, &mut next_cost, output)?;
+        } else if !group.costs.is_empty() {
+            // A table on no variable has one cost, and the domain of its cost variable says all.
+            next_cost += group.constraints.len();
+        }
     }
-    if plan.groups.is_empty() && !instance.problem().domain_sizes().is_empty() {
+    if !plan.groups.iter().any(has_variables) && !instance.problem().domain_sizes().is_empty() {
         // ACE and cosoco fail on a file with no constraint.
         let (name, values) = (plan.identifiers.variable(0), Values(instance, 0));
         writeln!(output, "    <extension>\n      <list> {name} </list>")?;
@@ -285,6 +290,10 @@ impl Plan<'_> {
             " </list>\n      <condition> ({operator},{bound}) </condition>\n    </sum>"
         )
     }
+}
+
+fn has_variables(group: &Group<'_>) -> bool {
+    !group.constraints[0].scope().is_empty()
 }
 
 /// The costs that a row's tuple may not have.

@@ -81,7 +81,8 @@ impl Bounds {
         for constraint in board.original.constraints() {
             let (table, scope) = (constraint.table(), constraint.scope());
             let held = |column: usize| solution[scope[column] as usize];
-            let term = |column: usize, value: Value| table.key_steps()[column].wrapping_mul(value.into());
+            let term =
+                |column: usize, value: Value| table.key_steps()[column].wrapping_mul(value.into());
             let key = (0..scope.len()).fold(0u64, |key, it| term(it, held(it)).wrapping_add(key));
             let (paid, wild_rows) = (
                 table.cost_by(held),
