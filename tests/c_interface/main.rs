@@ -8,6 +8,7 @@ mod gecode;
 mod guides;
 mod header;
 mod program;
+mod small_stack;
 #[cfg(feature = "formats")]
 mod solvers;
 mod surface;
