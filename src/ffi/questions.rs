@@ -1,5 +1,6 @@
 //! Several solutions, the cheapest completion of each value, and why there is no solution.
 
+use std::any::Any;
 use std::ops::ControlFlow;
 
 use libc::{c_void, size_t};
@@ -9,6 +10,7 @@ use super::network::wstr_network;
 use super::search::{Callbacks, ask, wstr_result, wstr_search};
 use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
+use crate::error::Result;
 use crate::memory;
 use crate::network::Network;
 use crate::search::{self, Observer, Outcome};
@@ -74,16 +76,23 @@ pub struct wstr_explanation {
     pub is_minimal: bool,
 }
 
-/// The last answer, after what it points into.
+/// The last answer, with all that it points into.
 #[derive(Default)]
-pub(super) struct Answers {
-    marginals: Option<(search::Marginals, wstr_marginals)>,
-    explanation: Option<(Vec<u32>, Vec<wstr_decision>, wstr_explanation)>,
+pub(super) struct Answers(Option<Box<dyn Any>>);
+
+impl Answers {
+    /// Keeps an answer until the next run. What it points into is on the heap, and so does not move.
+    fn keep<T: 'static, O: 'static>(&mut self, summary: T, owned: O) -> Result<*const T> {
+        let kept = self.0.insert(memory::boxed((summary, owned))?);
+        let (summary, _): &(T, O) = kept.downcast_ref().expect("it was just put there");
+        Ok(summary)
+    }
 }
 
 struct Listener<'a> {
     callbacks: &'a mut Callbacks,
-    each: (wstr_solution_callback, *mut c_void),
+    each: wstr_solution_callback,
+    data: *mut c_void,
 }
 
 impl Observer for Listener<'_> {
@@ -98,7 +107,7 @@ impl Observer for Listener<'_> {
     fn ranked(&mut self, outcome: &Outcome) -> ControlFlow<()> {
         match self.each {
             // SAFETY: the host gave this function with this data, and the result outlives the call.
-            (Some(each), data) if !unsafe { each(&outcome.into(), data) } => ControlFlow::Break(()),
+            Some(each) if !unsafe { each(&outcome.into(), self.data) } => ControlFlow::Break(()),
             _ => ControlFlow::Continue(()),
         }
     }
@@ -131,14 +140,18 @@ pub unsafe extern "C" fn wstr_search_enumerate(
         guard(error, || {
             let result = Output::required(result, "result")?;
             search::check_count(count)?;
-            let (count, each) = ((count != WSTR_ALL_SOLUTIONS).then_some(count), (each, data));
+            let count = (count != WSTR_ALL_SOLUTIONS).then_some(count);
             result.set(ask(
                 search,
                 network,
                 Network::remaining_problem,
                 |problem, inner| {
                     let callbacks = &mut inner.callbacks;
-                    let listener = &mut Listener { callbacks, each };
+                    let listener = &mut Listener {
+                        callbacks,
+                        each,
+                        data,
+                    };
                     let outcome = search::enumerate_with(problem, &inner.options, count, listener)?;
                     Ok(inner.keep(outcome))
                 },
@@ -180,7 +193,7 @@ pub unsafe extern "C" fn wstr_search_marginals(
                         lower_bounds: lower_bounds.as_ptr(),
                         is_exact: found.is_exact(),
                     };
-                    Ok(&raw const inner.answers.marginals.insert((found, summary)).1)
+                    inner.answers.keep(summary, found)
                 },
             )?)
         })
@@ -229,8 +242,7 @@ pub unsafe extern "C" fn wstr_search_explain(
                         is_minimal: found.is_minimal,
                         result: inner.keep(found.outcome),
                     };
-                    let kept = (constraints, decisions, summary);
-                    Ok(&raw const inner.answers.explanation.insert(kept).2)
+                    inner.answers.keep(summary, (constraints, decisions))
                 },
             )?)
         })

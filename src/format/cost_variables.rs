@@ -144,7 +144,13 @@ impl CostVariables {
                         }
                         None => {
                             suspect = suspect.or(Some(number));
-                            free.try_push((column, number, domain, self.variables[number].weight))?;
+                            let weight = self.variables[number].weight;
+                            free.try_push(Free {
+                                column,
+                                number,
+                                domain,
+                                weight,
+                            })?;
                         }
                     },
                 }
@@ -173,8 +179,15 @@ impl CostVariables {
     }
 }
 
-/// A cost column with no value yet: its place in the table and among the cost variables, its domain and weight.
-type Free<'a> = (usize, usize, &'a Integers, i64);
+/// A cost column with no value yet.
+#[derive(Clone, Copy)]
+struct Free<'a> {
+    column: usize,
+    /// Its place among the cost variables.
+    number: usize,
+    domain: &'a Integers,
+    weight: i64,
+}
 
 fn settle_by_supports<'a>(
     rows: impl Iterator<Item = &'a [i64]>,
@@ -182,19 +195,18 @@ fn settle_by_supports<'a>(
     values: &mut [i64],
 ) -> bool {
     let priced = rows.filter_map(|row| {
-        let cost = free
-            .iter()
-            .try_fold(0, |sum: Sum, &(column, _, domain, weight)| {
-                let value = cheapest_in(row[column], domain, weight)?;
-                Some(sum.saturating_add(Sum::from(weight) * Sum::from(value)))
-            });
+        let cost = free.iter().try_fold(0, |sum: Sum, free| {
+            let value = cheapest_in(row[free.column], free.domain, free.weight)?;
+            Some(sum.saturating_add(Sum::from(free.weight) * Sum::from(value)))
+        });
         Some((cost?, row))
     });
     let Some((_, row)) = priced.min() else {
         return false;
     };
-    for &(column, number, domain, weight) in free {
-        values[number] = cheapest_in(row[column], domain, weight).unwrap_or_default();
+    for free in free {
+        values[free.number] =
+            cheapest_in(row[free.column], free.domain, free.weight).unwrap_or_default();
     }
     true
 }
@@ -205,7 +217,13 @@ fn settle_by_conflicts<'a>(
     free: Option<&Free<'_>>,
     values: &mut [i64],
 ) -> Result<bool> {
-    let Some(&(column, number, domain, weight)) = free else {
+    let Some(&Free {
+        column,
+        number,
+        domain,
+        weight,
+    }) = free
+    else {
         return Ok(rows.next().is_none());
     };
     let mut excluded = memory::collect(rows.map(|row| row[column]))?;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::drafts::{self, Column};
+use super::drafts::{self, Column, Recipe};
 use super::model::{Model, Origin};
 use super::objective::Objective;
 use super::relations::{self, Relation};
@@ -172,8 +172,8 @@ struct Builder {
     survey: Survey,
     /// Each with its least cost.
     drafts: Vec<(Draft, Cost)>,
-    /// A place in `drafts`, by the address of the rows, or 0 for a weighted variable, and the columns.
-    known: HashMap<(usize, Vec<Column>), usize>,
+    /// Places in `drafts`.
+    known: HashMap<Recipe, usize>,
     /// The rows that `known` has the address of.
     rows: HashMap<usize, Arc<Rows>>,
     uses: Vec<Use>,
@@ -270,7 +270,10 @@ impl Builder {
         let is_first_use = self.rows.insert(address, rows.clone()).is_none();
         let arity = scope.sizes.len();
         self.add(
-            (address, columns),
+            Recipe {
+                rows: address,
+                columns,
+            },
             scope,
             relation.origin,
             |columns, survey| {
@@ -313,7 +316,8 @@ impl Builder {
                 let mut scope = Scope::default();
                 scope.push(variable.into(), &self.problem)?;
                 let domain = model.declared.domain_places[declaration as usize];
-                let key = (0, memory::copied(&[Column { domain, weight }])?);
+                let columns = memory::copied(&[Column { domain, weight }])?;
+                let key = Recipe { rows: 0, columns };
                 self.add(key, scope, objective.origin, |_, survey| {
                     let integers = model.declared.domain(declaration);
                     scanner.unfold(integers.len(), row_size(1), "a table")?;
@@ -327,14 +331,14 @@ impl Builder {
     /// Puts the table for `key` on a scope. `make` drafts it the first time.
     fn add(
         &mut self,
-        key: (usize, Vec<Column>),
+        key: Recipe,
         scope: Scope,
         origin: Origin,
         make: impl FnOnce(&[Column], &mut Survey) -> Result<Draft>,
     ) -> Result<()> {
         let place = self.known.get(&key).copied().unwrap_or(self.drafts.len());
         if place == self.drafts.len() {
-            let draft = make(&key.1, &mut self.survey)?;
+            let draft = make(&key.columns, &mut self.survey)?;
             let least = shift::least(&draft.costs, draft.default);
             self.drafts.try_push((draft, least))?;
             self.known.try_reserve(1)?;

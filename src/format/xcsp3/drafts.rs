@@ -18,6 +18,14 @@ pub(super) struct Column {
     pub weight: i64,
 }
 
+/// What a table is made from. Equal recipes share one.
+#[derive(PartialEq, Eq, Hash)]
+pub(super) struct Recipe {
+    /// The address of the rows, or 0 for a weighted variable.
+    pub rows: usize,
+    pub columns: Vec<Column>,
+}
+
 /// Rows with a value outside its domain are dropped. Conflicts have at most one cost column, and then no star.
 pub(super) fn draft(
     rows: &Rows,

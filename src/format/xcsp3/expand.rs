@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use super::drafts::{self, Column};
+use super::drafts::{self, Column, Recipe};
 use super::growing::Growing;
 use super::partial_sums;
 use crate::cost::{Cost, Sum};
@@ -89,13 +89,6 @@ impl Instance {
         }
         growing.finish().map(Some)
     }
-}
-
-/// What a table is made from: the address of the rows, and the file's columns.
-#[derive(PartialEq, Eq, Hash)]
-struct Recipe {
-    rows: usize,
-    columns: Vec<Column>,
 }
 
 /// A column of a table that has taken back its cost columns.

@@ -177,7 +177,10 @@ impl Model {
                         .rev()
                         .try_for_each(|&part| open.try_push(part))?;
                 }
-                None => self.post_formula(formula.extract(term)?, None, origin, scanner)?,
+                None => {
+                    let (part, scope) = formula.extract(term)?;
+                    self.post_formula(part, scope, None, origin, scanner)?;
+                }
             }
         }
         Ok(())
@@ -186,7 +189,8 @@ impl Model {
     /// Posts a constraint, or with a `weight` a term of the objective.
     pub fn post_formula(
         &mut self,
-        (formula, scope): (Formula, Vec<Declaration>),
+        formula: Formula,
+        scope: Vec<Declaration>,
         weight: Option<i64>,
         origin: Origin,
         scanner: &mut Scanner<'_>,

@@ -309,7 +309,7 @@ fn post_others(
         let (part, mut own) = formula.extract(term)?;
         own.iter_mut()
             .for_each(|column| *column = scope[*column as usize]);
-        model.post_formula((part, own), Some(weight), origin, scanner)?;
+        model.post_formula(part, own, Some(weight), origin, scanner)?;
     }
     Ok(())
 }

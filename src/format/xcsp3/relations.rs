@@ -69,14 +69,23 @@ enum Recipe {
     Doubled(usize),
 }
 
+/// A recipe, and the domains or columns that it is applied to.
+#[derive(PartialEq, Eq, Hash)]
+struct Key {
+    recipe: Recipe,
+    places: Vec<usize>,
+}
+
 /// A table whose supports hold every word that a list may spell, and the list's columns in it.
-type Dictionary = (Arc<Rows>, Vec<usize>);
+struct Dictionary {
+    words: Arc<Rows>,
+    columns: Vec<usize>,
+}
 
 struct Maker<'a> {
     declared: &'a Declared,
     effort: &'a mut Effort,
-    /// By recipe, and the domains or columns that it was applied to.
-    made: HashMap<(Recipe, Vec<usize>), Arc<Rows>>,
+    made: HashMap<Key, Arc<Rows>>,
     relations: Vec<Relation>,
     /// For each variable, the relations of supports that it stands in.
     covers: HashMap<Declaration, Vec<usize>>,
@@ -91,11 +100,11 @@ impl Maker<'_> {
             (Source::Formula(formula), None) => Recipe::Constraint(Arc::as_ptr(formula).addr()),
             (Source::Formula(formula), Some(_)) => Recipe::Term(Arc::as_ptr(formula).addr()),
             (Source::Differ, _) => match self.dictionary_of_either(&posted.scope, scanner)? {
-                Some((words, columns)) => {
-                    let key = (
-                        Recipe::Doubled(Arc::as_ptr(&words).addr()),
-                        memory::copied(&columns)?,
-                    );
+                Some(Dictionary { words, columns }) => {
+                    let key = Key {
+                        recipe: Recipe::Doubled(Arc::as_ptr(&words).addr()),
+                        places: memory::copied(&columns)?,
+                    };
                     return self.once(key, scanner, |scanner| {
                         Ok((doubled(&words, &columns, scanner)?, 0))
                     });
@@ -108,7 +117,8 @@ impl Maker<'_> {
             .scope
             .iter()
             .map(|&variable| declared.domain_places[variable as usize]);
-        self.once((recipe, memory::collect(places)?), scanner, |_| {
+        let places = memory::collect(places)?;
+        self.once(Key { recipe, places }, scanner, |_| {
             let domains = memory::collect(
                 posted
                     .scope
@@ -140,7 +150,7 @@ impl Maker<'_> {
     /// The rows for `key`. `make` gives them the first time, and the steps that it took.
     fn once(
         &mut self,
-        key: (Recipe, Vec<usize>),
+        key: Key,
         scanner: &mut Scanner<'_>,
         make: impl FnOnce(&Scanner<'_>) -> Result<(Rows, u64)>,
     ) -> Result<Arc<Rows>> {
@@ -149,7 +159,7 @@ impl Maker<'_> {
         }
         let (rows, steps) = make(scanner)?;
         self.effort.spend(steps as usize, scanner)?;
-        let cells = rows.cells.len() + key.1.len();
+        let cells = rows.cells.len() + key.places.len();
         if let Err(error) = scanner.unfold(cells, size_of::<i64>(), "its table") {
             return fail!(Limit, "{error}; {USE_A_HOST}");
         }
@@ -186,8 +196,11 @@ impl Maker<'_> {
         let known = lists
             .into_iter()
             .filter_map(|list| self.dictionaries.get(list)?.as_ref());
-        match known.min_by_key(|(words, _)| words.count) {
-            Some((words, columns)) => Ok(Some((words.clone(), memory::copied(columns)?))),
+        match known.min_by_key(|it| it.words.count) {
+            Some(Dictionary { words, columns }) => Ok(Some(Dictionary {
+                words: words.clone(),
+                columns: memory::copied(columns)?,
+            })),
             None => Ok(None),
         }
     }
@@ -212,7 +225,7 @@ impl Maker<'_> {
             if columns.len() < list.len()
                 || best
                     .as_ref()
-                    .is_some_and(|(words, _)| words.count <= rows.count)
+                    .is_some_and(|best| best.words.count <= rows.count)
             {
                 continue;
             }
@@ -225,7 +238,8 @@ impl Maker<'_> {
                     continue;
                 }
             }
-            best = Some((rows.clone(), columns));
+            let words = rows.clone();
+            best = Some(Dictionary { words, columns });
         }
         Ok(best)
     }

@@ -202,14 +202,15 @@ impl<'a> Tabulator<'a> {
 /// Copying a term out of its formula takes about as long as evaluating it so many times.
 pub(super) const EXTRACTION_STEPS: usize = 16;
 
-fn is_star((first, last): (usize, usize), domain: &Integers) -> bool {
+fn is_star(first: usize, last: usize, domain: &Integers) -> bool {
     first < last && last - first == domain.len() - 1
 }
 
 /// The rows that a box makes, saturating.
 fn row_count(bounds: &Bounds, domains: &[&Integers], has_stars: bool) -> usize {
     let columns = bounds.iter().zip(domains);
-    let listed = columns.filter(|&(&bounds, domain)| !(has_stars && is_star(bounds, domain)));
+    let listed =
+        columns.filter(|&(&(first, last), domain)| !(has_stars && is_star(first, last, domain)));
     listed.fold(1, |count: usize, (&(first, last), _)| {
         count.saturating_mul(last - first + 1)
     })
@@ -227,7 +228,7 @@ fn append(
         let start = rows.cells.len();
         rows.cells.try_grow(start + domains.len(), STAR)?;
         for (column, (&(first, last), domain)) in bounds.iter().zip(domains).enumerate().rev() {
-            if has_stars && is_star((first, last), domain) {
+            if has_stars && is_star(first, last, domain) {
                 rows.has_stars = true;
             } else {
                 rows.cells[start + column] = domain.at(first + rank % (last - first + 1));

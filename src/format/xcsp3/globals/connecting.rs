@@ -36,12 +36,19 @@ pub fn extreme(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
     }
 }
 
-/// Whether the attribute `rank` asks for the first place that fits, and whether for the last.
-fn rank(element: &Element) -> Result<(bool, bool)> {
+/// Which of the places that fit is asked for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Rank {
+    Any,
+    First,
+    Last,
+}
+
+fn rank(element: &Element) -> Result<Rank> {
     match element.tag.optional("rank")?.as_deref() {
-        None | Some("any") => Ok((false, false)),
-        Some("first") => Ok((true, false)),
-        Some("last") => Ok((false, true)),
+        None | Some("any") => Ok(Rank::Any),
+        Some("first") => Ok(Rank::First),
+        Some("last") => Ok(Rank::Last),
         Some(other) => fail!(Parse, "rank is {}, not any, first or last", Quoted(other)),
     }
 }
@@ -59,7 +66,7 @@ fn indexed(terms: &mut Terms<'_>, list: &Element, parent: &Element) -> Result<(V
 pub fn extreme_index(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
     let (list, start) = indexed(terms, element.required("list")?, element)?;
     let (comparison, operand) = terms.condition(element.required("condition")?)?;
-    let (is_first, is_last) = rank(element)?;
+    let rank = rank(element)?;
     let (beats, matches) = match element.name() {
         "maximumArg" => (Comparison::Gt, Comparison::Ge),
         _ => (Comparison::Lt, Comparison::Le),
@@ -70,7 +77,12 @@ pub fn extreme_index(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
                 let index = formula.constant(start + place as i64)?;
                 return formula.compare(index, comparison, operand);
             }
-            let is_strict = if other < place { is_first } else { is_last };
+            let is_strict = rank
+                == if other < place {
+                    Rank::First
+                } else {
+                    Rank::Last
+                };
             formula.compare(
                 list[place],
                 if is_strict { beats } else { matches },
@@ -119,12 +131,12 @@ pub fn element(terms: &mut Terms<'_>, element: &Element) -> Result<Term> {
         return terms.formula.over(Or, &list, fits);
     };
     let formula = &mut *terms.formula;
-    let (is_first, is_last) = rank(element.required("index")?)?;
+    let rank = rank(element.required("index")?)?;
     let chosen = item(formula, &list, index[0], start)?;
     let chosen = fits(formula, &chosen)?;
-    let ranked = (start..).zip(&list).filter(|_| is_first || is_last);
+    let ranked = (start..).zip(&list).filter(|_| rank != Rank::Any);
     let is_ranked = formula.over(And, ranked, |formula, (place, term)| {
-        let side = if is_first {
+        let side = if rank == Rank::First {
             Comparison::Le
         } else {
             Comparison::Ge
