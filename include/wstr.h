@@ -786,6 +786,10 @@ wstr_status wstr_network_bounds(const wstr_network *network,
 // state. They last until it is freed, or until the next addition or change: see "Changing a
 // network's costs".
 //
+// Under every method, no solution costs less than the lower bound plus the unary costs of its
+// values, so a host may prune by that sum. Under the two PFC-MRDAC methods, a unary cost is what
+// the value would add to their count.
+//
 // Errors: WSTR_OUT_OF_RANGE for the variable.
 wstr_status wstr_network_variable(const wstr_network *network,
                                   uint32_t variable,

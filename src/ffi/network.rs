@@ -324,6 +324,10 @@ pub unsafe extern "C" fn wstr_network_bounds(
 /// state. They last until it is freed, or until the next addition or change: see "Changing a
 /// network's costs".
 ///
+/// Under every method, no solution costs less than the lower bound plus the unary costs of its
+/// values, so a host may prune by that sum. Under the two PFC-MRDAC methods, a unary cost is what
+/// the value would add to their count.
+///
 /// Errors: WSTR_OUT_OF_RANGE for the variable.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_network_variable(
