@@ -284,7 +284,6 @@ impl Network {
     }
 
     /// Keeps the values whose bits are in `mask(word)`, given each word's number.
-    #[inline]
     pub(super) fn restrict(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
         if self.store.scalars.health == Health::Sound {
             self.store.scalars.culprit = None;
@@ -293,7 +292,6 @@ impl Network {
     }
 
     /// Runs an operation, and records a conflict or failure so that it lasts until a restore.
-    #[inline]
     fn operate(
         &mut self,
         interrupt: Interrupt,

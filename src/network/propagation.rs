@@ -346,7 +346,6 @@ impl<'a> Propagation<'a> {
 
     /// Queues the tables whose wake-up was put off, and that have not run since. Of those that have
     /// missed only a rise, it takes the ones that `heeds_rise`. Returns whether anything was put off.
-    #[inline]
     pub fn wake_deferred(&mut self, heeds_rise: impl Fn(usize) -> bool) -> Flow<bool> {
         let (structure, had_deferred) = (self.structure, self.has_deferred());
         while let Some(variable) = self.agenda.deferred.pop() {

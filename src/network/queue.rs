@@ -52,7 +52,6 @@ impl Queue {
     }
 
     /// Brings to the front the number with the least key, of the first few that wait.
-    #[inline]
     pub fn promote_least(&mut self, key: impl Fn(usize) -> usize) {
         let slots = (self.head..self.tail)
             .take(WINDOW)

@@ -112,7 +112,6 @@ impl Tables {
     }
 
     /// Has a table take a step, which leaves its batch in `work`.
-    #[inline]
     pub fn revise(
         &mut self,
         table: usize,

@@ -191,7 +191,6 @@ impl Variables {
     }
 
     /// Removes the values that `is_kept` rejects, given each with its unary cost.
-    #[inline]
     pub fn retain(&mut self, variable: usize, is_kept: impl Fn(Value, Cost) -> bool) -> Result<()> {
         self.remove(variable, |all, number, word| {
             let (first, unary) = (64 * number as Value, all.unary(variable));
@@ -207,7 +206,6 @@ impl Variables {
     }
 
     /// `lost` is given each word of the domain, after its number, and returns the bits that go.
-    #[inline]
     fn remove(&mut self, variable: usize, lost: impl Fn(&Self, usize, u64) -> u64) -> Result<()> {
         let mut size = self.sizes[variable];
         for (number, word) in self.word_range(variable).enumerate() {
