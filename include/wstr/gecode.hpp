@@ -1,4 +1,4 @@
-// Soft tables for Gecode 6.2, beside any other constraints. In a model's constructor:
+// Soft tables for Gecode 6.2 to 6.4, beside any other constraints. In a model's constructor:
 //
 //     wstr::gecode::SoftTables tables;
 //     tables.add(scope, table);      // any number of times
@@ -15,6 +15,7 @@
 #include <unordered_map>
 
 #include "gecode/branchers.hpp"
+#include "gecode/engines.hpp"
 #include "gecode/signed_table.hpp"
 
 namespace wstr {

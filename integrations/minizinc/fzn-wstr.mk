@@ -1,9 +1,10 @@
 # fzn-wstr, the solver that MiniZinc runs. `make` builds it, and `make install` lays it down, if
-# WITH_MINIZINC is yes. By default it is wherever the compiler finds Gecode 6.2 with FlatZinc.
+# WITH_MINIZINC is yes. By default it is wherever the compiler finds Gecode 6.2 to 6.4 with
+# FlatZinc, sets and floats.
 
 GECODE_FLATZINC := $(shell echo 'GECODE_VERSION GECODE_HAS_SET_VARS GECODE_HAS_FLOAT_VARS' \
 	| $(CXX) $(CPPFLAGS) -E -P -include gecode/flatzinc.hh -xc++ - 2>/dev/null | tail -n 1)
-WITH_MINIZINC ?= $(if $(filter "6.2.%,$(GECODE_FLATZINC)),$(if $(filter GECODE_HAS_%,$(GECODE_FLATZINC)),no,yes),no)
+WITH_MINIZINC ?= $(if $(filter "6.2.% "6.3.% "6.4.%,$(GECODE_FLATZINC)),$(if $(filter GECODE_HAS_%,$(GECODE_FLATZINC)),no,yes),no)
 export WITH_MINIZINC
 
 ifeq ($(WITH_MINIZINC),yes)

@@ -5,7 +5,6 @@
 
 #include <gecode/search.hh>
 
-#include "../../integrations/minizinc/src/engines.hpp"
 #include "../c_interface/expect.h"
 #include "instance.hpp"
 
@@ -204,8 +203,8 @@ void restarts() {
 // Gecode's plain engines can end early on several threads, whatever the propagators.
 void parallel() {
     for_seeds(24, [](Owned root, const Solutions &all) {
-        EXPECT(drain(fzn::CompleteDFS<Model>(root.get(), with(1, 4))) == all);
-        expect_optimum(drain(fzn::CompleteBAB<Model>(root.get(), with(3, 3))), all);
+        EXPECT(drain(wstr::gecode::CompleteDFS<Model>(root.get(), with(1, 4))) == all);
+        expect_optimum(drain(wstr::gecode::CompleteBAB<Model>(root.get(), with(3, 3))), all);
     });
 }
 
@@ -233,7 +232,7 @@ private:
 };
 
 void early_end() {
-    fzn::Persistent engine(new Hasty);
+    wstr::gecode::detail::Persistent engine(new Hasty);
     EXPECT(std::unique_ptr<Space>(engine.next()) != nullptr);
     EXPECT(engine.next() == nullptr);
 }

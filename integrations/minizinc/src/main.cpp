@@ -4,6 +4,7 @@
 
 #include "gather.hpp"
 #include "race.hpp"
+#include "witness.hpp"
 
 namespace {
 
@@ -39,8 +40,20 @@ Gathered try_to_gather(Reading &reading, const Options &options, bool branches) 
     return gathered;
 }
 
-void print_statistics(std::ostream &out, const Entrants &entrants, const Gathered &gathered,
-                      const Outcome &outcome, int variable_count, double search_start) {
+// Says what a finished search has not proved.
+void warn_of_gaps(const Source &source) {
+    if (source.has_floats)
+        std::cerr << "fzn-wstr: warning: the model has floats, and rounding can make "
+                     "Gecode miss solutions, so the end of its search is no proof\n";
+    if (!source.unbounded_variable.empty())
+        std::cerr << "fzn-wstr: warning: " << source.unbounded_variable
+                  << " has no bounds, and the proof holds only for its values that fit: "
+                  << integer_range << '\n';
+}
+
+void print_statistics(std::ostream &out, const Source &source, const Entrants &entrants,
+                      const Gathered &gathered, const Outcome &outcome, int variable_count,
+                      double search_start) {
     const auto print = [&](const char *name, auto value) {
         out << "%%%mzn-stat: " << name << '=' << value << '\n';
     };
@@ -54,7 +67,9 @@ void print_statistics(std::ostream &out, const Entrants &entrants, const Gathere
     print("initTime", search_start);
     print("solveTime", now() - search_start);
     print("solutions", outcome.solution_count);
-    if (outcome.best && outcome.best->sign() != 0)
+    if (outcome.best && !source.constant_objective.empty())
+        print("objective", source.constant_objective);
+    else if (outcome.best && outcome.best->sign() != 0)
         print("objective", outcome.best->sign() * outcome.best->bound());
     print("variables", variable_count);
     print("propagators", propagators);
@@ -92,8 +107,11 @@ bool solve(const std::string &path, Options &options, std::ostream &out) {
 
     if (!model.failed()) {
         model.createBranchers(printer, model.solveAnnotations(), options, false, std::cerr);
-        if (gathered.model)
+        Witness::post(model);
+        if (gathered.model) {
             gathered.model->createBranchers(printer, model.solveAnnotations(), options, true);
+            Witness::post(*gathered.model);
+        }
         model.shrink(printer, gathered.model.get());
     }
 
@@ -101,6 +119,7 @@ bool solve(const std::string &path, Options &options, std::ostream &out) {
     // A restart would come back to the solutions that are printed already.
     const bool may_restart = !enumerates;
     Entrants entrants;
+    entrants.are_complete = reading.is_search_complete;
     if (!gathered.model || options.tables() == Tables::both)
         entrants.native = std::make_unique<Runner>(model, options, options.c_d(), may_restart);
     if (gathered.model) {
@@ -114,14 +133,20 @@ bool solve(const std::string &path, Options &options, std::ostream &out) {
     }
 
     if (options.interrupt()) Gecode::Driver::CombinedStop::installCtrlHandler(true);
-    const Outcome outcome = race(entrants, model, options, printer, out);
+    const Outcome outcome = race(entrants, model, reading.checker, options, printer, out);
+    if (outcome.is_complete) warn_of_gaps(reading.source);
     if (options.mode() == Gecode::SM_STAT)
-        print_statistics(out, entrants, gathered, outcome, variable_count, search_start);
+        print_statistics(out, reading.source, entrants, gathered, outcome, variable_count,
+                         search_start);
     return true;
 }
 
 int fail(const std::string &cause) {
-    std::cerr << "fzn-wstr: " << cause << '\n';
+    std::cerr << "fzn-wstr: " << cause;
+    // Gecode's message does not say what its limits are.
+    const auto says = [&](const char *words) { return cause.find(words) != std::string::npos; };
+    if (says("Number out of limits") && !says("Float")) std::cerr << ". " << integer_range;
+    std::cerr << '\n';
     return 1;
 }
 

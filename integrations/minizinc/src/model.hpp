@@ -8,12 +8,16 @@
 
 #include <gecode/flatzinc.hh>
 
+#include "assignment.hpp"
+
 namespace fzn {
 
 class Model : public Gecode::FlatZinc::FlatZincSpace {
 public:
     explicit Model(Gecode::Rnd &random) : FlatZincSpace(random) {}
-    Model(Model &other) : FlatZincSpace(other), is_refuted(other.is_refuted) {}
+    Model(Model &other)
+        : FlatZincSpace(other), assignment(*this, other.assignment), is_refuted(other.is_refuted),
+          witness_limits(other.witness_limits) {}
     Gecode::Space *copy() override { return new Model(*this); }
 
     // Gecode's restart engine ends once the root of its restarts has failed, but may then say that
@@ -67,8 +71,12 @@ public:
         return sign() == 0 ? 0 : sign() > 0 ? iv[optVar()].min() : -iv[optVar()].max();
     }
 
+    // Empty until the branchers are posted.
+    Assignment assignment;
     // Set when a restart finds that no further solution is left. Clones share it.
     bool *is_refuted = nullptr;
+    // What stops the search for the variables that are not printed. Clones share it.
+    Gecode::Search::Stop *witness_limits = nullptr;
 
 private:
     // Picks from `own` as `after` was picked from `before`.

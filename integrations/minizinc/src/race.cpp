@@ -13,16 +13,20 @@ constexpr double trailing_share = 0.25, leading_share = 0.875;
 constexpr double root_to_gathering = 2;
 // Two rates are compared once each search has run for so many seconds.
 constexpr double fair_trial = 0.1;
+// Solutions are checked while that has taken under these seconds plus this share of the run. So
+// the first always is, and so is the last of an optimisation problem.
+constexpr double checking_allowance = 0.1, checking_share = 0.05;
 
 // A turn is long enough to fill the caches, and short beside the time so far.
 double turn_length() { return std::max(0.02, now() / 50); }
 
 class Race {
 public:
-    Race(Entrants &entrants, Model &root, const Options &options,
+    Race(Entrants &entrants, Model &root, const Checker &checker, const Options &options,
          const Gecode::FlatZinc::Printer &printer, std::ostream &out)
         : entrants_(entrants), native_{entrants.native.get()}, network_{entrants.network.get()},
-          root_(root), printer_(printer), out_(out), optimises_(root.method() != Model::SAT),
+          root_(root), checker_(checker), printer_(printer), out_(out),
+          optimises_(root.method() != Model::SAT),
           prints_each_(options.solutions() >= 0 || options.intermediate()),
           wanted_(options.solutions() > 0                  ? options.solutions()
                   : options.solutions() == 0 || optimises_ ? SIZE_MAX
@@ -38,8 +42,10 @@ public:
             if (!optimises_ && is_contested()) settle(*lane);
         } while (!has_ended(*lane));
 
+        if (outcome_.best) check(*outcome_.best);
         if (outcome_.best && !prints_each_) out_ << text_of(*outcome_.best);
-        outcome_.is_complete = lane->runner && lane->runner->state == Runner::State::exhausted;
+        outcome_.is_complete = entrants_.are_complete && lane->runner &&
+                               lane->runner->state == Runner::State::exhausted;
         if (outcome_.is_complete)
             out_ << (outcome_.solution_count > 0 ? "==========\n" : "=====UNSATISFIABLE=====\n");
         else if (outcome_.solution_count == 0)
@@ -85,7 +91,14 @@ private:
         credit_ += (now() - start) * (is_network ? -1 : share / (1 - share));
     }
 
+    void check(Model &solution) {
+        const double start = now();
+        checker_.check(solution.assignment.values());
+        checking_seconds_ += now() - start;
+    }
+
     void accept(Lane &lane, std::unique_ptr<Model> solution) {
+        if (checking_seconds_ < checking_allowance + checking_share * now()) check(*solution);
         if (!optimises_ && is_contested()) return lane.held.push_back(text_of(*solution));
         // Another thread may have found this one before it was told of the best.
         if (root_.sign() != 0 && outcome_.best && solution->bound() >= outcome_.best->bound())
@@ -141,6 +154,7 @@ private:
     const Entrants &entrants_;
     Lane native_, network_;
     Model &root_;
+    const Checker &checker_;
     const Gecode::FlatZinc::Printer &printer_;
     std::ostream &out_;
     const bool optimises_, prints_each_;
@@ -150,14 +164,15 @@ private:
     double deposit_, credit_;
     // Whether a limit or Ctrl-C has ended the last turn.
     bool is_stopped_ = false;
+    double checking_seconds_ = 0;
     Outcome outcome_;
 };
 
 } // namespace
 
-Outcome race(Entrants &entrants, Model &root, const Options &options,
+Outcome race(Entrants &entrants, Model &root, const Checker &checker, const Options &options,
              const Gecode::FlatZinc::Printer &printer, std::ostream &out) {
-    return Race(entrants, root, options, printer, out).run();
+    return Race(entrants, root, checker, options, printer, out).run();
 }
 
 } // namespace fzn

@@ -9,6 +9,7 @@
 
 #include <ostream>
 
+#include "checker.hpp"
 #include "runner.hpp"
 
 namespace fzn {
@@ -21,6 +22,8 @@ struct Entrants {
     bool has_same_search = false;
     // Whether the model is of a kind on which the network is known to win.
     bool favours_network = false;
+    // Whether a search that ends has tried everything.
+    bool are_complete = true;
 };
 
 struct Outcome {
@@ -32,7 +35,8 @@ struct Outcome {
 };
 
 // Prints the solutions as the options ask, and then FlatZinc's line for how the search ended.
-Outcome race(Entrants &entrants, Model &root, const Options &options,
+// Throws std::logic_error, and prints no more, if the checker refuses a solution.
+Outcome race(Entrants &entrants, Model &root, const Checker &checker, const Options &options,
              const Gecode::FlatZinc::Printer &printer, std::ostream &out);
 
 } // namespace fzn

@@ -1,8 +1,10 @@
 #include "reader.hpp"
 
+#include <fstream>
 #include <set>
+#include <sstream>
 
-#include <gecode/flatzinc/registry.hh>
+#include "guard.hpp"
 
 namespace fzn {
 namespace {
@@ -19,17 +21,20 @@ public:
         : reading_(reading), model_(*reading.model), record_(reading.record),
           originals_(FlatZinc::registry()) {
         current_ = this;
-        for (const char *name : {"gecode_table_int", "gecode_table_bool", "wstr_soft_table"})
-            intercept<&Reader::post_table>(name);
-        for (const char *name : {"gecode_table_int_reif", "gecode_table_bool_reif"})
-            intercept<&Reader::post_reified_table>(name);
+        for (const char *name : {"table_int", "table_bool", "wstr_soft_table"})
+            posters_[name] = &Reader::post_table;
+        for (const char *name : {"table_int_reif", "table_bool_reif"})
+            posters_[name] = &Reader::post_reified_table;
         for (const char *name : {"array_int_element", "array_var_int_element", "array_bool_element",
                                  "array_var_bool_element"})
-            intercept<&Reader::post_element>(name);
-        intercept<&Reader::post_equation>("int_lin_eq");
-        intercept<&Reader::post_membership>("set_in_reif");
-        for (const auto &operation : operations())
-            intercept<&Reader::post_operation>(operation.first);
+            posters_[name] = &Reader::post_element;
+        posters_["int_lin_eq"] = &Reader::post_equation;
+        posters_["set_in_reif"] = &Reader::post_membership;
+        for (const auto &[name, operation] : operations()) posters_[name] = &Reader::post_operation;
+
+        for (const auto &[name, meaning] : meanings()) FlatZinc::registry().add(name, intercept);
+        for (const auto &name : other_guarded_constraints())
+            FlatZinc::registry().add(name, intercept);
     }
     Reader(const Reader &) = delete;
     ~Reader() { FlatZinc::registry() = originals_; }
@@ -63,24 +68,59 @@ private:
         return known;
     }
 
-    template <void (Reader::*post)(const ConExpr &)>
-    static void intercept(const std::string &name) {
-        FlatZinc::registry().add(name,
-                                 [](FlatZinc::FlatZincSpace &space, const ConExpr &call, Node *) {
-                                     // Once the space has failed, some of its variables may never
-                                     // have been made.
-                                     if (!space.failed()) (current_->*post)(call);
-                                 });
+    static void intercept(FlatZinc::FlatZincSpace &space, const ConExpr &call, Node *) {
+        // Once the space has failed, some of its variables may never have been made.
+        if (!space.failed()) current_->post(call);
     }
 
-    static void check_arity(const ConExpr &call, int least, int most) {
-        if (call.size() < least || call.size() > most)
-            throw FlatZinc::Error(call.id, "wrong number of arguments");
+    void post(const ConExpr &call) {
+        const std::string name = bare_name(call);
+        const auto poster = posters_.find(name);
+        if (const auto known = meanings().find(name); known != meanings().end()) {
+            const size_t arity = known->second.arity, given = call.size();
+            // Gecode has longer forms of some constraints, and lets these omit a result of true.
+            const size_t optional = name == "array_bool_and" || name == "array_bool_or";
+            if (given + optional < arity || (given > arity && poster != posters_.end()))
+                throw FlatZinc::Error(call.id, "wrong number of arguments");
+            if (given == arity) note_for_checking(known->first, known->second, call);
+        }
+        (this->*(poster == posters_.end() ? &Reader::post_plain : poster->second))(call);
+    }
+
+    void post_plain(const ConExpr &call) { post_guarded(originals_, model_, call); }
+
+    void note_for_checking(const std::string &name, const Meaning &meaning, const ConExpr &call) {
+        const std::vector<Node *> &arguments = call.args->a;
+        if (std::any_of(arguments.begin(), arguments.end(), std::mem_fn(&Node::isSetVar))) return;
+        Checker &checker = reading_.checker;
+        checker.add_constraint(name, meaning);
+        for (Node *argument : arguments) {
+            std::vector<Checker::Operand> operands;
+            if (argument->isSet()) {
+                const IntSet set = model_.arg2intset(argument);
+                for (IntSetRanges range(set); range(); ++range)
+                    operands.insert(operands.end(), {{range.min(), true}, {range.max(), true}});
+            } else if (!argument->isArray()) {
+                operands.push_back(operand(argument));
+            } else if (are_literals(argument)) {
+                checker.add_argument(integers(argument));
+                continue;
+            } else {
+                for (Node *member : argument->getArray()->a) operands.push_back(operand(member));
+            }
+            checker.add_argument(operands);
+        }
+    }
+
+    // The variables are numbered as in an Assignment.
+    Checker::Operand operand(Node *node) const {
+        if (node->isIntVar()) return {node->getIntVar(), false};
+        if (node->isBoolVar()) return {model_.iv.size() + node->getBoolVar(), false};
+        return {literal(node), true};
     }
 
     void post_table(const ConExpr &call) {
-        const bool has_default = call.id == "wstr_soft_table";
-        check_arity(call, 2 + has_default, 2 + has_default);
+        const bool has_default = bare_name(call) == "wstr_soft_table";
         const PropagatorGroup group;
         Table table{variables(call[0]), integers(call[1]), std::nullopt, group.id()};
         if (table.scope.empty()) {
@@ -115,7 +155,6 @@ private:
     }
 
     void post_reified_table(const ConExpr &call) {
-        check_arity(call, 3, 3);
         const Reify holds(model_.arg2BoolVar(call[2]));
         const size_t arity = call[0]->getArray()->a.size();
         if (call.id.find("bool") != std::string::npos)
@@ -155,10 +194,8 @@ private:
     }
 
     void post_element(const ConExpr &call) {
-        check_arity(call, 3, 3);
-        const std::vector<Node *> &members = call[1]->getArray()->a;
-        if (members.empty() || !std::all_of(members.rbegin(), members.rend(), is_literal))
-            return originals_.post(model_, call);
+        if (call[1]->getArray()->a.empty()) return model_.fail();
+        if (!are_literals(call[1])) return post_plain(call);
         const PropagatorGroup group;
         const Element lookup{variable(call[0]), variable(call[2]), integers(call[1]), group.id()};
         IntSharedArray &array = shared_arrays_[lookup.array.get()];
@@ -177,7 +214,6 @@ private:
     }
 
     void post_equation(const ConExpr &call) {
-        check_arity(call, 3, 3);
         const IntArgs coefficients = model_.arg2intargs(call[0]);
         const std::vector<Var> scope = variables(call[1]);
         if (scope.size() != static_cast<size_t>(coefficients.size()))
@@ -197,7 +233,7 @@ private:
             linear(Home(model_)(group), coefficients, model_.arg2intvarargs(call[1]), IRT_EQ,
                    call[2]->getInt(), IPL_DOM);
         } else {
-            originals_.post(model_, call);
+            post_plain(call);
         }
         if (scope.size() == 2) {
             note_line(equation.terms[0], equation.terms[1], equation.constant);
@@ -217,19 +253,15 @@ private:
     }
 
     void post_membership(const ConExpr &call) {
-        check_arity(call, 3, 3);
-        originals_.post(model_, call);
+        post_plain(call);
         if (!call[0]->isIntVar() || !call[1]->isSet()) return;
         const auto apply = [set = model_.arg2intset(call[1])](int value) { return set.in(value); };
         record_.functions.push_back({variable(call[0]), variable(call[2]), apply});
     }
 
     void post_operation(const ConExpr &call) {
-        const bool is_unary =
-            call.id == "bool2int" || call.id == "bool_not" || call.id == "int_abs";
-        check_arity(call, 3 - is_unary, 3 - is_unary);
-        originals_.post(model_, call);
-        const Operation operate = operations().at(call.id);
+        post_plain(call);
+        const Operation operate = operations().at(bare_name(call));
         Node *left = call[0], *right = call[call.size() - 2], *result = call[call.size() - 1];
         const auto note = [&](Node *argument, auto apply) {
             record_.functions.push_back({variable(argument), variable(result), apply});
@@ -254,10 +286,15 @@ private:
                    annotation->isCall("int_assign") ||
                    annotation->isCall("relax_and_reconstruct")) {
             reading_.has_search = true;
+            if (annotation->isCall("int_assign")) reading_.is_search_complete = false;
         }
     }
 
     static bool is_literal(Node *node) { return node->isInt() || node->isBool(); }
+    static bool are_literals(Node *array) {
+        const std::vector<Node *> &members = array->getArray()->a;
+        return std::all_of(members.rbegin(), members.rend(), is_literal);
+    }
     static int literal(Node *node) {
         int value;
         return node->isInt(value) ? value : node->getBool();
@@ -303,11 +340,23 @@ private:
     Model &model_;
     Record &record_;
     FlatZinc::Registry originals_;
+    std::map<std::string, void (Reader::*)(const ConExpr &)> posters_;
     std::unordered_map<const void *, Var> numbers_;
     std::set<Integers, ByContent> arrays_;
     std::map<std::tuple<const void *, size_t, size_t>, TupleSet> tuple_sets_;
     std::map<const void *, IntSharedArray> shared_arrays_;
 };
+
+std::string read_text(const std::string &path) {
+    std::ifstream file;
+    if (path != "-") file.open(path, std::ios::binary);
+    std::istream &in = path == "-" ? std::cin : file;
+    std::string text;
+    std::vector<char> block(1 << 16);
+    while (in.read(block.data(), block.size()).gcount() > 0) text.append(block.data(), in.gcount());
+    if (!in.eof()) throw std::runtime_error("cannot read " + path);
+    return text;
+}
 
 } // namespace
 
@@ -315,10 +364,14 @@ Reading read(const std::string &path, FlatZinc::Printer &printer, Rnd &random) {
     Reading reading;
     reading.model = std::make_unique<Model>(random);
     Model *model = reading.model.get();
+    std::istringstream in;
+    {
+        const std::string text = read_text(path);
+        reading.source = scan(text);
+        in.str(text);
+    }
     Reader reader(reading);
-    const bool is_read = path == "-" ? FlatZinc::parse(std::cin, printer, std::cerr, model, random)
-                                     : FlatZinc::parse(path, printer, std::cerr, model, random);
-    if (!is_read)
+    if (!FlatZinc::parse(in, printer, std::cerr, model, random))
         reading.model.reset();
     else if (!model->failed())
         reader.note_solve_item();

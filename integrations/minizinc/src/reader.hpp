@@ -5,8 +5,9 @@
 
 #include <string>
 
+#include "checker.hpp"
 #include "model.hpp"
-#include "record.hpp"
+#include "source.hpp"
 
 namespace fzn {
 
@@ -18,8 +19,10 @@ struct Place {
 };
 
 struct Reading {
-    // It has every constraint, as Gecode's own interpreter would post it, and no brancher.
+    // It has every constraint, and no brancher.
     std::unique_ptr<Model> model;
+    Source source;
+    Checker checker;
     Record record;
     std::vector<Place> places;
     // An integer objective.
@@ -27,6 +30,8 @@ struct Reading {
     // The variables of each search annotation, in order.
     std::vector<std::vector<Var>> searched;
     bool has_search = false;
+    // Whether the annotations leave no value untried, which `int_assign` does.
+    bool is_search_complete = true;
 };
 
 // A path of "-" is the standard input. Gecode reports a syntax error on the standard error, and

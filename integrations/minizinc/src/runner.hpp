@@ -6,7 +6,8 @@
 #include <atomic>
 #include <chrono>
 
-#include "engines.hpp"
+#include <wstr/gecode/engines.hpp>
+
 #include "model.hpp"
 #include "options.hpp"
 
@@ -32,14 +33,15 @@ public:
     std::unique_ptr<Model> next(double pause) {
         const double start = now();
         if (!engine_) start_engine();
-        limits_.pause = pause;
+        turn_.end = pause;
         std::unique_ptr<Model> solution(engine_ ? static_cast<Model *>(engine_->next()) : nullptr);
         seconds += now() - start;
         if (solution) return solution;
-        if (!engine_ || is_refuted_ || !engine_->stopped())
-            state = State::exhausted;
-        else if (limits_.is_reached)
+        // A limit that stops a Witness fails its node, so the engine's end then proves nothing.
+        if (limits_.is_reached)
             state = State::stopped;
+        else if (!engine_ || is_refuted_ || !engine_->stopped())
+            state = State::exhausted;
         return nullptr;
     }
 
@@ -64,36 +66,53 @@ public:
     unsigned propagator_count = 0;
 
 private:
-    // Every thread of the engine asks this at every node.
+    // Those that the user has set, and Ctrl-C. Every thread asks at every node.
     struct Limits : Gecode::Search::Stop {
         explicit Limits(const Options &options)
-            : counts(Gecode::Driver::CombinedStop::create(options.node(), options.fail(), 0, true)),
+            : counts(Gecode::Driver::CombinedStop::create(options.node(), options.fail(), 0,
+#if GECODE_VERSION_NUMBER >= 600300
+                                                          options.restart_limit(),
+#endif
+                                                          true)),
               deadline(options.time() > 0 ? options.time() / 1000.0 : HUGE_VAL) {}
 
         bool stop(const Gecode::Search::Statistics &statistics,
                   const Gecode::Search::Options &options) override {
-            const double time = now();
-            if (time >= deadline || counts->stop(statistics, options)) return is_reached = true;
-            return time >= pause;
+            const bool is_late = deadline < HUGE_VAL && now() >= deadline;
+            if (is_late || counts->stop(statistics, options)) is_reached = true;
+            return is_reached;
         }
 
-        // Nodes, failures and Ctrl-C.
         const std::unique_ptr<Gecode::Search::Stop> counts;
         const double deadline;
-        std::atomic<double> pause{0};
         std::atomic<bool> is_reached{false};
+    };
+
+    // The limits, or the end of a turn.
+    struct Turn : Gecode::Search::Stop {
+        explicit Turn(Limits &limits) : limits(limits) {}
+
+        bool stop(const Gecode::Search::Statistics &statistics,
+                  const Gecode::Search::Options &options) override {
+            return limits.stop(statistics, options) || (end < HUGE_VAL && now() >= end);
+        }
+
+        Limits &limits;
+        std::atomic<double> end{0};
     };
 
     // Leaves no engine if the root fails.
     void start_engine() {
         using namespace Gecode;
+        using wstr::gecode::CompleteBAB, wstr::gecode::CompleteDFS;
         if (root_.status(at_root_) == SS_FAILED) return;
         root_bound = root_.bound();
         propagator_count = PropagatorGroup::all.size(root_);
         root_.step = options_.step();
         root_.is_refuted = &is_refuted_;
+        root_.witness_limits = &limits_;
         Search::Options search;
-        search.stop = &limits_;
+        search.stop = &turn_;
         search.threads = options_.threads();
         search.c_d = clone_distance_;
         search.a_d = options_.a_d();
@@ -125,6 +144,7 @@ private:
     bool is_refuted_ = false;
     std::unique_ptr<Gecode::Space> early_best_;
     Limits limits_;
+    Turn turn_{limits_};
     Gecode::StatusStatistics at_root_;
     std::unique_ptr<Gecode::Search::Engine> engine_;
 };

@@ -1,17 +1,20 @@
 // Gecode's depth-first engines, made to finish their search on any number of threads.
 //
-// In Gecode 6.2 a worker that steals a node is counted as busy a moment too late. If all others run
-// out of work in that moment, the engine reports the end of the search with that node still open.
+// In Gecode 6.2 to 6.4 a worker that steals a node is counted as busy a moment too late (see
+// Worker::steal in search/par/engine.hpp). If all others run out of work in that moment, the engine
+// reports the end of the search with that node still open.
 
-#ifndef FZN_WSTR_ENGINES_HPP
-#define FZN_WSTR_ENGINES_HPP
+#ifndef WSTR_GECODE_ENGINES_HPP
+#define WSTR_GECODE_ENGINES_HPP
 
 #include <climits>
 #include <memory>
 
 #include <gecode/search.hh>
 
-namespace fzn {
+namespace wstr {
+namespace gecode {
+namespace detail {
 
 // Asks a parallel engine that claims to have ended again, until that must be true.
 class Persistent : public Gecode::Search::Engine {
@@ -21,12 +24,12 @@ public:
     // A round that ends early with no new node leaves its thief holding one, which the next round
     // must count. So two rounds in a row with no new node prove the end.
     Gecode::Space *next() override {
-        unsigned long nodes = ULONG_MAX;
+        unsigned long long nodes = ULLONG_MAX;
         for (int quiet_rounds = 0; quiet_rounds < 2;) {
             Gecode::Space *solution = engine_->next();
             if (solution || engine_->stopped()) return solution;
             wait_for_workers();
-            const unsigned long before = nodes;
+            const unsigned long long before = nodes;
             nodes = engine_->statistics().node;
             quiet_rounds = nodes == before ? quiet_rounds + 1 : 0;
         }
@@ -54,10 +57,13 @@ public:
     }
 };
 
-// These stand in for Gecode::DFS and Gecode::BAB, within Gecode::RBS too.
-template <class Space> using CompleteDFS = Complete<Gecode::DFS<Space>>;
-template <class Space> using CompleteBAB = Complete<Gecode::BAB<Space>>;
+} // namespace detail
 
-} // namespace fzn
+// These stand in for Gecode::DFS and Gecode::BAB, within Gecode::RBS too.
+template <class Space> using CompleteDFS = detail::Complete<Gecode::DFS<Space>>;
+template <class Space> using CompleteBAB = detail::Complete<Gecode::BAB<Space>>;
+
+} // namespace gecode
+} // namespace wstr
 
 #endif
