@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import pytest
 from support import run
 
@@ -7,19 +10,12 @@ collect_ignore = ["python"]
 
 @pytest.fixture(scope="session")
 def prefix(tmp_path_factory):
-    """Staged and then moved into place, as a package manager would."""
+    """Staged and then moved into place, as a package manager would. WSTR_PREFIX names another."""
+    if "WSTR_PREFIX" in os.environ:
+        return Path(os.environ["WSTR_PREFIX"])
     folder = tmp_path_factory.mktemp("install")
     prefix, stage = folder / "my prefix", folder / "stage"
     strict = "CXXFLAGS=-O2 -Werror"
     run("make", "-j2", "install", strict, f"PREFIX={prefix}", f"DESTDIR={stage}")
     assert not prefix.exists()
     return stage.joinpath(*prefix.parts[1:]).rename(prefix)
-
-
-@pytest.fixture(scope="session")
-def release_1_0(tmp_path_factory):
-    """The source tree of release 1.0, out of this repository's history."""
-    tree = tmp_path_factory.mktemp("release_1_0")
-    run("git", "archive", "--output", tree / "tree.tar", "be78e82")
-    run("tar", "--extract", "--file", "tree.tar", cwd=tree)
-    return tree

@@ -7,9 +7,9 @@ include "table.mzn";
 
 % `x` is one of the rows, and `cost` is what that costs.
 predicate soft_table(
-    array[int] of var int: x,
-    array[int, int] of int: tuples,
-    array[int] of int: costs,
+    array[$$Column] of var $$Value: x,
+    array[$$Row, $$Place] of $$Cell: tuples,
+    array[$$Entry] of int: costs,
     var int: cost
 ) =
     if length(costs) = 0 then
@@ -20,18 +20,18 @@ predicate soft_table(
 
 % `cost` is that of the row that `x` is, or `otherwise` if it is none.
 predicate soft_table(
-    array[int] of var int: x,
-    array[int, int] of int: tuples,
-    array[int] of int: costs,
+    array[$$Column] of var $$Value: x,
+    array[$$Row, $$Place] of $$Cell: tuples,
+    array[$$Entry] of int: costs,
     int: otherwise,
     var int: cost
 ) = (cost = soft_table_cost(x, tuples, costs, otherwise));
 
 % The same two as functions.
 function var int: soft_table_cost(
-    array[int] of var int: x,
-    array[int, int] of int: tuples,
-    array[int] of int: costs
+    array[$$Column] of var $$Value: x,
+    array[$$Row, $$Place] of $$Cell: tuples,
+    array[$$Entry] of int: costs
 ) =
     let {
         var array2set(costs): cost :: is_defined_var;
@@ -39,9 +39,9 @@ function var int: soft_table_cost(
     } in cost;
 
 function var int: soft_table_cost(
-    array[int] of var int: x,
-    array[int, int] of int: tuples,
-    array[int] of int: costs,
+    array[$$Column] of var $$Value: x,
+    array[$$Row, $$Place] of $$Cell: tuples,
+    array[$$Entry] of int: costs,
     int: otherwise
 ) :: promise_total =
     if length(costs) = 0 then
@@ -72,8 +72,8 @@ predicate fzn_soft_table(
 % The distinct rows, each followed by its cost.
 function array[int, int] of int: soft_table_rows(
     int: arity,
-    array[int, int] of int: tuples,
-    array[int] of int: costs
+    array[$$Row, $$Place] of $$Cell: tuples,
+    array[$$Entry] of int: costs
 ) =
     assert(
         card(index_set_2of2(tuples)) = arity /\ card(index_set_1of2(tuples)) = length(costs),

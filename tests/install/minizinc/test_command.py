@@ -3,11 +3,12 @@
 import itertools
 import json
 import random
+import re
 import subprocess
 
 import pytest
 from solvers import PLAIN, WSTR, minizinc
-from support import run
+from support import CHECKOUT, run
 
 VALUES = 5
 
@@ -203,3 +204,15 @@ def test_the_configuration_names_a_folder_with_quotes(prefix, tmp_path):
         minizinc(tmp_path, tmp_path, "var 1..3: x; solve maximize x;", *WSTR).optimum()
         == 3
     )
+
+
+def test_the_models_in_the_manual_print_what_it_says(prefix, tmp_path):
+    page = (CHECKOUT / "docs/minizinc.md").read_text()
+    blocks = dict(re.findall(r"(?s)```\w+ (\w+)\n(.*?)```", page))
+    path, solvers = tmp_path / "model.mzn", prefix / "share/minizinc/solvers"
+    path.write_text(blocks["example"])
+    assert run("minizinc", *WSTR, path, MZN_SOLVER_PATH=solvers) == blocks["output"]
+    path.write_text(blocks["lookups"])
+    command = ["minizinc", "--solver", solvers / "wstr.msc", "-v", path]
+    result = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert blocks["gathered"] in result.stderr

@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from random_model import Model
+from random_flatzinc import Model
 from solvers import EFFORT
 from support import run
 
