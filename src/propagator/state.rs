@@ -55,20 +55,33 @@ pub(crate) struct Workspace {
 /// What a call changes besides the rows and the domains.
 type Outputs<'a> = (&'a mut Least, &'a mut Batch, &'a Cell<bool>);
 
-/// A step, waiting for its rows.
-struct Revision<'a>(Step<'a>, Outputs<'a>);
+/// A step, waiting for its rows. It is lent from call to call, since copying it would stall the processor.
+struct Revision<'a> {
+    step: &'a Step<'a>,
+    least: &'a mut Least,
+    batch: &'a mut Batch,
+    is_supported: &'a Cell<bool>,
+}
 
-impl Visitor for Revision<'_> {
+impl Revision<'_> {
+    #[inline(always)]
+    fn run<R: Rows + ?Sized>(&mut self, rows: &mut R, survey: &mut Survey) -> Result<bool> {
+        let outputs = (&mut *self.least, &mut *self.batch, self.is_supported);
+        self.step.run(&mut Call::new(rows, survey, outputs))
+    }
+}
+
+impl Visitor for &mut Revision<'_> {
     const IS_HOT: bool = true;
 
     #[inline(never)]
     fn visit_any(self, rows: &mut dyn Rows, survey: &mut Survey) -> Result<bool> {
-        self.0.run(&mut Call::new(rows, survey, self.1))
+        self.run(rows, survey)
     }
 
     #[inline(always)]
     fn visit<R: Rows>(self, rows: &mut R, survey: &mut Survey) -> Result<bool> {
-        self.0.run(&mut Call::new(rows, survey, self.1))
+        self.run(rows, survey)
     }
 }
 
@@ -111,7 +124,15 @@ impl State {
             work,
             shown,
             tests_unary,
-            |tuples, survey, scratch, outputs| take_step(tuples, survey, scratch, outputs, step),
+            |tuples, survey, scratch, (least, batch, is_supported)| {
+                let mut revision = Revision {
+                    step: &step,
+                    least,
+                    batch,
+                    is_supported,
+                };
+                take_step(tuples, survey, scratch, &mut revision)
+            },
         )
     }
 
@@ -360,14 +381,14 @@ fn take_step(
     tuples: &mut Tuples,
     survey: &mut Survey,
     scratch: &mut rows::Scratch,
-    outputs: Outputs,
-    step: Step,
+    revision: &mut Revision,
 ) -> Result<Option<bool>> {
+    let step = revision.step;
     let demand = Demand {
         extends: step.extends(),
         may_sleep: step.may_sleep(),
     };
-    tuples.open(survey, scratch, demand, outputs.2, Revision(step, outputs))
+    tuples.open(survey, scratch, demand, revision.is_supported, revision)
 }
 
 /// The part of `call` and `least_costs` that is the same for every host.

@@ -57,7 +57,7 @@ struct Packed<'a, I, L, const IS_COMPACT: bool> {
     loops: I,
     store: &'a mut Store,
     scratch: &'a mut Scratch,
-    plan: Plan,
+    plan: &'a mut Plan,
     /// The cheapest cost with unary costs, if filtering came upon it.
     cheapest: Option<Cost>,
     /// The tally of `scratch.sums`, once those are made.
@@ -78,7 +78,8 @@ pub(super) fn open<V: Visitor>(
     intent: Intent,
     visitor: V,
 ) -> Result<bool> {
-    let plan = Plan::make(isa, store, survey, &mut scratch.rows, intent)?;
+    let plan = &mut Plan::new(store, survey, intent);
+    plan.prepare(isa, store, survey, &mut scratch.rows, intent)?;
     #[allow(
         clippy::collapsible_if,
         reason = "a constant test on its own keeps the branch from being compiled"
@@ -99,7 +100,7 @@ pub(super) fn open<V: Visitor>(
 
 impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT> {
     #[inline(always)]
-    fn new(loops: I, store: &'a mut Store, scratch: &'a mut Scratch, plan: Plan) -> Self {
+    fn new(loops: I, store: &'a mut Store, scratch: &'a mut Scratch, plan: &'a mut Plan) -> Self {
         Self {
             loops,
             store,
@@ -249,24 +250,21 @@ impl<'a, I: Loops, L: Lane, const IS_COMPACT: bool> Packed<'a, I, L, IS_COMPACT>
 impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COMPACT> {
     #[inline(always)]
     fn filter(&mut self, survey: &Survey) -> Result<bool> {
-        let (table, plan) = (survey.table, self.plan);
-        if plan.needs_pass {
-            let (mut count, common, has_others) = match plan.tests_unary {
+        let (table, tests_unary) = (survey.table, self.plan.tests_unary);
+        if self.plan.needs_pass {
+            let (mut count, common, has_others) = match tests_unary {
                 true => self.make_unary_terms(survey, None),
                 false => (0, 0, false),
             };
-            for column in survey
-                .shrunk
-                .iter()
-                .filter(|&column| !plan.has_validated(column))
-            {
+            for column in survey.shrunk.iter() {
+                if self.plan.has_validated(column) {
+                    continue;
+                }
                 let domain = self.domain(survey, column);
                 match Self::term_slot(table, column) {
                     // A term of unary costs also drops the removed values.
                     Some(_)
-                        if plan.tests_unary
-                            && survey.dearest(column) > 0
-                            && survey.is_open(column) => {}
+                        if tests_unary && survey.dearest(column) > 0 && survey.is_open(column) => {}
                     Some(slot) => {
                         self.scratch.terms[count].slot = slot;
                         self.loops.set_term::<L>(
@@ -301,10 +299,10 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
                 columns: block.narrow,
                 is_long: survey.table.largest_size() > 16,
             };
-            let bound = L::saturate((plan.bound - common).max(0) as u64);
+            let bound = L::saturate((self.plan.bound - common).max(0) as u64);
             let (tally, least) = self.loops.filter(costs, base, terms, bound);
             self.store.frame.tally = tally;
-            self.cheapest = (plan.tests_unary && tally.live > 0).then(|| least.to_cost() + common);
+            self.cheapest = (tests_unary && tally.live > 0).then(|| least.to_cost() + common);
         }
         if self.store.is_sparse() {
             let rows = &mut self.scratch.rows;
@@ -312,7 +310,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             self.store.pack(survey, None, &RowList::new(rows, live))?;
             self.plan.lost_rows = None;
         }
-        Ok(self.store.frame.tally.free != plan.free_before)
+        Ok(self.store.frame.tally.free != self.plan.free_before)
     }
 
     #[inline(always)]

@@ -26,13 +26,15 @@ enum Validated {
     All,
 }
 
-#[derive(Clone, Copy)]
+/// It is lent and never moved: a wide copy of fields that were just written one by one stalls the processor.
 pub(super) struct Plan {
     /// A row whose cost reaches this is dropped. The lanes hold every lower one.
     pub bound: Cost,
     /// Whether the filter must read the rows, and whether it then adds their unary costs.
     pub needs_pass: bool,
     pub tests_unary: bool,
+    /// Whether a valid row may be dropped for its cost.
+    tests_costs: bool,
     validated: Validated,
     /// The rows of cost 0 before the call.
     pub free_before: u32,
@@ -42,40 +44,47 @@ pub(super) struct Plan {
 
 impl Plan {
     #[inline(always)]
-    pub fn make(
-        isa: Isa,
-        store: &mut Store,
-        survey: &Survey,
-        rows: &mut [u32],
-        intent: Intent,
-    ) -> Result<Self> {
+    pub fn new(store: &Store, survey: &Survey, intent: Intent) -> Self {
         let tally = store.frame.tally;
         let may_reach_gap = survey.may_reach_gap(tally.dearest);
         let uses_unary =
             (intent.extends || (may_reach_gap && survey.tests_unary)) && !survey.costly.is_empty();
         let unary = if uses_unary { survey.total_dearest } else { 0 };
-        let mut plan = Self {
+        let tests_unary = uses_unary && survey.tests_unary;
+        let tests_costs = may_reach_gap || tests_unary;
+        Self {
             bound: cost::add(tally.dearest + 1, unary).min(survey.gap),
-            needs_pass: false,
-            tests_unary: uses_unary && survey.tests_unary,
+            needs_pass: tally.live > 0 && (tests_costs || !survey.shrunk.is_empty()),
+            tests_unary,
+            tests_costs,
             validated: Validated::None,
             free_before: tally.free,
             lost_rows: None,
-        };
-        let has_shrunk = !survey.shrunk.is_empty();
-        plan.needs_pass = tally.live > 0 && (has_shrunk || may_reach_gap || plan.tests_unary);
-        if has_shrunk && tally.live > 0 && store.frame.length > FEW_ROWS {
-            let tests_costs = may_reach_gap || plan.tests_unary;
-            plan.take_shortcut(isa, store, survey, rows, tests_costs)?;
+        }
+    }
+
+    /// Takes any shortcut, and leaves the costs in the lanes that the call needs.
+    #[inline(always)]
+    pub fn prepare(
+        &mut self,
+        isa: Isa,
+        store: &mut Store,
+        survey: &Survey,
+        rows: &mut [u32],
+        intent: Intent,
+    ) -> Result<()> {
+        let frame = &store.frame;
+        if !survey.shrunk.is_empty() && frame.tally.live > 0 && frame.length > FEW_ROWS {
+            self.take_shortcut(isa, store, survey, rows)?;
             // Rows of cost 0 that the filter drops are not listed.
-            plan.lost_rows = plan
-                .lost_rows
-                .filter(|_| intent.is_supported && !survey.may_reach_gap(0));
+            if !intent.is_supported || survey.may_reach_gap(0) {
+                self.lost_rows = None;
+            }
         }
-        if plan.needs_pass || Width::below(plan.bound) > store.frame.width {
-            store.make_writable(plan.bound)?;
+        if self.needs_pass || Width::below(self.bound) > store.frame.width {
+            store.make_writable(self.bound)?;
         }
-        Ok(plan)
+        Ok(())
     }
 
     #[inline(always)]
@@ -91,7 +100,6 @@ impl Plan {
         store: &mut Store,
         survey: &Survey,
         rows: &mut [u32],
-        tests_costs: bool,
     ) -> Result<()> {
         let (table, width) = (survey.table, store.frame.width);
         if let Some(index) = table.by_value().filter(|_| store.is_unpacked()) {
@@ -103,7 +111,7 @@ impl Plan {
             self.lost_rows =
                 with_lane!(width, L => large::drop_removed::<L>(store, index, survey, rows))?;
             if self.lost_rows.is_some() {
-                (self.validated, self.needs_pass) = (Validated::All, tests_costs);
+                (self.validated, self.needs_pass) = (Validated::All, self.tests_costs);
                 return Ok(());
             }
         }

@@ -373,9 +373,10 @@ impl<V: Vector> Loops for V {
         domain: u32,
         least: &mut [L; CHUNK],
     ) -> Unsupported {
+        let Tally { live, free, .. } = tally;
         apart!(
             self,
-            supports::unsupported(self, costs, values, tally, domain, least)
+            supports::unsupported(self, costs, values, live, free, domain, least)
         )
     }
 

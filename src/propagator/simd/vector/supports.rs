@@ -3,7 +3,7 @@
 use super::{Vector, rows_equal};
 use crate::domain;
 use crate::propagator::simd::portable::{classify, least_by_value};
-use crate::propagator::simd::{Lane, Tally, Unsupported};
+use crate::propagator::simd::{Lane, Unsupported};
 use crate::table::CHUNK;
 
 /// With more unsupported values than this, one pass first sets aside those with no row at all.
@@ -33,7 +33,8 @@ pub(super) fn unsupported<V: Vector, L: Lane>(
     v: V,
     costs: &[L],
     values: &[u8],
-    tally: Tally,
+    live: u32,
+    free: u32,
     domain: u32,
     least: &mut [L; CHUNK],
 ) -> Unsupported {
@@ -41,7 +42,7 @@ pub(super) fn unsupported<V: Vector, L: Lane>(
         costs: costs.as_chunks().0,
         values: values.as_chunks().0,
     };
-    if tally.free == tally.live {
+    if free == live {
         return Unsupported {
             rowless: absent(v, rows, domain, Skip::Both),
             costly: 0,
@@ -49,7 +50,7 @@ pub(super) fn unsupported<V: Vector, L: Lane>(
     }
     // Each free row supports one value, so with few of them the scalar pass is certain to follow.
     let mut pending = domain;
-    if domain.count_ones() <= tally.free.saturating_add(many_values::<L>()) {
+    if domain.count_ones() <= free.saturating_add(many_values::<L>()) {
         pending = absent(v, rows, domain, Skip::Costly);
     }
     let mut rowless = 0;
