@@ -238,7 +238,7 @@ class Bench:
         if not path.exists():
             lines = KINDS[kind].write(random.Random(1), size)
             path.write_text("\n".join(lines) + "\n")
-        return [str(self.build / "wstr"), *arguments.split(), str(path), "--json"]
+        return [str(self.build / "wstr"), *arguments.split(), str(path)]
 
     def run(self, command: list[str], times_itself: bool = False) -> Run:
         before = children_seconds()
@@ -248,10 +248,8 @@ class Bench:
             return Run(seconds, mib, f"killed at {mib:.0f} MiB")
         if times_itself and seen.code == 0:
             return Run(float(seen.output), mib)
-        answer = seen.answer()
-        if not answer or "error" in answer:
-            message = (seen.errors or seen.output).strip() or "no answer"
-            return Run(seconds, mib, message.splitlines()[-1])
+        if seen.code != 0 and not seen.output:
+            return Run(seconds, mib, " ".join(seen.errors.split()) or "no answer")
         return Run(seconds, mib)
 
     def growth(self, kind: str, arguments: str) -> Result:
