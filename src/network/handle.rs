@@ -50,7 +50,8 @@ pub struct Decision {
 /// ```
 pub struct Network {
     pub(super) structure: Arc<Structure>,
-    pub(super) store: Store,
+    /// Boxed, since it is kilobytes large, and a search moves networks through many frames of a small stack.
+    pub(super) store: Box<Store>,
     pub(super) agenda: Agenda,
     pub(super) consistency: Box<dyn Consistency>,
     pub(super) checkpoints: Checkpoints<Mark>,
@@ -150,7 +151,7 @@ impl Network {
     fn build(problem: &Problem, recipe: Recipe) -> Result<Self> {
         let structure = memory::shared(Structure::new(problem)?)?;
         let mut network = Self {
-            store: recipe.store(&structure),
+            store: memory::boxed(recipe.store(&structure))?,
             structure,
             agenda: Agenda::default(),
             consistency: consistency::new(recipe.method, recipe.is_hosted)?,

@@ -78,7 +78,7 @@ impl Network {
         self.check_whole()?;
         Ok(Self {
             structure: self.structure.clone(),
-            store: self.store.try_clone()?,
+            store: memory::boxed(self.store.try_clone()?)?,
             agenda: self.agenda.try_clone()?,
             consistency: self.consistency.try_clone()?,
             checkpoints: self.checkpoints.successor(),

@@ -3,15 +3,7 @@
 use crate::program::{Program, cases};
 
 cases!(Some(Program::build(&["tests/c_interface/small_stack.c"], &[]));
-    tables, propagators, networks, changes);
-
-#[test]
-#[ignore = "a search moves networks by value, and needs 112 KiB in the dev profile"]
-fn searches_and_questions() {
-    for case in ["searches", "questions"] {
-        CASES.as_ref().unwrap().run(&[case]);
-    }
-}
+    tables, propagators, networks, changes, searches, questions);
 
 #[cfg(feature = "formats")]
 mod files {
