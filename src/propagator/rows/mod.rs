@@ -12,6 +12,7 @@ mod reference;
 mod starred;
 mod tuples;
 mod unlisted;
+mod visitor;
 
 use std::ops::Range;
 
@@ -23,9 +24,9 @@ pub(super) use least::Least;
 pub use listed::Kernel;
 use listed::Listed;
 pub(crate) use listed::Setup;
-pub(super) use listed::{Task, Visitor};
 pub(crate) use matrix::MAX_MATRIX_GAP;
 pub(super) use tuples::{Demand, Mark, Scratch, Tuples};
+pub(super) use visitor::{Task, Visitor};
 
 /// Which cost of a tuple is meant.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
