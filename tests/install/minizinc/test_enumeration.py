@@ -61,7 +61,7 @@ def test_each_global_constraint_reified_on_its_shortest_arrays(prefix, compiler,
 def test_the_catalogue_reaches_each_file_of_the_library(prefix):
     calls = " ".join(entry.call for entry in ENTRIES)
     for path in (prefix / "share/minizinc/wstr").glob("fzn_*.mzn"):
-        name = re.sub(r"^fzn_|_(int|bool|set|opt|reif|low_up)", "", path.stem)
+        name = re.sub(r"^fzn_|_(int|bool|float|set|opt|reif|low_up)", "", path.stem)
         assert f"{name}(" in calls, path.name
 
 
