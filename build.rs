@@ -1,7 +1,7 @@
 //! Gives the shared library its soname when asked. Tells the tests which target to compile C for,
-//! and whether toulbar2 is at hand.
+//! and whether Gecode and toulbar2 are at hand.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::{env, fs};
 
 fn main() {
@@ -16,7 +16,20 @@ fn main() {
         let triple = env::var(name).expect("Cargo sets this");
         println!("cargo::rustc-env=WSTR_{name}={triple}");
     }
+    look_for_gecode();
     look_for_toulbar2();
+}
+
+/// Without Gecode's headers in a usual place or on `CPATH`, its plug-in's tests are reported as ignored.
+fn look_for_gecode() {
+    println!("cargo::rustc-check-cfg=cfg(gecode)");
+    println!("cargo::rerun-if-env-changed=CPATH");
+    let given = env::var_os("CPATH").unwrap_or_default();
+    let usual = ["/usr/include", "/usr/local/include"].map(PathBuf::from);
+    let mut folders = env::split_paths(&given).chain(usual);
+    if folders.any(|folder| folder.join("gecode/kernel.hh").exists()) {
+        println!("cargo::rustc-cfg=gecode");
+    }
 }
 
 /// Without these settings, the plug-in's tests are reported as ignored.

@@ -1,10 +1,7 @@
 //! The Gecode adapter, where Gecode is installed.
 
-use std::io::{self, Write};
-use std::sync::LazyLock;
-
 use crate::guides::check_guide;
-use crate::program::{Program, cases, compiler, finish};
+use crate::program::{Program, cases};
 
 const FLAGS: &[&str] = &[
     // This sanitizer needs type information that Gecode's libraries do not export.
@@ -15,43 +12,26 @@ const FLAGS: &[&str] = &[
     "-lgecodesupport",
 ];
 
-static HAS_GECODE: LazyLock<bool> = LazyLock::new(|| {
-    let mut probe = compiler(true);
-    probe.args(["-E", "-include", "gecode/support/config.hpp", "-xc++", "-"]);
-    let is_found = finish(&mut probe).status.success();
-    if !is_found {
-        // Unlike eprintln, this is shown for a test that passes.
-        let notice = b"skipped: the Gecode tests need libgecode-dev\n";
-        io::stderr().write_all(notice).unwrap();
-    }
-    is_found
-});
-
-fn build(source: &str) -> Option<Program> {
-    HAS_GECODE.then(|| Program::build(&[source], FLAGS))
-}
-
-cases!(build("tests/gecode/soft_tables.cpp");
+cases!(@with #[cfg_attr(not(gecode), ignore = "needs Gecode")]
+    Program::build(&["tests/gecode/soft_tables.cpp"], FLAGS);
     recomputation, restarts, parallel, portfolio, any_order, propagation, probing,
     objective_in_a_scope, maximising, strength, misuse, early_end);
 
 #[test]
+#[cfg_attr(not(gecode), ignore = "needs Gecode")]
 fn the_model_in_the_guide_finds_the_optimum() {
-    if *HAS_GECODE {
-        check_guide("docs/gecode.md", "example.cpp", FLAGS);
-    }
+    check_guide("docs/gecode.md", "example.cpp", FLAGS);
 }
 
 #[test]
+#[cfg_attr(not(gecode), ignore = "needs Gecode")]
 #[cfg(feature = "formats")]
 fn gecode_solve_agrees_with_enumeration_with_either_kind_of_table() {
     use crate::solvers::{
         check_bad_files, check_random_files, check_refusal, check_warning, write_file,
     };
 
-    let Some(program) = build("integrations/gecode/gecode_solve.cpp") else {
-        return;
-    };
+    let program = Program::build(&["integrations/gecode/gecode_solve.cpp"], FLAGS);
     check_random_files(&program, "plugged", &[]);
     check_random_files(&program, "native", &["--native"]);
     check_bad_files(&program, "gecode");

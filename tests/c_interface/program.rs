@@ -107,15 +107,17 @@ impl Program {
 /// A test for each case of a program that picks one by name, as `run_case` in expect.h does.
 /// `$program` gives `None` to skip them.
 macro_rules! cases {
-    ($program:expr; $($case:ident),+) => {
-        static CASES: std::sync::LazyLock<Option<crate::program::Program>> =
+    (@with #[$condition:meta] $program:expr; $($case:ident),+) => {
+        static CASES: std::sync::LazyLock<crate::program::Program> =
             std::sync::LazyLock::new(|| $program);
         $(#[test]
+        #[$condition]
         fn $case() {
-            if let Some(program) = &*CASES {
-                program.run(&[stringify!($case)]);
-            }
+            CASES.run(&[stringify!($case)]);
         })+
+    };
+    ($program:expr; $($case:ident),+) => {
+        crate::program::cases!(@with #[cfg(test)] $program; $($case),+);
     };
 }
 pub(crate) use cases;

@@ -2,7 +2,7 @@
 
 use crate::program::{Program, cases};
 
-cases!(Some(Program::build(&["tests/c_interface/small_stack.c"], &[]));
+cases!(Program::build(&["tests/c_interface/small_stack.c"], &[]);
     tables, propagators, networks, changes, searches, questions);
 
 #[cfg(feature = "formats")]
@@ -12,7 +12,7 @@ mod files {
     fn run(case: &str, paths: &[String]) -> String {
         let paths = paths.iter().map(String::as_str);
         let arguments: Vec<_> = [case].into_iter().chain(paths).collect();
-        super::CASES.as_ref().unwrap().run(&arguments)
+        super::CASES.run(&arguments)
     }
 
     #[test]
