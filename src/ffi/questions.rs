@@ -1,6 +1,5 @@
 //! Several solutions, the cheapest completion of each value, and why there is no solution.
 
-use std::any::Any;
 use std::ops::ControlFlow;
 
 use libc::{c_void, size_t};
@@ -10,7 +9,6 @@ use super::network::wstr_network;
 use super::search::{Callbacks, ask, wstr_result, wstr_search};
 use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
-use crate::error::Result;
 use crate::memory;
 use crate::network::Network;
 use crate::search::{self, Observer, Outcome};
@@ -74,19 +72,6 @@ pub struct wstr_explanation {
     /// Whether it is proved that there is a solution without any one of them. Only a run that
     /// was stopped leaves this open.
     pub is_minimal: bool,
-}
-
-/// The last answer, with all that it points into.
-#[derive(Default)]
-pub(super) struct Answers(Option<Box<dyn Any>>);
-
-impl Answers {
-    /// Keeps an answer until the next run. What it points into is on the heap, and so does not move.
-    fn keep<T: 'static, O: 'static>(&mut self, summary: T, owned: O) -> Result<*const T> {
-        let kept = self.0.insert(memory::boxed((summary, owned))?);
-        let (summary, _): &(T, O) = kept.downcast_ref().expect("it was just put there");
-        Ok(summary)
-    }
 }
 
 struct Listener<'a> {

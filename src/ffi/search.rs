@@ -1,5 +1,6 @@
 //! Branch and bound.
 
+use std::any::Any;
 use std::ptr;
 use std::time::Duration;
 
@@ -7,7 +8,6 @@ use libc::{c_void, size_t};
 
 use super::boundary::{Guarded, Output, array, free, guard, input};
 use super::network::wstr_network;
-use super::questions::Answers;
 use super::status::{wstr_error, wstr_status};
 use super::types::{WSTR_FORBIDDEN, wstr_cost};
 use crate::error::{Result, fail};
@@ -61,7 +61,7 @@ pub const WSTR_VERDICT_INFEASIBLE: wstr_verdict = 3;
 /// Why a search stopped. Later releases may add numbers.
 pub type wstr_stop = i32;
 
-/// It has not: this is what a callback sees.
+/// The search is still running. This is what a callback sees.
 pub const WSTR_STOP_RUNNING: wstr_stop = 0;
 /// The answer is complete.
 pub const WSTR_STOP_FINISHED: wstr_stop = 1;
@@ -415,4 +415,17 @@ pub unsafe extern "C" fn wstr_search_clear_cancel(search: *const wstr_search) {
 pub unsafe extern "C" fn wstr_search_free(search: *mut wstr_search) {
     // SAFETY: the caller gives up a handle that this library made, or passes null.
     unsafe { free(search) }
+}
+
+/// The last answer, with all that it points into.
+#[derive(Default)]
+pub(super) struct Answers(Option<Box<dyn Any>>);
+
+impl Answers {
+    /// Keeps an answer until the next run. What it points into is on the heap, and so does not move.
+    pub fn keep<T: 'static, O: 'static>(&mut self, summary: T, owned: O) -> Result<*const T> {
+        let kept = self.0.insert(memory::boxed((summary, owned))?);
+        let (summary, _): &(T, O) = kept.downcast_ref().expect("it was just put there");
+        Ok(summary)
+    }
 }
