@@ -104,10 +104,16 @@ def build_wstr() -> Path:
 
 
 def our_solver(name: str, tool: Path) -> Solver:
-    """`wstr:consistency=gacw:kernel=reference` passes those two options to the tool."""
-    options = [
-        word for option in name.split(":")[1:] for word in f"--{option}".split("=", 1)
-    ]
+    """`wstr:consistency=gacw:kernel=reference` passes those two options to the tool.
+
+    `wstr:program=PATH` runs another build of it, such as an earlier release.
+    """
+    options: list[str] = []
+    for option in name.split(":")[1:]:
+        if option.startswith("program="):
+            tool = Path(option.removeprefix("program=")).resolve()
+        else:
+            options += f"--{option}".split("=", 1)
     version = output_of([str(tool), "--version"]).removeprefix(OURS).strip()
     command = [str(tool), "solve"]
     # Release 1.0 has no such option.
