@@ -201,6 +201,7 @@ impl Variables {
     }
 
     /// Removes the values whose bits are not in `mask(word)`, given each word's number.
+    #[inline]
     pub fn mask(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
         self.remove(variable, |_, number, word| word & !mask(number))
     }

@@ -43,8 +43,8 @@ fn wide(size: u32) -> Problem {
         problem.add_table(&unary, &[variable]).unwrap();
     }
     for _ in 0..2 {
-        let rows: Vec<_> = (0..5 * size).map(|_| rng.u32(..2)).collect();
-        let table = Table::sparse(&vec![2; size as usize], &rows, &[7; 5], 0).unwrap();
+        let rows: Vec<_> = (0..20 * size).map(|_| rng.u32(..2)).collect();
+        let table = Table::sparse(&vec![2; size as usize], &rows, &[7; 20], 0).unwrap();
         problem.add_table(&table, &Vec::from_iter(0..size)).unwrap();
     }
     problem
@@ -68,6 +68,19 @@ fn four_times_the_problem_takes_at_most_eight_times_the_work() {
             );
         }
     }
+}
+
+#[test]
+fn a_wide_table_of_default_0_sleeps_through_a_dive_along_free_values() {
+    let mut network = Network::from_problem(&wide(4000), Method::Auto, KERNELS[1]).unwrap();
+    assert!(network.propagate().unwrap());
+    let root = network.work();
+    for variable in 0..100 {
+        let free = u32::from(network.unary_costs(variable).unwrap()[1] == 0);
+        network.assign(variable, free).unwrap();
+        assert!(network.propagate().unwrap());
+    }
+    assert_eq!(network.work(), root);
 }
 
 #[test]

@@ -8,6 +8,10 @@ use crate::error::Result;
 use crate::propagator::survey::Survey;
 use crate::table::Value;
 
+/// Among more columns than this, the Bloom filter is likely to give a false alarm for one, and so keep
+/// the table awake for good. Its alarms are then checked against the rows.
+const MAX_FILTERED_ARITY: usize = 64;
+
 impl Unlisted {
     /// With `needs_full_supports`, the tuple's other values must also have no unary cost.
     #[inline]
@@ -63,7 +67,22 @@ impl Unlisted {
             key = key.wrapping_add(step.wrapping_mul(value.into()));
         }
         let is_allowed = !survey.tests_unary || cost::add(total, dearest_change) < survey.gap;
-        let is_clear = |column| !table.may_cross(&self.witness, key, column);
+        let is_listed = |column: usize, value: Value| {
+            let change = u64::from(value).wrapping_sub(self.witness[column].into());
+            let key = key.wrapping_add(change.wrapping_mul(table.key_steps()[column]));
+            table.lists(key, |at| {
+                if at == column {
+                    value
+                } else {
+                    self.witness[at]
+                }
+            })
+        };
+        let is_clear = |column| {
+            !table.may_cross(&self.witness, key, column)
+                || (table.arity() > MAX_FILTERED_ARITY
+                    && !domain::values(survey.domain(column)).any(|value| is_listed(column, value)))
+        };
         Ok(
             (is_allowed && !survey.open.is_empty() && survey.open.iter().all(is_clear))
                 .then_some(total),
