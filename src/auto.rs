@@ -16,7 +16,7 @@ const UNARY_ONE_IN: usize = 4;
 /// A problem is binary if it has more than so many binary tables for each wider one.
 const BINARY_PER_WIDER: usize = 3;
 
-fn tables(problem: &Problem) -> impl Iterator<Item = &Table> {
+pub fn tables(problem: &Problem) -> impl Iterator<Item = &Table> {
     problem.constraints().iter().map(Constraint::table)
 }
 
@@ -43,11 +43,6 @@ pub fn raises_bound(problem: &Problem) -> bool {
     !is_dense(problem)
         || UNARY_ONE_IN * unary.count() >= problem.domain_sizes().len()
         || tables(problem).any(|table| table.has_unlisted() && table.default_cost() > 0)
-}
-
-/// Whether some table has a cost that is neither 0 nor forbidden. Without one, no stronger bound is tried.
-pub fn has_costs(problem: &Problem) -> bool {
-    tables(problem).any(|table| table.least_positive() < problem.upper_bound())
 }
 
 /// Whether to try EDAC. Existential supports are cheap where tables are binary, and there they often beat diffusion.
@@ -108,10 +103,9 @@ pub const TRIAL_WORK: u64 = 15 * MILLISECOND;
 
 /// If even light propagation has raised the bound, costs matter, and VAC comes first unless a sweep takes more.
 pub const CHEAP_SWEEP: u64 = 10 * MILLISECOND;
-/// Otherwise it waits until it costs little beside the light search: for so many sweeps,
-/// at least the shortest wait, and at most the longest and a few sweeps more.
+/// Otherwise it waits until it costs little beside the light search:
+/// for so many sweeps, but at most the longest wait and a few sweeps more.
 pub const SWEEPS_TO_WAIT: u64 = 100;
-pub const SHORTEST_WAIT: u64 = 10 * MILLISECOND;
 pub const LONGEST_WAIT: u64 = 200 * MILLISECOND;
 pub const FEWEST_SWEEPS_TO_WAIT: u64 = 4;
 /// Its root may take as much work as the search so far, or this.
@@ -134,6 +128,8 @@ pub const BLIND_GROWTH: i64 = 3;
 /// After a longer round, the root gets one in so many of its work. A better solution
 /// drops rows there once and for all, and diffusion may have more to gain.
 pub const ROOT_ONE_IN: u64 = 8;
+/// Each restart of the first round gets so many times the nodes of the last.
+pub const RESTART_GROWTH: f64 = 1.5;
 /// A forecast counts a proof's past and future as at least so many rounds.
 pub const FEWEST_ROUNDS: f64 = 0.3;
 
@@ -165,9 +161,6 @@ pub const STALEST: f64 = 0.25;
 pub const HURRY_TIME_ONE_IN: u128 = 8;
 pub const HURRY_NODES_ONE_IN: u64 = 4;
 pub const HURRY_DIVES: u64 = 4;
-/// Each dive gets so many times the nodes of the last, as does each restart of a proof.
-pub const DIVE_GROWTH: f64 = 4.0 / 3.0;
-pub const RESTART_GROWTH: f64 = 1.5;
 /// The variables that the first neighbourhood frees, and the factors after one that was searched to
 /// its end and one that was not. The size settles where about two in three are.
 pub const FIRST_NEIGHBOURHOOD: f64 = 8.0;
@@ -177,7 +170,7 @@ pub const NARROWING: f64 = 1.12;
 pub const NEIGHBOURHOOD_NODES: u64 = 50;
 pub const NODES_PER_FAILURE: u64 = 2;
 
-/// The nodes of a first dive: enough for a few mistakes on the way to every variable.
+/// The nodes of a dive: enough for a few mistakes on the way to every variable.
 pub fn dive_nodes(problem: &Problem) -> u64 {
     200 + 2 * problem.domain_sizes().len() as u64
 }
@@ -191,7 +184,8 @@ pub struct Allowance {
     pub first_diagram: u64,
     pub second_diagram: u64,
     pub search_work: u64,
-    /// The tuples of an elimination for the marginals.
+    /// For the marginals: the nodes in which to try listing every solution, and the tuples of an elimination.
+    pub listing_nodes: u64,
     pub elimination: u64,
     /// The work of a plain search for one value's marginal. After that it gets all of `auto`.
     pub value_work: u64,
@@ -204,6 +198,7 @@ pub const ALLOWANCE: Allowance = Allowance {
     first_diagram: 1 << 22,
     second_diagram: 1 << 27,
     search_work: 1000 * MILLISECOND,
+    listing_nodes: 256,
     elimination: 1 << 29,
     value_work: 30 * MILLISECOND,
     ranking_bytes: 32 << 20,

@@ -51,7 +51,7 @@ pub(super) fn search(problem: &Problem, reporter: &mut Reporter) -> Flow {
 }
 
 /// One pass over one tree, which meets no solution twice.
-pub(super) fn branch_and_bound(root: Network, reporter: &mut Reporter) -> Flow {
+pub(super) fn branch_and_bound(root: Box<Network>, reporter: &mut Reporter) -> Flow {
     reporter.begin("branch-and-bound")?;
     let heuristic = Heuristic::for_network(&root);
     let mut team = Team::new(Worker::new(root, heuristic)?)?;

@@ -1,7 +1,7 @@
 //! Each method finds the optimum that enumeration or dynamic programming finds.
 
 use fastrand::Rng;
-use wstr::{Cost, Method, Observer, Outcome, Problem, SolveOptions, Status};
+use wstr::{Cost, Method, Observer, Outcome, Problem, SolveOptions, Status, StrategyStatistics};
 
 use crate::oracle::problem::PlainProblem;
 use crate::oracle::{KERNELS, for_seeds, pick};
@@ -25,6 +25,7 @@ struct Reports<'a> {
     upper: Cost,
     best: Option<Cost>,
     lower: Cost,
+    solutions: u64,
 }
 
 impl Reports<'_> {
@@ -35,13 +36,19 @@ impl Reports<'_> {
         let true_bounds = self.lower..=self.known.least.min(self.upper);
         assert!(true_bounds.contains(&outcome.lower_bound), "{outcome:?}");
         self.lower = outcome.lower_bound;
+        let total =
+            |of: fn(&StrategyStatistics) -> u64| outcome.strategies.iter().map(of).sum::<u64>();
+        let gain = self.lower - self.known.problem.constant().min(self.upper);
+        assert_eq!(total(|it| it.nodes), outcome.nodes);
+        assert_eq!(total(|it| it.solutions), self.solutions);
+        assert_eq!(total(|it| it.lower_bound_gain as u64), gain as u64);
     }
 }
 
 impl Observer for Reports<'_> {
     fn solution(&mut self, outcome: &Outcome) {
         assert!(outcome.cost.unwrap() < self.best.unwrap_or(self.upper));
-        self.best = outcome.cost;
+        (self.best, self.solutions) = (outcome.cost, self.solutions + 1);
         self.check(outcome);
     }
 
@@ -96,6 +103,7 @@ impl Known {
             upper,
             best: None,
             lower: 0,
+            solutions: 0,
         };
         let outcome = wstr::solve_with(&self.problem, options, &mut reports)
             .unwrap_or_else(|error| panic!("{error} with {options:?}"));

@@ -1,5 +1,6 @@
 //! Limits, cancellation, depth, and networks that grow between solves.
 
+use std::ops::ControlFlow;
 use std::sync::mpsc;
 use std::thread;
 use std::time::Duration;
@@ -126,13 +127,81 @@ fn a_branch_of_tens_of_thousands_of_decisions_fits_a_small_stack() {
         problem.add_table(&differ, &scope).unwrap();
     }
     let solve = move || [Method::Gacw, Method::Auto].map(|it| wstr::solve(&problem, &options(it)));
-    let searcher = thread::Builder::new().stack_size(256 << 10).spawn(solve);
+    let searcher = thread::Builder::new().stack_size(64 << 10).spawn(solve);
     let [plain, automatic] = searcher.unwrap().join().unwrap().map(Result::unwrap);
     assert!(plain.nodes >= LENGTH.into());
     assert_eq!((plain.status, plain.cost), (Status::Optimal, Some(0)));
     assert_eq!(
         (automatic.status, automatic.cost),
         (Status::Optimal, Some(0))
+    );
+}
+
+#[test]
+fn every_strategy_and_question_fits_a_small_stack() {
+    let ask = || {
+        let mut options = options(Method::Auto);
+        let grid = PlainProblem::grid(&mut Rng::with_seed(1), 9, 9).build();
+        let optimum = wstr::solve(&grid, &options).unwrap();
+        let marginals = wstr::marginals(&grid, &options).unwrap();
+        let listed = wstr::enumerate(&grid, &options, Some(3), |_| ControlFlow::Continue(()));
+        assert_eq!(
+            (marginals.outcome().cost, listed.unwrap().cost),
+            (optimum.cost, optimum.cost)
+        );
+
+        (options.node_limit, options.upper_bound) = (Some(12_000), 100_000);
+        let network = Network::from_problem(&endless(), Method::Auto, options.kernel).unwrap();
+        let stopped = wstr::marginals(network.problem(), &options).unwrap();
+        let names = Vec::from_iter(stopped.outcome().strategies.iter().map(|it| it.name));
+        for name in [
+            "proof-light",
+            "proof-edac",
+            "proof-vac",
+            "neighbourhood-search",
+        ] {
+            assert!(names.contains(&name), "{names:?}");
+        }
+        assert!(
+            wstr::explain(&network, &options)
+                .unwrap()
+                .outcome
+                .cost
+                .is_some()
+        );
+    };
+    let asker = thread::Builder::new().stack_size(64 << 10).spawn(ask);
+    asker.unwrap().join().unwrap();
+}
+
+/// One table over every variable, with a few rows that cost more than its default of 0, and a unary cost on each.
+fn one_wide_table(arity: usize) -> Problem {
+    let (mut rng, sizes) = (Rng::with_seed(1), vec![2; arity]);
+    let mut problem = PlainProblem::new(&sizes).build();
+    let rows = Vec::from_iter((0..3 * arity).map(|_| rng.u32(..2)));
+    let table = Table::sparse(&sizes, &rows, &[5, 7, 9], 0).unwrap();
+    let scope = Vec::from_iter(0..arity as u32);
+    problem.add_table(&table, &scope).unwrap();
+    for variable in scope {
+        let unary = Table::dense(&[2], &[1 + i64::from(variable % 9), 0]).unwrap();
+        problem.add_table(&unary, &[variable]).unwrap();
+    }
+    problem
+}
+
+#[test]
+fn the_questions_on_a_very_wide_table_take_work_in_proportion_to_it() {
+    let work = |outcome: &Outcome| outcome.strategies.iter().map(|it| it.work).sum::<u64>();
+    let [small, large] = [300, 3000].map(|arity| {
+        let (problem, options) = (one_wide_table(arity), options(Method::Auto));
+        let marginals = wstr::marginals(&problem, &options).unwrap();
+        assert!(marginals.is_exact() && marginals.costs(4).unwrap() == [5, 0]);
+        let listed = wstr::enumerate(&problem, &options, Some(3), |_| ControlFlow::Continue(()));
+        [work(marginals.outcome()), work(&listed.unwrap())]
+    });
+    assert!(
+        large[0] <= 20 * small[0] && large[1] <= 20 * small[1],
+        "{small:?} and {large:?}"
     );
 }
 

@@ -2,10 +2,11 @@
 //!
 //! On the way back, each bucket learns what the rest of the problem adds to each tuple of its neighbours.
 
-use super::elimination::{Bucket, Elimination, Keep};
-use super::factor::{Factor, Sweep};
+use super::elimination::{Elimination, Keep};
+use super::factor::{Bucket, Factor};
 use crate::cost::{self, Cost, FORBIDDEN};
-use crate::memory::{self, Grow};
+use crate::error::Result;
+use crate::memory::Grow;
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
 use crate::problem::Variable;
@@ -19,7 +20,7 @@ pub fn each_completion(
     meter: &mut Meter,
     mut visit: impl FnMut(usize, Value, Cost),
 ) -> Flow {
-    let forward = Elimination::run(root, order, Keep::Factors, meter)?;
+    let mut forward = Elimination::run(root, order, Keep::Factors, meter)?;
     let mut optimum = root.problem().constant();
     for constraint in root.problem().constraints() {
         if forward.first_rank(constraint.scope()) >= order.len() {
@@ -27,46 +28,18 @@ pub fn each_completion(
             optimum = cost::add(optimum, constraint.table().cost_by(fixed));
         }
     }
-    let Elimination {
-        domains,
-        sizes,
-        mut buckets,
-        results,
-        ..
-    } = forward;
-    optimum = results
-        .iter()
-        .map(|it| it.costs[0])
-        .fold(optimum, cost::add);
-    // A factor's sender gets the least totals over its scope, less what it sent.
-    let send_back = |buckets: &mut [Bucket], factor: Factor, mut costs: Vec<Cost>| {
-        for (total, sent) in costs.iter_mut().zip(factor.costs) {
-            *total -= if *total == FORBIDDEN { 0 } else { sent };
-        }
-        let outside = Factor {
-            scope: factor.scope,
-            costs,
-            sender: None,
-        };
-        (factor.sender).map_or(Ok(()), |sender| buckets[sender].factors.try_push(outside))
-    };
-    for result in results {
-        send_back(&mut buckets, result, memory::filled(optimum, 1)?)?;
+    let (domains, buckets) = (&forward.domains, &mut forward.buckets);
+    optimum = (forward.results.iter()).fold(optimum, |sum, it| cost::add(sum, it.costs[0]));
+    for result in forward.results {
+        send_back(result, &[optimum], buckets)?;
     }
     while let Some(bucket) = buckets.pop() {
-        let (variable, factors) = (bucket.variable, &bucket.factors);
-        let sweep = Sweep {
-            variable,
-            factors,
-            scope: &bucket.scope,
-            sizes: &sizes,
-        };
-        let (own, totals) = sweep.project(meter)?;
-        for (&value, cost) in domains[variable as usize].iter().zip(own) {
-            visit(variable as usize, value, cost);
+        let (own, totals) = bucket.project(&forward.sizes, meter)?;
+        for (&value, cost) in domains[bucket.variable as usize].iter().zip(own) {
+            visit(bucket.variable as usize, value, cost);
         }
         for (factor, totals) in bucket.factors.into_iter().zip(totals) {
-            send_back(&mut buckets, factor, totals)?;
+            send_back(factor, &totals, buckets)?;
         }
     }
     for (variable, values) in domains.iter().enumerate() {
@@ -75,4 +48,12 @@ pub fn each_completion(
         }
     }
     Ok(())
+}
+
+/// Gives a factor's sender the least totals over its scope, less what it sent.
+fn send_back(mut factor: Factor, totals: &[Cost], buckets: &mut [Bucket]) -> Result<()> {
+    for (cost, &total) in factor.costs.iter_mut().zip(totals) {
+        *cost = total - if total == FORBIDDEN { 0 } else { *cost };
+    }
+    (factor.sender.take()).map_or(Ok(()), |sender| buckets[sender].factors.try_push(factor))
 }

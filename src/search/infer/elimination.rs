@@ -1,10 +1,9 @@
 //! Bucket elimination: each variable in turn is replaced by a table over its neighbours.
 
 use super::budget::Budget;
-use super::factor::{self, Factor, Sweep};
+use super::factor::{self, Bucket, Factor};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
-use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
@@ -38,16 +37,6 @@ pub fn graph<'a>(root: &'a Network, max_tuples: u64, meter: &mut Meter) -> Flow<
 pub enum Keep {
     Choices,
     Factors,
-}
-
-/// All that is summed to eliminate one variable.
-#[derive(Default)]
-pub struct Bucket {
-    pub variable: Variable,
-    pub factors: Vec<Factor>,
-    /// The variable's neighbours then, and its best place for each of their tuples.
-    pub scope: Vec<Variable>,
-    choices: Vec<u8>,
 }
 
 /// Factors know a value by its *place* among those that its variable has left.
@@ -99,62 +88,43 @@ impl Elimination {
         ranks.min().unwrap_or(KEPT)
     }
 
-    /// The distinct open variables among some. The one to go first varies slowest, so that its step reads memory in order.
-    fn open_scope<'a>(
-        &self,
-        variables: impl Iterator<Item = &'a Variable>,
-    ) -> Result<Vec<Variable>> {
-        let mut scope =
-            memory::collect(variables.copied().filter(|&it| self.sizes[it as usize] > 1))?;
+    /// Makes some variables a factor's scope. The one to go first varies slowest, so that its step reads memory in order.
+    fn arrange(&self, scope: &mut Vec<Variable>) {
+        scope.retain(|&variable| self.sizes[variable as usize] > 1);
         scope.sort_unstable_by_key(|&variable| (self.ranks[variable as usize], variable));
         scope.dedup();
-        Ok(scope)
     }
 
     fn eliminate(&mut self, rank: usize, keep: Keep, budget: &mut Budget) -> Flow {
-        let Bucket {
-            variable,
-            ref factors,
-            ..
-        } = self.buckets[rank];
+        let mut bucket = std::mem::take(&mut self.buckets[rank]);
         // The variable may have been fixed since it was planned, and is then in no factor.
-        let others = factors.iter().flat_map(|factor| &factor.scope);
-        let scope = self.open_scope(others.filter(|&&other| other != variable))?;
-        budget.take::<[u8; size_of::<Cost>() + 1]>(factor::count(&scope, &self.sizes))?;
-        let sweep = Sweep {
-            variable,
-            factors,
-            scope: &scope,
-            sizes: &self.sizes,
-        };
-        let (costs, choices) = sweep.eliminate(budget.meter)?;
-        let (next, bucket) = (self.first_rank(&scope), &mut self.buckets[rank]);
-        bucket.scope = memory::copied(&scope)?;
-        if keep == Keep::Choices {
-            let factors = std::mem::take(&mut bucket.factors);
-            budget.bytes += factors
-                .iter()
-                .map(|it| size_of_val(&it.costs[..]))
-                .sum::<usize>();
-            bucket.choices = choices;
-        }
-        let receiver = self
-            .buckets
-            .get_mut(next)
-            .map_or(&mut self.results, |next| &mut next.factors);
-        Ok(receiver.try_push(Factor {
-            scope,
+        let others = bucket.factors.iter().flat_map(|factor| &factor.scope);
+        bucket.scope = memory::collect(others.copied().filter(|&it| it != bucket.variable))?;
+        self.arrange(&mut bucket.scope);
+        budget.take::<[u8; size_of::<Cost>() + 1]>(factor::count(&bucket.scope, &self.sizes))?;
+        let (costs, choices) = bucket.eliminate(&self.sizes, budget.meter)?;
+        let result = Factor {
+            scope: memory::copied(&bucket.scope)?,
             costs,
             sender: Some(rank),
-        })?)
+        };
+        if keep == Keep::Choices {
+            bucket.choices = choices;
+            for factor in std::mem::take(&mut bucket.factors) {
+                budget.bytes += size_of_val(&factor.costs[..]);
+            }
+        }
+        self.buckets[rank] = bucket;
+        let next = self.first_rank(&result.scope);
+        let next = self.buckets.get_mut(next).map(|next| &mut next.factors);
+        Ok(next.unwrap_or(&mut self.results).try_push(result)?)
     }
 
     /// A constraint as a factor over its variables that are not fixed.
     fn write_out(&self, constraint: &Constraint, budget: &mut Budget) -> Flow<Factor> {
-        let (table, scope) = (
-            constraint.table().expanded(usize::MAX)?,
-            self.open_scope(constraint.scope().iter())?,
-        );
+        let table = constraint.table().expanded(usize::MAX)?;
+        let mut scope = memory::copied(constraint.scope())?;
+        self.arrange(&mut scope);
         let tuples = factor::count(&scope, &self.sizes);
         budget.take::<Cost>(tuples)?;
         budget.meter.charge(500 + tuples as u64)?;
@@ -229,12 +199,8 @@ impl Elimination {
             }
             advance(&mut places, &sizes);
         }
-        let table = Table::sparse(
-            &of_scope(problem.domain_sizes())?,
-            &tuples,
-            &listed,
-            FORBIDDEN,
-        )?;
+        let full_sizes = of_scope(problem.domain_sizes())?;
+        let table = Table::sparse(&full_sizes, &tuples, &listed, FORBIDDEN)?;
         Ok(problem.add_table(&table, scope).map(drop)?)
     }
 

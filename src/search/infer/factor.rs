@@ -39,24 +39,26 @@ struct Reader {
     offsets: Vec<u32>,
 }
 
-/// A pass over the sum of some factors, for each value of a variable and each tuple of their other variables.
-pub struct Sweep<'a> {
+/// All that is summed to eliminate one variable.
+#[derive(Default)]
+pub struct Bucket {
     pub variable: Variable,
-    pub factors: &'a [Factor],
-    pub scope: &'a [Variable],
-    pub sizes: &'a [u32],
+    pub factors: Vec<Factor>,
+    /// The other variables of the factors, and for each of their tuples the variable's best place.
+    pub scope: Vec<Variable>,
+    pub choices: Vec<u8>,
 }
 
-impl Sweep<'_> {
+impl Bucket {
     /// The variables of the scope from `split` on make up a block.
-    fn reader(&self, factor: &Factor, split: usize) -> Result<Reader> {
+    fn reader(&self, factor: &Factor, split: usize, sizes: &[u32]) -> Result<Reader> {
         let (outer, inner) = self.scope.split_at(split);
-        let stride = |variable: &Variable| stride(&factor.scope, *variable, self.sizes);
-        let mut offsets = memory::with_capacity(count(inner, self.sizes))?;
+        let stride = |variable: &Variable| stride(&factor.scope, *variable, sizes);
+        let mut offsets = memory::with_capacity(count(inner, sizes))?;
         offsets.push(0);
         for other in inner.iter().rev() {
             let (known, stride) = (offsets.len(), stride(other) as u32);
-            for index in 0..known * (self.sizes[*other as usize] as usize - 1) {
+            for index in 0..known * (sizes[*other as usize] as usize - 1) {
                 offsets.push(offsets[index] + stride);
             }
         }
@@ -70,24 +72,28 @@ impl Sweep<'_> {
 
     /// Shows `visit` the blocks in order, each with every value: that value, the sums, and a reader per factor.
     #[inline]
-    fn run(&self, meter: &mut Meter, mut visit: impl FnMut(usize, &[Cost], &[Reader])) -> Flow {
-        let Self { scope, sizes, .. } = *self;
-        let last = scope.len().saturating_sub(1);
+    fn sweep(
+        &self,
+        sizes: &[u32],
+        meter: &mut Meter,
+        mut visit: impl FnMut(usize, &[Cost], &[Reader]),
+    ) -> Flow {
+        let (scope, last) = (&self.scope, self.scope.len().saturating_sub(1));
         let is_too_long = |split: &usize| count(&scope[*split..], sizes) > BLOCK;
         let split = (0..last).take_while(is_too_long).count();
         let outer_sizes = memory::collect(scope[..split].iter().map(|&it| sizes[it as usize]))?;
         let mut tuple = memory::filled(0, split)?;
         let mut sums = memory::filled(0, count(&scope[split..], sizes))?;
         let mut readers = memory::with_capacity(self.factors.len())?;
-        for factor in self.factors {
+        for factor in &self.factors {
             meter.charge(100 + sums.len() as u64)?;
-            readers.push(self.reader(factor, split)?);
+            readers.push(self.reader(factor, split, sizes)?);
         }
         loop {
             for value in 0..sizes[self.variable as usize] as usize {
                 meter.charge(((sums.len() + 4) * (readers.len() + 2)) as u64)?;
                 sums.fill(0);
-                for (reader, factor) in readers.iter_mut().zip(self.factors) {
+                for (reader, factor) in readers.iter_mut().zip(&self.factors) {
                     let digits = tuple.iter().zip(&reader.outer_strides);
                     let outer: usize = digits.map(|(&digit, step)| digit as usize * step).sum();
                     reader.base = outer + value * reader.own_stride;
@@ -105,10 +111,10 @@ impl Sweep<'_> {
     }
 
     /// For each tuple of the scope, the least sum over the variable's values, and the value that gives it.
-    pub fn eliminate(&self, meter: &mut Meter) -> Flow<(Vec<Cost>, Vec<u8>)> {
-        let mut costs = memory::with_capacity(count(self.scope, self.sizes))?;
-        let mut choices = memory::with_capacity(count(self.scope, self.sizes))?;
-        self.run(meter, |value, sums, _| {
+    pub fn eliminate(&self, sizes: &[u32], meter: &mut Meter) -> Flow<(Vec<Cost>, Vec<u8>)> {
+        let mut costs = memory::with_capacity(count(&self.scope, sizes))?;
+        let mut choices = memory::with_capacity(count(&self.scope, sizes))?;
+        self.sweep(sizes, meter, |value, sums, _| {
             if value == 0 {
                 costs.resize(costs.len() + sums.len(), FORBIDDEN);
                 choices.resize(costs.len(), 0);
@@ -124,18 +130,15 @@ impl Sweep<'_> {
     }
 
     /// The least sum for each value of the variable, and for each tuple of each factor that has a sender.
-    pub fn project(&self, meter: &mut Meter) -> Flow<(Vec<Cost>, Vec<Vec<Cost>>)> {
-        let mut own = memory::filled(FORBIDDEN, self.sizes[self.variable as usize] as usize)?;
+    pub fn project(&self, sizes: &[u32], meter: &mut Meter) -> Flow<(Vec<Cost>, Vec<Vec<Cost>>)> {
+        let mut own = memory::filled(FORBIDDEN, sizes[self.variable as usize] as usize)?;
         let blank =
             |it: &Factor| memory::filled(FORBIDDEN, it.sender.map_or(0, |_| it.costs.len()));
         let mut others = memory::try_collect(self.factors.iter().map(blank))?;
-        self.run(meter, |value, sums, readers| {
+        self.sweep(sizes, meter, |value, sums, readers| {
             own[value] = sums.iter().copied().fold(own[value], Cost::min);
-            for (reader, least) in readers
-                .iter()
-                .zip(&mut others)
-                .filter(|it| !it.1.is_empty())
-            {
+            let pairs = readers.iter().zip(&mut others);
+            for (reader, least) in pairs.filter(|(_, least)| !least.is_empty()) {
                 let entries = &mut least[reader.base..];
                 for (&sum, &offset) in sums.iter().zip(&reader.offsets) {
                     entries[offset as usize] = sum.min(entries[offset as usize]);

@@ -37,20 +37,16 @@ pub fn merge_nested(network: &Network, meter: &mut Meter) -> Flow<Option<Problem
         let candidates = fewest.filter(|_| scope.len() > 1).unwrap_or_default();
         let candidates = &candidates[..candidates.len().min(MAX_HOMES)];
         meter.charge(200 + (candidates.len() * scope.len()) as u64)?;
-        let holds_scope = |home: &&u32| {
-            is_home[**home as usize]
-                && scope
-                    .iter()
-                    .all(|it| tables_on(it).binary_search(home).is_ok())
-        };
-        let homes = candidates.iter().filter(holds_scope).map(|&it| it as usize);
+        let holds_scope =
+            |home: &&u32| (scope.iter()).all(|it| tables_on(it).binary_search(home).is_ok());
+        let homes = candidates.iter().filter(|&&it| is_home[it as usize]);
+        let homes = homes.filter(holds_scope).map(|&it| it as usize);
         let work = |home: usize| rows[home].saturating_mul(lookups_per_row(table)).max(1);
         match homes.min_by_key(|&home| rows[home]) {
             Some(home) if work(home) <= MAX_MERGING_LOOKUPS - lookups => {
                 lookups += work(home);
-                guests[home]
-                    .get_or_insert_with(Vec::new)
-                    .try_push(&constraints[guest])?;
+                let guests = guests[home].get_or_insert_with(Vec::new);
+                guests.try_push(&constraints[guest])?;
             }
             _ => {
                 guests[guest] = Some(Vec::new());
@@ -68,13 +64,12 @@ pub fn merge_nested(network: &Network, meter: &mut Meter) -> Flow<Option<Problem
         for (column, &variable) in home.scope().iter().enumerate() {
             columns[variable as usize] = column;
         }
-        match guests.as_deref() {
+        let table = match guests.as_deref() {
             None => continue,
-            Some([]) => merged.add_table(home.table(), home.scope())?,
-            Some(guests) => {
-                merged.add_table(&sum(home.table(), guests, &columns, meter)?, home.scope())?
-            }
+            Some([]) => home.table().clone(),
+            Some(guests) => sum(home.table(), guests, &columns, meter)?,
         };
+        merged.add_table(&table, home.scope())?;
     }
     Ok(Some(merged))
 }

@@ -6,6 +6,8 @@ pub mod diagram;
 mod elimination;
 mod factor;
 mod merging;
+#[cfg(test)]
+mod tests;
 
 use super::run::{Lift, Reporter};
 use crate::meter::Flow;
@@ -17,7 +19,7 @@ pub use elimination::graph;
 use elimination::{Elimination, Keep};
 
 /// Searches from a propagated root, until it is interrupted because the search is over.
-pub type Solver = fn(Network, Lift, &mut Reporter) -> Flow;
+pub type Solver = fn(Box<Network>, Lift, &mut Reporter) -> Flow;
 
 /// Eliminates the variables of a plan, and hands the rest to a solver. Returns `Ok` only if that takes too much memory.
 pub fn solve_without(
@@ -39,7 +41,7 @@ pub fn solve_without(
 }
 
 /// A propagated network in which nested tables are merged. It is interrupted if that ends the search.
-pub fn merged(root: Network, reporter: &mut Reporter) -> Flow<Network> {
+pub fn merged(root: Box<Network>, reporter: &mut Reporter) -> Flow<Box<Network>> {
     match reporter.metered(|meter| merging::merge_nested(&root, meter))? {
         Some(merged) => reporter.root(&merged, Method::Auto),
         None => Ok(root),

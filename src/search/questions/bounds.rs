@@ -64,7 +64,7 @@ impl Bounds {
         }
     }
 
-    fn note_solution(&mut self, cost: Cost, solution: &[Value]) {
+    pub fn note_solution(&mut self, cost: Cost, solution: &[Value]) {
         for (variable, &value) in solution.iter().enumerate() {
             self.note(variable, value, cost);
         }
@@ -84,10 +84,7 @@ impl Bounds {
             let term =
                 |column: usize, value: Value| table.key_steps()[column].wrapping_mul(value.into());
             let key = (0..scope.len()).fold(0u64, |key, it| term(it, held(it)).wrapping_add(key));
-            let (paid, wild_rows) = (
-                table.cost_by(held),
-                usize::from(table.has_wildcards()) * table.row_count(),
-            );
+            let paid = table.cost_by(held);
             for (column, &variable) in scope.iter().enumerate() {
                 let rest = key.wrapping_sub(term(column, held(column)));
                 for (cell, value) in self.cells(variable as usize).zip(0..) {
@@ -96,13 +93,12 @@ impl Bounds {
                         continue;
                     }
                     // The key tells an unlisted tuple without a look at every column.
-                    let (changed, mut price) = (
-                        |it| if it == column { value } else { held(it) },
-                        table.default_cost(),
-                    );
-                    if wild_rows > 0 || table.lists(rest.wrapping_add(term(column, value)), changed)
-                    {
-                        meter.charge(((1 + wild_rows) * scope.len()) as u64)?;
+                    let changed = |it| if it == column { value } else { held(it) };
+                    let (key, mut price) =
+                        (rest.wrapping_add(term(column, value)), table.default_cost());
+                    if table.has_wildcards() || table.lists(key, changed) {
+                        let rows = 1 + usize::from(table.has_wildcards()) * table.row_count();
+                        meter.charge((rows * scope.len()) as u64)?;
                         price = table.cost_by(changed);
                     }
                     totals[cell] = cost::add(totals[cell] - paid, price);
@@ -113,6 +109,26 @@ impl Bounds {
             if self.lower[cell].max(cost) < self.upper[cell] && total < self.bound {
                 self.upper[cell] = self.upper[cell].min(total);
             }
+        }
+        Ok(())
+    }
+
+    /// Offers `board` the cheapest few solutions that differ from `whole`'s best in one value.
+    pub fn offer_around(whole: &Board, board: &Board, count: usize, meter: &mut Meter) -> Flow {
+        let (mut bounds, mut near) = (Self::new(whole.original, whole.options())?, Vec::new());
+        bounds.note_around(whole, meter)?;
+        let best = whole.best()?.unwrap_or_default();
+        for (variable, &own) in best.iter().enumerate() {
+            for (cell, value) in bounds.cells(variable).zip(0..).filter(|it| it.1 != own) {
+                near.try_push((bounds.upper[cell], variable, value))?;
+            }
+        }
+        near.sort_unstable();
+        for &(cost, variable, value) in near.iter().take(count).filter(|it| it.0 != FORBIDDEN) {
+            meter.charge(20 * (best.len() + whole.original.constraints().len()) as u64)?;
+            let mut solution = memory::copied(&best)?;
+            solution[variable] = value;
+            board.offer(cost, solution)?;
         }
         Ok(())
     }
@@ -151,8 +167,7 @@ impl Bounds {
 
     /// The board for that search.
     pub fn board<'a>(&self, cell: usize, whole: &Board<'a>) -> Board<'a> {
-        let bound = self.upper[cell].min(self.bound);
-        let board = Board::new(whole.original, whole.clock, Goal::Best, bound);
+        let board = whole.sibling(Goal::Best, self.upper[cell]);
         board.raise_lower(self.lower[cell]);
         board
     }

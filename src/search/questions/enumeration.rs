@@ -5,6 +5,7 @@
 
 use std::ops::ControlFlow;
 
+use super::bounds::Bounds;
 use super::inquiry::{Inquiry, inquire};
 use crate::auto::{ALLOWANCE, Allowance};
 use crate::cost::{self, Cost, FORBIDDEN};
@@ -174,7 +175,7 @@ impl Observer for Follower<'_, '_, '_> {
 struct Source {
     diagram: Option<Diagram>,
     /// The network for a second try at a diagram, until that has been made.
-    root: Option<Network>,
+    root: Option<Box<Network>>,
 }
 
 impl Outlet<'_, '_> {
@@ -206,16 +207,17 @@ impl Outlet<'_, '_> {
         let (wanted, whole) = (self.wanted(), self.inquiry.board);
         let capacity = wanted.min(room as u64) as usize;
         let ranking = Ranking::new(capacity, floor);
-        let board = Board::new(
-            whole.original,
-            whole.clock,
-            Goal::Ranked(&ranking),
-            whole.bound,
-        );
+        let board = whole.sibling(Goal::Ranked(&ranking), FORBIDDEN);
         if let Some(best) = whole.best()? {
             board.offer(whole.upper(), best)?;
         }
-        self.pass(source, &board, floor, Some(&ranking))?;
+        // Solutions next to the best give a search its upper bound before any dive.
+        if self.inquiry.is_automatic() && source.diagram.is_none() && self.count <= room as u64 {
+            let reporter = &mut self.inquiry.reporter;
+            ended(reporter.metered(|meter| Bounds::offer_around(whole, &board, capacity, meter)))?;
+        }
+        board.raise_lower(floor);
+        self.pass(source, &board, Some(&ranking))?;
         let lower = board.lower();
         self.give(ranking.take_below(lower)?, lower);
         let rest = ranking.take_rest();
@@ -232,17 +234,17 @@ impl Outlet<'_, '_> {
             return Ok(last);
         }
         drop(rest);
-        let board = Board::new(whole.original, whole.clock, Goal::Level, last + 1);
-        self.pass(source, &board, last, None)?;
+        let board = whole.sibling(Goal::Level, last + 1);
+        board.raise_lower(last);
+        self.pass(source, &board, None)?;
         Ok(last + Cost::from(board.is_closed()))
     }
 
-    /// Offers a board its solutions from `floor` on, until it is closed or must stop.
+    /// Offers a board its solutions from its lower bound on, until it is closed or must stop.
     fn pass(
         &mut self,
         source: &mut Source,
         board: &Board,
-        floor: Cost,
         ranking: Option<&Ranking>,
     ) -> Result<()> {
         // Strategies may meet a solution more than once, which only a ranking can tell.
@@ -253,7 +255,6 @@ impl Outlet<'_, '_> {
             ranking,
         };
         let reporter = &mut Reporter::new(board, &mut follower);
-        board.raise_lower(floor);
         if source.diagram.is_none() {
             ended(source.search(allowance, reporter))?;
         }

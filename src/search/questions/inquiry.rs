@@ -1,6 +1,7 @@
 //! The steps that the questions have in common.
 
 use crate::auto::Allowance;
+use crate::cost::FORBIDDEN;
 use crate::domain;
 use crate::error::Result;
 use crate::memory;
@@ -45,17 +46,19 @@ impl Inquiry<'_> {
     }
 
     /// Makes a root on a board that keeps every solution in view, whatever has been found.
-    pub fn openly(&mut self, make: impl FnOnce(&mut Reporter) -> Flow<Network>) -> Flow<Network> {
-        let whole = self.board;
-        let board = Board::new(whole.original, whole.clock, Goal::Best, whole.bound);
+    pub fn openly(
+        &mut self,
+        make: impl FnOnce(&mut Reporter) -> Flow<Box<Network>>,
+    ) -> Flow<Box<Network>> {
+        let board = self.board.sibling(Goal::Best, FORBIDDEN);
         self.reporter.begin("root-propagation")?;
         let root = make(&mut Reporter::new(&board, &mut self.reporter));
-        whole.raise_root(board.lower());
+        self.board.raise_root(board.lower());
         root
     }
 
     /// A propagated network that has lost no solution. It is interrupted if there is none, or the search must stop.
-    pub fn root(&mut self) -> Flow<Network> {
+    pub fn root(&mut self) -> Flow<Box<Network>> {
         let board = self.board;
         self.openly(|reporter| reporter.root(board.original, board.options().method))
     }

@@ -10,7 +10,6 @@ use super::bounds::Bounds;
 use super::inquiry::{Inquiry, impose, inquire};
 use crate::auto::{self, ALLOWANCE, Allowance, HOPEFUL_STEP};
 use crate::cost::{self, Cost, FORBIDDEN};
-use crate::domain;
 use crate::error::{Result, check_index};
 use crate::memory;
 use crate::meter::{Flow, Meter};
@@ -20,7 +19,7 @@ use crate::problem::{Problem, Variable};
 use crate::search::infer::{self, each_completion, unless_too_large};
 use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
-use crate::search::run::{Reporter, in_parallel, lock};
+use crate::search::run::{Goal, Ranking, Reporter, copy_of, in_parallel, lock};
 use crate::search::tree::{Amount, Heuristic, Worker, muster};
 
 /// For each value, the cost of the cheapest solution that holds it: its *marginal*.
@@ -111,20 +110,17 @@ pub(super) fn marginals_within(
 /// Tries each way to the marginals in turn, until they are exact.
 fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
     let (root, board, allowance) = (&inquiry.root()?, inquiry.board, inquiry.allowance);
+    let is_automatic = inquiry.is_automatic();
     for variable in 0..root.domain_sizes().len() {
-        let domain = root.domain(variable as Variable)?;
+        let mut left = root.priced_values(variable).peekable();
         for (cell, value) in bounds.cells(variable).zip(0..) {
-            if !domain::contains(domain, value) {
-                bounds.raise(cell, FORBIDDEN);
-            }
-        }
-        // Under `auto`, a value's unary cost adds to the root's bound in the user's units.
-        for (value, unary) in root
-            .priced_values(variable)
-            .filter(|_| inquiry.is_automatic())
-        {
-            let cell = bounds.starts[variable] + value as usize;
-            bounds.raise(cell, cost::add(root.lower_bound(), unary as Cost));
+            // Under `auto`, a value's unary cost adds to the root's bound in the user's units.
+            let lower = match left.next_if(|it| it.0 == value) {
+                Some((_, unary)) if is_automatic => cost::add(root.lower_bound(), unary as Cost),
+                Some(_) => 0,
+                None => FORBIDDEN,
+            };
+            bounds.raise(cell, lower);
         }
     }
     if by_diagram(inquiry, root, allowance.first_diagram, bounds)? {
@@ -133,23 +129,14 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
     let is_solved = inquiry.solve()?;
     inquiry.reporter.begin("marginals")?;
     bounds.follow(board)?;
-    inquiry
-        .reporter
-        .metered(|meter| bounds.note_around(board, meter))?;
+    (inquiry.reporter).metered(|meter| bounds.note_around(board, meter))?;
     if !is_solved || bounds.is_exact() {
         return Ok(());
     }
-    let mut searches = Searches::new(root.try_clone()?, inquiry)?;
-    if inquiry.is_automatic()
-        && let Some(plan) = inquiry
-            .reporter
-            .metered(|meter| plan(root, allowance.elimination, meter))?
-        && (searches.run(inquiry, bounds, auto::SEARCH_PER_TUPLE * plan.tuples)?
-            || by_elimination(inquiry, root, &plan, bounds)?)
-    {
-        return Ok(());
-    }
-    if searches.run(inquiry, bounds, allowance.search_work)?
+    let mut searches = Searches::new(copy_of(root)?, inquiry)?;
+    if (is_automatic && searches.list(inquiry, bounds)?)
+        || (is_automatic && by_elimination(inquiry, root, &mut searches, bounds)?)
+        || searches.run(inquiry, bounds, allowance.search_work)?
         || by_diagram(inquiry, root, allowance.second_diagram, bounds)?
         || searches.run(inquiry, bounds, u64::MAX)?
     {
@@ -181,13 +168,21 @@ fn plan(root: &Network, tuples: u64, meter: &mut Meter) -> Flow<Option<Plan>> {
     Ok((best.tuples <= tuples).then_some(best))
 }
 
-/// Returns whether it has given them all. Where tables forbid little, it takes less time and memory than a diagram.
+/// Returns whether it, or the search that goes first, has given them all.
+/// Where tables forbid little, it takes less time and memory than a diagram.
 fn by_elimination(
     inquiry: &mut Inquiry,
     root: &Network,
-    plan: &Plan,
+    searches: &mut Searches,
     bounds: &mut Bounds,
 ) -> Flow<bool> {
+    let tuples = inquiry.allowance.elimination;
+    let Some(plan) = (inquiry.reporter).metered(|meter| plan(root, tuples, meter))? else {
+        return Ok(false);
+    };
+    if searches.run(inquiry, bounds, auto::SEARCH_PER_TUPLE * plan.tuples)? {
+        return Ok(true);
+    }
     inquiry.reporter.begin("bucket-elimination")?;
     let note = |variable, value, cost| bounds.note(variable, value, cost);
     let flow = (inquiry.reporter).metered(|meter| each_completion(root, &plan.order, meter, note));
@@ -204,7 +199,7 @@ struct Searches {
 }
 
 impl Searches {
-    fn new(mut root: Network, inquiry: &mut Inquiry) -> Flow<Self> {
+    fn new(mut root: Box<Network>, inquiry: &mut Inquiry) -> Flow<Self> {
         let mut limit = Amount::ANY;
         if inquiry.is_automatic() {
             root = inquiry.openly(|reporter| infer::merged(root, reporter))?;
@@ -221,6 +216,21 @@ impl Searches {
             cells,
             limit,
         })
+    }
+
+    /// Lists solutions for a few nodes. Returns whether that has made all exact.
+    fn list(&mut self, inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow<bool> {
+        let (whole, mut limit) = (inquiry.board, Amount::ANY);
+        limit.nodes = inquiry.allowance.listing_nodes;
+        let ranking = Ranking::new(usize::MAX, 0);
+        let board = whole.sibling(Goal::Ranked(&ranking), FORBIDDEN);
+        let report = &mut || inquiry.reporter.report();
+        let lower = self.workers[0].search_under(Vec::new(), limit, &board, &Ok, report)?;
+        for (cost, solution) in ranking.take_rest() {
+            bounds.note_solution(cost, &solution);
+        }
+        (0..bounds.upper.len()).for_each(|cell| bounds.raise(cell, lower.min(bounds.upper[cell])));
+        Ok(bounds.is_exact())
     }
 
     /// Goes on through the values for about so much work. Returns whether all are exact, or the search must stop.
@@ -250,9 +260,7 @@ impl Searches {
 
 /// Gives each value that is still open a search with all that the method has.
 fn by_whole_searches(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
-    let Inquiry {
-        board, reporter, ..
-    } = inquiry;
+    let (board, reporter) = (inquiry.board, &mut inquiry.reporter);
     for cell in 0..bounds.lower.len() {
         if !bounds.is_open(cell) {
             continue;

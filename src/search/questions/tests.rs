@@ -33,6 +33,7 @@ fn case(rng: &mut Rng) -> (PlainProblem, Vec<Priced>, SolveOptions, Allowance) {
         first_diagram: pick(rng, &[0, 0, 0, 1, 1 << 20]),
         second_diagram: pick(rng, &[0, 0, 1 << 20]),
         search_work: pick(rng, &[0, 20_000, 1 << 30]),
+        listing_nodes: pick(rng, &[0, 0, 5, 256]),
         elimination: pick(rng, &[0, 1 << 20]),
         value_work: pick(rng, &[0, 5000, 1 << 30]),
         ranking_bytes: pick(rng, &[0, 500, 5000, 1 << 20]),

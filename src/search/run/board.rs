@@ -83,6 +83,11 @@ impl<'a> Board<'a> {
         Ok(board)
     }
 
+    /// A fresh board for another search of the same problem, under the same clock.
+    pub fn sibling(&self, goal: Goal<'a>, bound: Cost) -> Self {
+        Self::new(self.original, self.clock, goal, bound.min(self.bound))
+    }
+
     pub fn options(&self) -> &'a SolveOptions {
         self.clock.options
     }

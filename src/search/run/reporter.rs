@@ -4,6 +4,7 @@ use std::ops::ControlFlow;
 use std::time::Duration;
 
 use super::board::Board;
+use super::networks::new_network;
 use super::ranking::Priced;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
@@ -92,8 +93,8 @@ impl<'a> Reporter<'a> {
     }
 
     /// A propagated network. It is interrupted if that ends the search.
-    pub fn root(&mut self, problem: &Problem, method: Method) -> Flow<Network> {
-        let mut network = Network::for_search(problem, method, None, self.board.options().kernel)?;
+    pub fn root(&mut self, problem: &Problem, method: Method) -> Flow<Box<Network>> {
+        let mut network = new_network(problem, method, None, self.board.options().kernel)?;
         self.propagate_root(&mut network)?;
         Ok(network)
     }

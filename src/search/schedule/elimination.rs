@@ -1,7 +1,7 @@
 //! Bucket elimination of every variable, if an order is affordable and search does not end first.
 
 use super::strategy::{Claim, Context, Strategy};
-use crate::auto::{self, HEAVY_STEP, HOPEFUL_STEP, SEARCH_PER_TUPLE, TRIVIAL_TUPLES};
+use crate::auto::{HEAVY_STEP, HOPEFUL_STEP, MAX_TUPLES, SEARCH_PER_TUPLE, TRIVIAL_TUPLES};
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
 use crate::order::Plan;
@@ -9,31 +9,46 @@ use crate::search::infer::{self, Solver};
 use crate::search::run::Reporter;
 
 pub struct WholeElimination {
+    /// What it does next, and when.
     stage: Stage,
-    /// Its own work, which does not count as search.
-    work: u64,
+    due: u64,
     /// What searches the variables that are too large to eliminate.
     finish: Solver,
 }
 
 enum Stage {
-    Unplanned,
-    /// A first order is hopeful. A dive or two, while search has as long as a plan takes, may make others needless.
-    Hopeful {
-        affordable: u64,
-        planning: u64,
-    },
-    Planned(Plan),
+    FirstPlan,
+    BestPlan { affordable: u64 },
+    Elimination(Plan),
     Over,
 }
 
 impl WholeElimination {
     pub fn new(finish: Solver) -> Self {
-        Self {
-            stage: Stage::Unplanned,
-            work: 0,
-            finish,
+        let (stage, due) = (Stage::FirstPlan, 0);
+        Self { stage, due, finish }
+    }
+
+    /// Takes a stage of planning. Returns the tuples that the next stage is worth, since search may make it needless.
+    fn plan(&mut self, stage: Stage, root: &Network, meter: &mut Meter) -> Flow<u64> {
+        let graph = infer::graph(root, HEAVY_STEP.left, meter)?;
+        if let Stage::BestPlan { affordable } = stage {
+            let first = graph.plan(HEAVY_STEP, 0, meter)?;
+            let plan = graph.improve(first, HEAVY_STEP, affordable, meter)?;
+            let tuples = plan.price().min(affordable);
+            if tuples < affordable {
+                self.stage = Stage::Elimination(plan);
+            }
+            return Ok(tuples);
         }
+        let (plan, sizes) = (graph.plan(HOPEFUL_STEP, 0, meter)?, root.domain_sizes());
+        let search_space = plan.order.iter().map(|&it| f64::from(sizes[it as usize]));
+        let affordable =
+            (search_space.product::<f64>().sqrt() as u64).clamp(TRIVIAL_TUPLES, MAX_TUPLES);
+        if plan.is_complete && !plan.order.is_empty() {
+            self.stage = Stage::BestPlan { affordable };
+        }
+        Ok(graph.planning_tuples().min(plan.tuples))
     }
 }
 
@@ -43,63 +58,25 @@ impl Strategy for WholeElimination {
     }
 
     fn claim(&self, _: &Context) -> Claim {
-        let tuples = match &self.stage {
-            Stage::Unplanned => 0,
-            Stage::Hopeful { planning, .. } => *planning,
-            Stage::Planned(plan) => plan.tuples,
-            Stage::Over => return Claim::Retire,
-        };
-        Claim::At(self.work + SEARCH_PER_TUPLE * tuples)
+        match self.stage {
+            Stage::Over => Claim::Retire,
+            _ => Claim::At(self.due),
+        }
     }
 
     fn advance(&mut self, context: &mut Context, _: u64, reporter: &mut Reporter) -> Flow {
-        let (root, before) = (&mut context.root, context.board.clock.work());
-        self.stage = match std::mem::replace(&mut self.stage, Stage::Over) {
-            Stage::Hopeful { affordable, .. } => {
-                reporter.metered(|meter| best_plan(root, affordable, meter))?
-            }
-            Stage::Planned(plan) => {
-                reporter.propagate_root(root)?;
-                return infer::solve_without(&plan, root, context.lift, reporter, self.finish);
-            }
-            _ => reporter.metered(|meter| first_plan(root, meter))?,
-        };
-        self.work += context.board.clock.work() - before;
-        Ok(())
-    }
-}
-
-fn first_plan(root: &Network, meter: &mut Meter) -> Flow<Stage> {
-    let graph = infer::graph(root, HEAVY_STEP.left, meter)?;
-    let (plan, planning) = (graph.plan(HOPEFUL_STEP, 0, meter)?, graph.planning_tuples());
-    let sizes = plan
-        .order
-        .iter()
-        .map(|&it| root.domain_sizes()[it as usize]);
-    let search_space: f64 = sizes.map(f64::from).product();
-    let affordable = (search_space.sqrt() as u64).clamp(TRIVIAL_TUPLES, auto::MAX_TUPLES);
-    Ok(if !plan.is_complete || plan.order.is_empty() {
-        Stage::Over
-    } else if plan.tuples <= planning.min(affordable).min(HEAVY_STEP.left) {
-        Stage::Planned(plan)
-    } else {
-        Stage::Hopeful {
-            affordable,
-            planning,
+        let (stage, root) = (
+            std::mem::replace(&mut self.stage, Stage::Over),
+            &mut context.root,
+        );
+        if let Stage::Elimination(plan) = stage {
+            reporter.propagate_root(root)?;
+            return infer::solve_without(&plan, root, context.lift, reporter, self.finish);
         }
-    })
-}
-
-fn best_plan(root: &Network, affordable: u64, meter: &mut Meter) -> Flow<Stage> {
-    let graph = infer::graph(root, HEAVY_STEP.left, meter)?;
-    let plan = graph.improve(
-        graph.plan(HEAVY_STEP, 0, meter)?,
-        HEAVY_STEP,
-        affordable,
-        meter,
-    )?;
-    Ok(match plan.price() < affordable {
-        true => Stage::Planned(plan),
-        false => Stage::Over,
-    })
+        // Its own work does not count as search.
+        reporter.metered(|meter| {
+            self.due = SEARCH_PER_TUPLE * self.plan(stage, root, meter)? + meter.spent();
+            Ok(())
+        })
+    }
 }

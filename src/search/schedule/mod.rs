@@ -6,6 +6,8 @@ mod proof;
 mod race;
 mod scheduler;
 mod strategy;
+#[cfg(test)]
+mod tests;
 
 use super::infer;
 use super::run::{Board, Lift, Reporter};
@@ -19,7 +21,7 @@ use proof::Proof;
 use scheduler::Scheduler;
 
 /// Searches from a propagated root, until the search is over.
-pub fn solve(root: Network, reporter: &mut Reporter) -> Flow {
+pub fn solve(root: Box<Network>, reporter: &mut Reporter) -> Flow {
     reporter.begin("simplification")?;
     let plan = reporter.metered(|meter| {
         infer::graph(&root, LIGHT_STEP.visited, meter)?.plan(LIGHT_STEP, 0, meter)
@@ -30,18 +32,22 @@ pub fn solve(root: Network, reporter: &mut Reporter) -> Flow {
     with_every_strategy(root, &Ok, reporter)
 }
 
-fn with_every_strategy(root: Network, lift: Lift, reporter: &mut Reporter) -> Flow {
+fn with_every_strategy(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
     let mut scheduler = searches(infer::merged(root, reporter)?, reporter.board, lift)?;
     scheduler.add(WholeElimination::new(with_searches))?;
     scheduler.run(u64::MAX, reporter)
 }
 
-fn with_searches(root: Network, lift: Lift, reporter: &mut Reporter) -> Flow {
+fn with_searches(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
     searches(root, reporter.board, lift)?.run(u64::MAX, reporter)
 }
 
 /// A scheduler with the strategies that pass over no solution below the upper bound, and so can also rank them.
-pub fn searches<'a>(root: Network, board: &'a Board<'a>, lift: Lift<'a>) -> Result<Scheduler<'a>> {
+pub fn searches<'a>(
+    root: Box<Network>,
+    board: &'a Board<'a>,
+    lift: Lift<'a>,
+) -> Result<Scheduler<'a>> {
     let mut scheduler = Scheduler::new(root, board, lift);
     scheduler.add(Neighbourhoods::default())?;
     for method in [Method::Auto, Method::Edac, Method::Vac] {

@@ -7,7 +7,7 @@ use crate::memory::{self, Grow};
 use crate::meter::{Flow, Meter};
 use crate::network::{Decision, Network};
 use crate::random::Random;
-use crate::search::run::{Board, Lift, Reporter, in_parallel};
+use crate::search::run::{Board, Lift, Reporter, copy_of, in_parallel};
 use crate::search::tree::{Amount, Heuristic, Worker, muster};
 use crate::table::Value;
 
@@ -43,12 +43,11 @@ impl Strategy for Neighbourhoods {
         };
         let impatience = (context.work as f64 / patience as f64).min(1.0);
         if !board.has_solution() {
+            let weight = impatience.clamp(auto::TRICKLE, auto::DIVING_WEIGHT);
             return match (self.has_hurried, is_hurried(context)) {
                 (true, _) => Claim::Share(auto::DIVING_WEIGHT),
                 (false, true) => Claim::At(0),
-                (false, false) => {
-                    Claim::Share(impatience.clamp(auto::TRICKLE, auto::DIVING_WEIGHT))
-                }
+                (false, false) => Claim::Share(weight),
             };
         }
         // The further off the proof is, the more a solution is all that there will be.
@@ -104,7 +103,7 @@ fn explorers(context: &mut Context, reporter: &mut Reporter) -> Flow<Vec<Explore
                 Heuristic::Dense => Heuristic::Classic,
                 other => other,
             };
-            Worker::new(context.root.try_clone()?, heuristic)?
+            Worker::new(copy_of(&context.root)?, heuristic)?
         }
     };
     let mut workers = memory::collect([model])?;
@@ -113,7 +112,6 @@ fn explorers(context: &mut Context, reporter: &mut Reporter) -> Flow<Vec<Explore
         worker,
         random: Random(seed),
         size: auto::FIRST_NEIGHBOURHOOD,
-        dive_nodes: auto::dive_nodes(context.root.problem()) as f64,
         failures: 0,
     });
     Ok(memory::collect(explorers)?)
@@ -125,8 +123,6 @@ struct Explorer {
     random: Random,
     /// How many variables a neighbourhood frees. It follows what the nodes allow.
     size: f64,
-    /// The nodes for the next dive.
-    dive_nodes: f64,
     /// The tries since the last gain.
     failures: u64,
 }
@@ -135,20 +131,17 @@ impl Explorer {
     fn try_once(&mut self, board: &Board, lift: Lift, report: &mut dyn FnMut()) -> Flow {
         let (before, best) = (board.upper(), board.best()?);
         let (mut path, mut limit) = (Vec::new(), Amount::ANY);
+        limit.nodes = auto::dive_nodes(board.original);
         if let Some(best) = &best {
             path = board.metered(report, |meter| self.fix_around(best, meter))?;
             limit.nodes = auto::NEIGHBOURHOOD_NODES + auto::NODES_PER_FAILURE * self.failures;
-        } else {
-            limit.nodes = self.dive_nodes as u64;
-            self.dive_nodes *= auto::DIVE_GROWTH;
         }
         board.clock.add_work(100 * path.len() as u64 + 1000);
         let lower = self.worker.search_under(path, limit, board, lift, report)?;
-        self.failures = if board.upper() < before {
-            0
-        } else {
-            self.failures + 1
-        };
+        self.failures += 1;
+        if board.upper() < before {
+            self.failures = 0;
+        }
         if let Some(best) = best {
             self.size = match lower >= board.upper() {
                 true => (self.size * auto::WIDENING).min(best.len() as f64),
@@ -185,6 +178,7 @@ fn held_variables(
 ) -> Flow<Vec<bool>> {
     let mut is_held = memory::collect(network.domain_sizes().iter().map(|&size| size > 1))?;
     let size = size.min(is_held.iter().filter(|&&is_held| is_held).count() as f64);
+    let constraints = network.problem().constraints();
     let (mut freed, mut idle): (Vec<usize>, _) = (Vec::new(), usize::MAX);
     for _ in 0..16 * is_held.len() {
         if freed.len() as f64 >= size {
@@ -195,10 +189,7 @@ fn held_variables(
             true => random.below(is_held.len()),
             false => freed[random.below(freed.len())],
         };
-        let (tables, constraints) = (
-            network.alert_constraints_on(from),
-            network.problem().constraints(),
-        );
+        let tables = network.alert_constraints_on(from);
         let table = tables.get(random.below(tables.len()));
         let scope = table.map_or(&[][..], |&table| constraints[table as usize].scope());
         meter.charge(10 + scope.len() as u64)?;

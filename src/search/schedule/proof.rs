@@ -11,7 +11,7 @@ use crate::cost::{self, Cost, FORBIDDEN};
 use crate::memory::{self, Grow};
 use crate::meter::Flow;
 use crate::network::{Effort, Method, Network};
-use crate::search::run::{Board, Reporter};
+use crate::search::run::{Board, Reporter, copy_of, new_network};
 use crate::search::tree::{Amount, Heuristic, Team, Worker};
 
 pub struct Proof {
@@ -29,10 +29,9 @@ impl Proof {
         let longest = auto::LONGEST_WAIT + auto::FEWEST_SWEEPS_TO_WAIT * sweep;
         let start = match method {
             Method::Auto => Claim::At(0),
-            _ if !auto::has_costs(problem) => Claim::Retire,
             Method::Edac if !auto::is_binary(problem) => Claim::Retire,
             Method::Vac if is_promising && !auto::is_binary(problem) => Claim::At(0),
-            _ => Claim::At((auto::SWEEPS_TO_WAIT * sweep).clamp(auto::SHORTEST_WAIT, longest)),
+            _ => Claim::At((auto::SWEEPS_TO_WAIT * sweep).min(longest)),
         };
         Self {
             method,
@@ -58,18 +57,10 @@ impl Strategy for Proof {
     }
 
     fn advance(&mut self, context: &mut Context, slice: u64, reporter: &mut Reporter) -> Flow {
-        let rounds = match &mut self.rounds {
-            Some(rounds) => rounds.advance(context, slice, reporter).map(|()| rounds)?,
-            None => self
-                .rounds
-                .insert(Rounds::new(self.method, context, reporter)?),
-        };
-        // The search for solutions follows the leader, but never back to a lighter network, which would cost what it has learnt.
-        let race = &mut context.race;
-        if rounds.began.is_none() && rounds.number > race.lender && race.leader() == rounds.number {
-            (race.model, race.lender) = (Some(rounds.team.lend()?), rounds.number);
+        match &mut self.rounds {
+            Some(rounds) => rounds.advance(context, slice, reporter),
+            None => Rounds::new(self.method, context, reporter).map(|it| self.rounds = Some(it)),
         }
-        Ok(())
     }
 }
 
@@ -97,8 +88,8 @@ impl Rounds {
         let (problem, kernel) = (context.root.problem(), context.root.kernel());
         let effort = Effort::while_it_gains(context.work.max(auto::LEAST_ROOT_WORK));
         let mut network = match method {
-            Method::Auto => context.root.try_clone()?,
-            _ => Network::for_search(problem, method, Some(effort), kernel)?,
+            Method::Auto => copy_of(&context.root)?,
+            _ => new_network(problem, method, Some(effort), kernel)?,
         };
         reporter.propagate_root(&mut network)?;
         let (lower, work) = (network.lower_bound(), network.work());
@@ -116,10 +107,7 @@ impl Rounds {
             Heuristic::Sparse => auto::dive_nodes(problem) / 2,
             _ => u64::MAX,
         };
-        let costs = problem
-            .constraints()
-            .iter()
-            .map(|it| it.table().least_positive());
+        let costs = auto::tables(problem).map(|table| table.least_positive());
         Ok(Self {
             team: Team::new(Worker::new(network, heuristic)?)?,
             number: context.race.records.len() - 1,
@@ -135,15 +123,18 @@ impl Rounds {
 
     /// Goes on for about so much work, or to the end of a round.
     fn advance(&mut self, context: &mut Context, work: u64, reporter: &mut Reporter) -> Flow {
-        let (board, record) = (context.board, &mut context.race.records[self.number]);
+        // The search for solutions follows the leader, but never back to a lighter network, which would cost what it has learnt.
+        let race = &mut context.race;
+        if self.began.is_none() && self.number > race.lender && race.leader() == self.number {
+            (race.model, race.lender) = (Some(self.team.lend()?), self.number);
+        }
+        let (board, record) = (context.board, &mut race.records[self.number]);
         let began = match self.began.take() {
             Some(began) => began,
             None => self.begin(record, reporter).map(|()| record.work)?,
         };
         let nodes = self.nodes_left;
-        let spent = self
-            .team
-            .resume(Amount { work, nodes }, context.lift, reporter)?;
+        let spent = (self.team).resume(Amount { work, nodes }, context.lift, reporter)?;
         record.work += spent.work;
         let ceiling = self.team.pool.ceiling.min(board.upper());
         let mut lower = self.team.pool.lower().min(ceiling);
@@ -151,10 +142,8 @@ impl Rounds {
             if lower > context.root.problem().constant() {
                 lower = lower.max(self.least_rise);
             }
-            record.milestones.try_push(Milestone {
-                lower,
-                work: record.work,
-            })?;
+            let work = record.work;
+            record.milestones.try_push(Milestone { lower, work })?;
             board.raise_lower(lower);
         }
         if record.lower() >= ceiling {

@@ -33,7 +33,7 @@ impl Entry {
 
 impl<'a> Scheduler<'a> {
     /// The root is propagated.
-    pub fn new(root: Network, board: &'a Board<'a>, lift: Lift<'a>) -> Self {
+    pub fn new(root: Box<Network>, board: &'a Board<'a>, lift: Lift<'a>) -> Self {
         let context = Context {
             board,
             root,
@@ -92,24 +92,25 @@ impl<'a> Scheduler<'a> {
     /// Whose turn it is, and how long: a strategy whose moment has come, or else the one that is owed most.
     fn next_turn(&self, total: f64, last_work: u64) -> Option<(usize, u64)> {
         let (work, entries) = (self.context.work, self.entries.iter().zip(0..));
-        let moments = entries
-            .clone()
-            .filter_map(|(entry, turn)| match entry.claim {
-                Claim::At(moment) => Some((moment, turn)),
-                _ => None,
-            });
+        let moment = |(entry, turn): (&Entry, usize)| match entry.claim {
+            Claim::At(moment) => Some((moment, turn)),
+            _ => None,
+        };
+        let next = entries.clone().filter_map(moment).min();
         let sharers = entries.filter(|(entry, _)| entry.weight() > 0.0);
         let owed = sharers.max_by(|left, right| left.0.credit.total_cmp(&right.0.credit));
-        let slice =
-            |share: f64| ((work as f64 * share / TURNS_PER_SHARE) as u64).max(SHORTEST_TURN);
-        match (moments.min(), owed) {
-            (Some((moment, turn)), _) if moment <= work || owed.is_none() => {
-                Some((turn, slice(1.0)))
-            }
-            (next, owed) => owed.map(|(entry, turn)| {
-                let end = next.map_or(last_work, |(moment, _)| moment.min(last_work));
-                (turn, slice(entry.weight() / total).min(end - work))
-            }),
-        }
+        let (turn, share, end) = match (next, owed) {
+            (Some((moment, turn)), _) if moment <= work || owed.is_none() => (turn, 1.0, last_work),
+            _ => (
+                owed?.1,
+                owed?.0.weight() / total,
+                next.map_or(last_work, |it| it.0),
+            ),
+        };
+        let slice = (work as f64 * share / TURNS_PER_SHARE) as u64;
+        Some((
+            turn,
+            slice.max(SHORTEST_TURN).min(end.min(last_work) - work),
+        ))
     }
 }

@@ -43,7 +43,7 @@ pub struct Context<'a> {
     pub board: &'a Board<'a>,
     /// The simplified problem, propagated, with no decision made. A strategy changes
     /// it only by [`Reporter::propagate_root`], which takes in a lower upper bound.
-    pub root: Network,
+    pub root: Box<Network>,
     /// Turns a solution of the root's problem into one to offer to the board.
     pub lift: Lift<'a>,
     /// The work of all turns so far.

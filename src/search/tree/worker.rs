@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::meter::{Flow, Halt};
 use crate::network::{Decision, Network};
-use crate::search::run::{Board, Lift};
+use crate::search::run::{Board, Lift, copy_of};
 use crate::trail::Checkpoint;
 
 /// Nodes between two looks at the clock and the other workers. A node may visit every
@@ -103,7 +103,7 @@ struct Choice {
 }
 
 pub struct Worker {
-    network: Network,
+    network: Box<Network>,
     root: Checkpoint,
     /// The checkpoint last taken or restored. The branching knows of all changes before it.
     anchor: Checkpoint,
@@ -124,7 +124,7 @@ pub struct Worker {
 
 impl Worker {
     /// The network is propagated.
-    pub fn new(mut network: Network, heuristic: Heuristic) -> Result<Self> {
+    pub fn new(mut network: Box<Network>, heuristic: Heuristic) -> Result<Self> {
         let root = network.checkpoint()?;
         Ok(Self {
             root,
@@ -166,7 +166,7 @@ impl Worker {
 
     /// Another worker at the root, which starts with what this one has learnt. This abandons any job.
     pub fn try_clone(&mut self) -> Result<Self> {
-        let mut clone = Self::new(self.root()?.try_clone()?, self.branching.heuristic)?;
+        let mut clone = Self::new(copy_of(self.root()?)?, self.branching.heuristic)?;
         clone.branching.learn_from(&self.branching);
         Ok(clone)
     }

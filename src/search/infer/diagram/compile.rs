@@ -11,7 +11,6 @@ use crate::memory::{self, Grow};
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
 use crate::order::{Graph, Plan, StepLimit};
-use crate::problem::Constraint;
 use crate::search::infer::budget::{Budget, unless_too_large};
 
 /// A key has 63 bits.
@@ -47,11 +46,7 @@ fn is_near(plan: &Plan, work: u64) -> bool {
 /// Up to two orders: the best by the product of the domains, and one that goes by the graph alone.
 /// The second comes first unless the first has fewer tuples, and few enough.
 fn plans(network: &Network, work: u64, meter: &mut Meter) -> Flow<Vec<Plan>> {
-    let scopes = network
-        .problem()
-        .constraints()
-        .iter()
-        .map(Constraint::scope);
+    let scopes = network.problem().constraints().iter().map(|it| it.scope());
     let mut graph = Graph::new(network.domain_sizes(), scopes, KEY_LIMIT.visited, meter)?;
     let mut weighed = graph.plan(KEY_LIMIT, 0, meter)?;
     if weighed.is_complete {
@@ -96,9 +91,8 @@ fn attempt(network: &Network, plan: &Plan, budget: &mut Budget) -> Flow<Diagram>
                 layers[child].links = memory::with_capacity(arcs.len())?;
                 for key in &arcs {
                     budget.meter.charge(10)?;
-                    layers[child]
-                        .links
-                        .push(map.enter(key & context, ()) as u32);
+                    let state = map.enter(key & context, ());
+                    layers[child].links.push(state as u32);
                 }
                 budget.bytes += map.bytes();
                 memory::copied(&map.keys)?
