@@ -134,9 +134,13 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
         return Ok(());
     }
     let mut searches = Searches::new(copy_of(root)?, inquiry)?;
-    if (is_automatic && searches.list(inquiry, bounds)?)
-        || (is_automatic && by_elimination(inquiry, root, &mut searches, bounds)?)
-        || searches.run(inquiry, bounds, allowance.search_work)?
+    if is_automatic
+        && (searches.list(inquiry, bounds)?
+            || by_elimination(inquiry, root, &mut searches, bounds)?)
+    {
+        return Ok(());
+    }
+    if searches.run(inquiry, bounds, allowance.search_work)?
         || by_diagram(inquiry, root, allowance.second_diagram, bounds)?
         || searches.run(inquiry, bounds, u64::MAX)?
     {

@@ -51,11 +51,7 @@ impl<'a> Clock<'a> {
     }
 
     pub fn stop(&self) {
-        self.stop_for(Stop::Cancelled);
-    }
-
-    fn stop_for(&self, reason: Stop) {
-        self.reason.get_or_init(|| reason);
+        _ = self.reason.set(Stop::Cancelled);
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -69,9 +65,9 @@ impl<'a> Clock<'a> {
         if self.is_cancelled() {
             self.stop();
         } else if (options.node_limit).is_some_and(|limit| self.nodes() >= limit) {
-            self.stop_for(Stop::NodeLimit);
+            _ = self.reason.set(Stop::NodeLimit);
         } else if (options.time_limit).is_some_and(|limit| self.elapsed() >= limit) {
-            self.stop_for(Stop::TimeLimit);
+            _ = self.reason.set(Stop::TimeLimit);
         }
         self.reason.get().copied()
     }

@@ -41,10 +41,8 @@ impl<'a> Scheduler<'a> {
             work: 0,
             race: Race::default(),
         };
-        Self {
-            context,
-            entries: Vec::new(),
-        }
+        let entries = Vec::new();
+        Self { context, entries }
     }
 
     /// Of strategies that claim the same moment, the one added first goes first.
