@@ -43,6 +43,7 @@ METHODS = [
     "pfc-mrdac-gen",
     "vac",
     "osac",
+    "join",
 ]
 CHANGES = ["retract", "replace_table", "set_enabled", "set_upper_bound"]
 HUGE = 10**12

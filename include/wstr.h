@@ -685,6 +685,10 @@ typedef int32_t wstr_method;
 // The same, and that first bound approaches the best that any transfers give.
 #define WSTR_METHOD_OSAC 9
 
+// A search joins the tables into wide ones, within its memory limit, and branches only if that
+// ends short of a proof. The network itself propagates at least as under WSTR_METHOD_AUTO.
+#define WSTR_METHOD_JOIN 10
+
 // Makes a network with no variable, a lower bound of 0 and an upper bound of WSTR_FORBIDDEN.
 //
 // Errors: WSTR_INVALID_ARGUMENT for the method or kernel.
@@ -975,7 +979,7 @@ typedef void (*wstr_callback)(const struct wstr_result *result, void *data);
 // No assignment costs less than the upper bound.
 #define WSTR_VERDICT_INFEASIBLE 3
 
-// It has not: this is what a callback sees.
+// The search is still running. This is what a callback sees.
 #define WSTR_STOP_RUNNING 0
 
 // The answer is complete.
@@ -1007,6 +1011,13 @@ wstr_status wstr_search_set_time_limit(wstr_search *search,
 wstr_status wstr_search_set_node_limit(wstr_search *search,
                                        uint64_t nodes,
                                        wstr_error *error);
+
+// Sets the bytes that joins and variable elimination may hold in each run: 2 GiB by default, and
+// UINT64_MAX for no limit. Reaching it, or running out of memory, ends those, and the search goes
+// on without them. The network and the search tree are not counted.
+wstr_status wstr_search_set_memory_limit(wstr_search *search,
+                                         uint64_t bytes,
+                                         wstr_error *error);
 
 // Looks only for solutions below this, and below the network's own upper bound.
 //

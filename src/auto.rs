@@ -68,25 +68,52 @@ pub const LIGHT_STEP: StepLimit = StepLimit {
     visited: 1 << 14,
     left: 1 << 7,
 };
-/// The limit when every variable is eliminated.
-pub const HEAVY_STEP: StepLimit = StepLimit {
+/// The limit when every variable is eliminated. An order is first sought after this wait, and is
+/// carried out once the search has done this work for each of its tuples, about what they will take.
+pub const WHOLE_STEP: StepLimit = StepLimit {
     visited: 1 << 28,
     left: 1 << 25,
 };
-/// Other orders are tried only if the first one is within this.
-pub const HOPEFUL_STEP: StepLimit = StepLimit {
+pub const ELIMINATION_WAIT: u64 = 40 * MILLISECOND;
+pub const WORK_PER_TUPLE: u64 = 5;
+/// For marginals, every variable is eliminated if a first order is within this, and no table has more tuples than that.
+pub const HEAVY_STEP: StepLimit = StepLimit {
     visited: 1 << 34,
     left: 1 << 31,
 };
-/// Elimination prunes nothing, so it may visit only the square root of the search space, between
-/// these numbers of tuples. It keeps a byte for every two or more.
-pub const TRIVIAL_TUPLES: u64 = 1 << 16;
-pub const MAX_TUPLES: u64 = 1 << 30;
-/// Search first gets this work for each tuple, about a third of the elimination's time.
-/// It may be far quicker, and leaves a solution behind should the time run out.
+pub const HEAVY_TABLE: u64 = 1 << 25;
+/// The searches per value first get this work for each tuple, as they may be far quicker.
 pub const SEARCH_PER_TUPLE: u64 = 2;
-/// An elimination or a diagram is given up rather than hold more.
-pub const MAX_INFERENCE_BYTES: usize = 640 << 20;
+
+// Joins.
+
+/// They wait for this work per row that they start with, which is about that of a first pass, and at least the shortest wait.
+pub const JOIN_WORK_PER_ROW: f64 = 50.0;
+pub const SHORTEST_JOIN_WAIT: u64 = 2 * MILLISECOND;
+/// Tables with more rows than this on average are wide already, and joins seldom pay on those.
+const NARROW_ROWS: f64 = 1024.0;
+const NARROWNESS_POWER: i32 = 4;
+const LEAST_NARROWNESS: f64 = 1.0 / 200.0;
+/// A step of the joins cannot pause, and may double their work. It waits until that would be no more of all the work than this times their narrowness.
+pub const JOIN_SHARE_PER_NARROWNESS: f64 = 4.0;
+/// Within so many rounds of their forecast end, joins have a weight of 1. Further off, it falls by this power.
+pub const NEAR_ROUNDS: f64 = 3.0;
+pub const NEARNESS_POWER: i32 = 4;
+/// It is so many times more while they have proved more than any other proof.
+pub const JOINS_AHEAD: f64 = 16.0;
+/// The work for the first choice of an order. Each time that the joins' work has grown by the period, one part
+/// in so many goes to the search for a better one, unless they are within the last rounds of their end.
+pub const FIRST_PLANNING: u64 = 3 * MILLISECOND;
+pub const PLANNING_PERIOD: u64 = 3;
+pub const PLANNING_ONE_IN: u64 = 8;
+pub const LAST_ROUNDS: f64 = 1.5;
+
+/// What the joins' weight is multiplied by, and their wait divided by, given the rows that they would start with.
+pub fn narrowness(problem: &Problem, rows: u64) -> f64 {
+    let count = tables(problem).filter(|table| table.arity() > 1).count();
+    let ratio = NARROW_ROWS * count as f64 / rows.max(1) as f64;
+    ratio.powi(NARROWNESS_POWER).clamp(LEAST_NARROWNESS, 1.0)
+}
 
 // Sharing the time. The leading proof has a weight of 1.
 
@@ -180,9 +207,9 @@ pub fn dive_nodes(problem: &Problem) -> u64 {
 /// What each way to an answer may spend before the next is tried.
 #[derive(Clone, Copy)]
 pub struct Allowance {
-    /// The lookups for a diagram: before any search, and once search has had `search_work` without an end.
-    pub first_diagram: u64,
-    pub second_diagram: u64,
+    /// The work for exact joins: before any search, and once search has had `search_work` without an end.
+    pub first_joins: u64,
+    pub second_joins: u64,
     pub search_work: u64,
     /// For the marginals: the nodes in which to try listing every solution, and the tuples of an elimination.
     pub listing_nodes: u64,
@@ -194,16 +221,11 @@ pub struct Allowance {
 }
 
 pub const ALLOWANCE: Allowance = Allowance {
-    // A diagram that fails costs about a tenth of a second at first, and up to a few seconds later.
-    first_diagram: 1 << 22,
-    second_diagram: 1 << 27,
+    first_joins: 40 * MILLISECOND,
+    second_joins: 3000 * MILLISECOND,
     search_work: 1000 * MILLISECOND,
     listing_nodes: 256,
     elimination: 1 << 29,
     value_work: 30 * MILLISECOND,
     ranking_bytes: 32 << 20,
 };
-
-/// An order whose domains multiply to no more than so many times a diagram's
-/// lookups is sure to end soon, so it gets the square of that factor.
-pub const NEAR_DIAGRAM: u64 = 4;

@@ -26,6 +26,7 @@ mod memory;
 mod meter;
 mod panic;
 mod random;
+mod threads;
 mod trail;
 
 mod table;
@@ -38,6 +39,8 @@ mod problem;
 pub mod format;
 
 mod order;
+
+mod join;
 
 mod auto;
 

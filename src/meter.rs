@@ -66,8 +66,9 @@ impl<'a> Meter<'a> {
         self.spent
     }
 
+    /// Looks at the interrupt now, as a thread does that waits for others.
     #[cold]
-    fn look(&mut self) -> Flow {
+    pub fn look(&mut self) -> Flow {
         if (self.interrupt)() {
             return Err(Halt::Interrupted);
         }

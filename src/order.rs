@@ -211,7 +211,7 @@ impl Run<'_> {
         let (fill, noise) = (fill.min(u32::MAX.into()), self.random.below(1 << 24) as u64);
         let score = match self.graph.weighs_domains {
             true => fill * (256 + (noise >> 18)) + (noise & 0xff),
-            false => fill << 32 | degree,
+            false => fill << 32 | self.graph.neighbours[variable].len() as u64,
         };
         self.scores[variable] = Some(score);
         self.heap.try_reserve(1).map_err(crate::Error::from)?;

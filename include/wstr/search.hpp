@@ -52,6 +52,9 @@ public:
         detail::call(wstr_search_set_time_limit, get(), seconds);
     }
     void set_node_limit(uint64_t nodes) { detail::call(wstr_search_set_node_limit, get(), nodes); }
+    void set_memory_limit(uint64_t bytes) {
+        detail::call(wstr_search_set_memory_limit, get(), bytes);
+    }
     void set_upper_bound(Cost bound) { detail::call(wstr_search_set_upper_bound, get(), bound); }
     void set_threads(uint32_t threads) { detail::call(wstr_search_set_threads, get(), threads); }
     void set_start(Span<uint32_t> assignment) {

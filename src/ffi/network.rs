@@ -43,6 +43,9 @@ pub const WSTR_METHOD_PFC_MRDAC_GEN: wstr_method = 7;
 pub const WSTR_METHOD_VAC: wstr_method = 8;
 /// The same, and that first bound approaches the best that any transfers give.
 pub const WSTR_METHOD_OSAC: wstr_method = 9;
+/// A search joins the tables into wide ones, within its memory limit, and branches only if that
+/// ends short of a proof. The network itself propagates at least as under WSTR_METHOD_AUTO.
+pub const WSTR_METHOD_JOIN: wstr_method = 10;
 
 /// Stands for no constraint.
 pub const WSTR_NO_CONSTRAINT: u32 = u32::MAX;
@@ -59,6 +62,7 @@ pub(super) fn method_from(method: wstr_method) -> Result<Method> {
         WSTR_METHOD_PFC_MRDAC_GEN => Ok(Method::PfcMrdacGen),
         WSTR_METHOD_VAC => Ok(Method::Vac),
         WSTR_METHOD_OSAC => Ok(Method::Osac),
+        WSTR_METHOD_JOIN => Ok(Method::Join),
         _ => fail!(InvalidArgument, "there is no method {method}"),
     }
 }

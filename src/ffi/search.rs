@@ -269,6 +269,24 @@ pub unsafe extern "C" fn wstr_search_set_node_limit(
     }
 }
 
+/// Sets the bytes that joins and variable elimination may hold in each run: 2 GiB by default, and
+/// UINT64_MAX for no limit. Reaching it, or running out of memory, ends those, and the search goes
+/// on without them. The network and the search tree are not counted.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn wstr_search_set_memory_limit(
+    search: *mut wstr_search,
+    bytes: u64,
+    error: *mut wstr_error,
+) -> wstr_status {
+    let bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
+    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    unsafe {
+        guard(error, || {
+            set(search, |inner| inner.options.memory_limit = bytes)
+        })
+    }
+}
+
 /// Looks only for solutions below this, and below the network's own upper bound.
 ///
 /// Errors: WSTR_NEGATIVE_COST.

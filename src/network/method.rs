@@ -30,6 +30,8 @@ pub enum Method {
     Vac,
     /// Like `Vac`, and the root's bound approaches the best that any transfers give.
     Osac,
+    /// A search joins the tables into wide ones, and branches only if that ends short of a proof. A network propagates at least as under `Auto`.
+    Join,
 }
 
 impl Method {
@@ -45,6 +47,7 @@ impl Method {
         Self::PfcMrdacGen,
         Self::Vac,
         Self::Osac,
+        Self::Join,
     ];
 
     /// The name that `parse` and the tool accept.
@@ -60,6 +63,7 @@ impl Method {
             Self::PfcMrdacGen => "pfc-mrdac-gen",
             Self::Vac => "vac",
             Self::Osac => "osac",
+            Self::Join => "join",
         }
     }
 

@@ -45,7 +45,7 @@ pub(super) fn search(problem: &Problem, reporter: &mut Reporter) -> Flow {
     reporter.begin("root-propagation")?;
     let root = reporter.root(problem, reporter.board.options().method)?;
     match root.method() {
-        Method::Auto => schedule::solve(root, reporter),
+        Method::Auto | Method::Join => schedule::solve(root, reporter),
         _ => branch_and_bound(root, reporter),
     }
 }

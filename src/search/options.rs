@@ -29,6 +29,9 @@ pub struct SolveOptions {
     pub upper_bound: Cost,
     /// Workers, the calling thread included. With one, runs are repeatable.
     pub threads: usize,
+    /// The bytes that joins and variable elimination may hold, 2 GiB by default. Reaching
+    /// that ends them, and the search goes on without. The problem and tree search are not counted.
+    pub memory_limit: usize,
     /// Stop when this is cancelled.
     pub cancel: Option<Cancel>,
     /// A value per variable, such as the solution from before a change. If that is a
@@ -45,6 +48,7 @@ impl Default for SolveOptions {
             node_limit: None,
             upper_bound: FORBIDDEN,
             threads: 1,
+            memory_limit: 2 << 30,
             cancel: None,
             start: None,
         }

@@ -134,7 +134,7 @@ static void propagators(void) {
 static void with_each_network(void (*use)(wstr_network *)) {
     wstr_table *tables[SHAPE_COUNT - 1];
     for (size_t kind = 0; kind < SHAPE_COUNT - 1; kind++) tables[kind] = random_table(SHAPES[kind]);
-    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_OSAC; method++)
+    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_JOIN; method++)
         for (wstr_kernel kernel = WSTR_KERNEL_TUNED; kernel <= WSTR_KERNEL_PORTABLE; kernel++) {
             wstr_network *network;
             uint32_t number;

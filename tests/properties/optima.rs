@@ -217,6 +217,21 @@ fn auto_counts_a_default_among_the_costs_by_which_a_bound_can_rise() {
 }
 
 #[test]
+fn joins_prove_a_grid_with_no_branching_and_give_way_to_search_in_little_memory() {
+    for_seeds(30, |rng| {
+        let plain = PlainProblem::grid(rng, 6, 6);
+        let least = plain.least_cost_along(&(0..36).collect::<Vec<_>>());
+        let known = Known::new(plain, least);
+        let mut options = known.varied(rng, Method::Join);
+        options.threads = rng.usize(1..3);
+        assert_eq!(known.prove(&options).nodes, 0);
+        options.method = pick(rng, &[Method::Join, Method::Auto]);
+        options.memory_limit = (1 << rng.u32(0..18)) - 1;
+        known.prove(&options);
+    });
+}
+
+#[test]
 fn auto_eliminates_around_a_core_under_a_bound_that_is_just_enough() {
     for_seeds(40, |rng| {
         let (mut plain, least) = PlainProblem::planted(rng, 16);

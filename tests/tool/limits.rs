@@ -3,7 +3,7 @@
 use std::fmt::Write as _;
 use std::io::Write;
 
-use crate::support::{Run, feed, limited};
+use crate::support::{Run, feed, limited, tool};
 
 const ONE_GIBIBYTE: &str = "-v 1048576";
 
@@ -105,5 +105,32 @@ fn threads_start_or_are_done_without_under_any_cap() {
         let capped = limited(&format!("-v {kibibytes}"), &arguments);
         let run = feed(capped, "m 1 2 1 9 2 1 0 4 1 0 3");
         assert_eq!(run.json()["cost"], 3, "under {kibibytes} KiB");
+    }
+}
+
+#[test]
+fn the_memory_limit_ends_the_joins_and_never_the_search() {
+    // Each pair of ten variables pays 1 if it is equal. Three values leave classes of 4, 3 and 3.
+    let mut text = format!("pairs 10 3 45 100\n{}\n", "3 ".repeat(10));
+    for (left, right) in (0..10).flat_map(|left| (0..left).map(move |right| (left, right))) {
+        writeln!(text, "2 {left} {right} 0 3 0 0 1 1 1 1 2 2 1").unwrap();
+    }
+    let join = |limit: &str| {
+        let mut command = tool(&["solve", "-", "--json", "--consistency", "join"]);
+        command.args(["--memory-limit", limit]);
+        feed(command, &text)
+    };
+    for (limit, is_enough) in [
+        ("1.5G", true),
+        ("64 MiB", true),
+        ("4k", false),
+        ("0", false),
+    ] {
+        let answer = join(limit).json();
+        assert!(answer["status"] == "optimal" && answer["cost"] == 12);
+        assert_eq!(answer["nodes"] == 0, is_enough, "{limit}");
+    }
+    for limit in ["512", "G", "4 furlongs"] {
+        join(limit).assert_refused("a size with its unit");
     }
 }

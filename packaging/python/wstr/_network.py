@@ -28,6 +28,7 @@ class Method(IntEnum):
     PFC_MRDAC_GEN = lib.WSTR_METHOD_PFC_MRDAC_GEN
     VAC = lib.WSTR_METHOD_VAC
     OSAC = lib.WSTR_METHOD_OSAC
+    JOIN = lib.WSTR_METHOD_JOIN
 
 
 class Network(Modelling[int]):

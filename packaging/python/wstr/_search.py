@@ -22,6 +22,9 @@ _SOLUTIONS_AHEAD = 64
 class Search(Owner):
     """The settings of a search. It can run any number of times, on any networks.
 
+    `memory_limit` is the bytes that joins may hold, 2 GiB by default. Reaching it ends the joins,
+    and the search goes on without them.
+
     `result` is that of the last run, also of one that an exception ended. Ctrl-C, or an
     exception in a callback, stops a run and is raised from it.
     """
@@ -33,6 +36,7 @@ class Search(Owner):
         node_limit: int | None = None,
         upper_bound: int = FORBIDDEN,
         threads: int = 1,
+        memory_limit: int | None = None,
     ) -> None:
         self._own(fetch("wstr_search *", lib.wstr_search_new), lib.wstr_search_free)
         self._call(lib.wstr_search_set_time_limit, time_limit)
@@ -40,6 +44,8 @@ class Search(Owner):
             self._call(lib.wstr_search_set_node_limit, node_limit)
         self._call(lib.wstr_search_set_upper_bound, upper_bound)
         self._call(lib.wstr_search_set_threads, threads)
+        if memory_limit is not None:
+            self._call(lib.wstr_search_set_memory_limit, memory_limit)
         self._running = threading.Lock()
         self._raised: list[BaseException] = []
         self.result: Result | None = None

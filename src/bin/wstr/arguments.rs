@@ -124,6 +124,7 @@ fn question(source: Source, given: &ArgMatches) -> Question {
     options.kernel = required(given, "kernel");
     options.time_limit = optional(given, "time-limit");
     options.node_limit = optional(given, "node-limit");
+    options.memory_limit = optional(given, "memory-limit").unwrap_or(options.memory_limit);
     options.threads = required(given, "threads");
     let fixed = given.get_many("fix").into_iter().flatten();
     Question {
@@ -197,6 +198,8 @@ fn search_command(name: &'static str, about: &'static str) -> clap::Command {
             .allow_negative_numbers(true)
             .help("Stop after this long, loading included"),
         option("node-limit", "NODES", value_parser!(u64)).help("Stop after this many nodes"),
+        option("memory-limit", "SIZE", bytes)
+            .help("Let joins hold this much, such as 512M; 2G by default. Reaching it ends the joins, and never the search"),
         option("upper-bound", "COST", value_parser!(String))
             .allow_negative_numbers(true)
             .help("Look only for solutions strictly better than this, in the file's own units"),
@@ -300,6 +303,25 @@ fn count(text: &str) -> Result<Option<u64>, &'static str> {
         _ if text.eq_ignore_ascii_case("all") => Ok(None),
         _ => Err("expected `all`, or a number from 1 up"),
     }
+}
+
+/// A size with its unit. A bare number is refused, since other solvers read it as anything from bytes to megabytes.
+fn bytes(text: &str) -> Result<usize, &'static str> {
+    let unit = text.trim_start_matches(|it: char| it.is_ascii_digit() || it == '.');
+    let number: Option<f64> = text[..text.len() - unit.len()].parse().ok();
+    let bits = match unit.trim_start().to_ascii_uppercase().as_str() {
+        "" if number == Some(0.0) => Some(0),
+        "B" => Some(0),
+        "K" | "KB" | "KIB" => Some(10),
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let size = number
+        .zip(bits)
+        .map(|(number, bits)| (number * 2f64.powi(bits)) as usize);
+    size.ok_or("expected a size with its unit, such as 512M or 4G")
 }
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {

@@ -1,9 +1,9 @@
 //! Bucket elimination: each variable in turn is replaced by a table over its neighbours.
 
-use super::budget::Budget;
 use super::factor::{self, Bucket, Factor};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
+use crate::error::{Error, Result};
 use crate::memory::{self, Grow};
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
@@ -48,11 +48,19 @@ pub struct Elimination {
     pub buckets: Vec<Bucket>,
     /// The factors that buckets have left over the variables that stay.
     pub results: Vec<Factor>,
+    /// What it may still take of the memory limit.
+    bytes: usize,
 }
 
 impl Elimination {
     /// Eliminates `order` from a propagated network's problem, within its domains.
-    pub fn run(root: &Network, order: &[Variable], keep: Keep, meter: &mut Meter) -> Flow<Self> {
+    pub fn run(
+        root: &Network,
+        order: &[Variable],
+        keep: Keep,
+        bytes: usize,
+        meter: &mut Meter,
+    ) -> Flow<Self> {
         let sizes = memory::copied(root.domain_sizes())?;
         let values_of = |variable| memory::collect(domain::values(root.domain(variable)?));
         let mut this = Self {
@@ -61,6 +69,7 @@ impl Elimination {
             sizes,
             buckets: memory::collect(order.iter().map(|_| Bucket::default()))?,
             results: Vec::new(),
+            bytes,
         };
         for (rank, &variable) in order.iter().enumerate() {
             (this.ranks[variable as usize], this.buckets[rank].variable) = (rank, variable);
@@ -71,13 +80,12 @@ impl Elimination {
                 tables.try_push(constraint)?;
             }
         }
-        let budget = &mut Budget::new(0, meter);
         for (rank, tables) in tables.into_iter().enumerate() {
             for constraint in tables {
-                let factor = this.write_out(constraint, budget)?;
+                let factor = this.write_out(constraint, meter)?;
                 this.buckets[rank].factors.try_push(factor)?;
             }
-            this.eliminate(rank, keep, budget)?;
+            this.eliminate(rank, keep, meter)?;
         }
         Ok(this)
     }
@@ -95,14 +103,18 @@ impl Elimination {
         scope.dedup();
     }
 
-    fn eliminate(&mut self, rank: usize, keep: Keep, budget: &mut Budget) -> Flow {
+    fn eliminate(&mut self, rank: usize, keep: Keep, meter: &mut Meter) -> Flow {
         let mut bucket = std::mem::take(&mut self.buckets[rank]);
         // The variable may have been fixed since it was planned, and is then in no factor.
         let others = bucket.factors.iter().flat_map(|factor| &factor.scope);
         bucket.scope = memory::collect(others.copied().filter(|&it| it != bucket.variable))?;
         self.arrange(&mut bucket.scope);
-        budget.take::<[u8; size_of::<Cost>() + 1]>(factor::count(&bucket.scope, &self.sizes))?;
-        let (costs, choices) = bucket.eliminate(&self.sizes, budget.meter)?;
+        take(
+            &mut self.bytes,
+            factor::count(&bucket.scope, &self.sizes),
+            size_of::<Cost>() + 1,
+        )?;
+        let (costs, choices) = bucket.eliminate(&self.sizes, meter)?;
         let result = Factor {
             scope: memory::copied(&bucket.scope)?,
             costs,
@@ -111,7 +123,7 @@ impl Elimination {
         if keep == Keep::Choices {
             bucket.choices = choices;
             for factor in std::mem::take(&mut bucket.factors) {
-                budget.bytes += size_of_val(&factor.costs[..]);
+                self.bytes += size_of_val(&factor.costs[..]);
             }
         }
         self.buckets[rank] = bucket;
@@ -121,19 +133,19 @@ impl Elimination {
     }
 
     /// A constraint as a factor over its variables that are not fixed.
-    fn write_out(&self, constraint: &Constraint, budget: &mut Budget) -> Flow<Factor> {
+    fn write_out(&mut self, constraint: &Constraint, meter: &mut Meter) -> Flow<Factor> {
         let table = constraint.table().expanded(usize::MAX)?;
         let mut scope = memory::copied(constraint.scope())?;
         self.arrange(&mut scope);
         let tuples = factor::count(&scope, &self.sizes);
-        budget.take::<Cost>(tuples)?;
-        budget.meter.charge(500 + tuples as u64)?;
+        take(&mut self.bytes, tuples, size_of::<Cost>())?;
+        meter.charge(500 + tuples as u64)?;
         let mut costs = memory::filled(table.default_cost(), tuples)?;
         // A removed value carries its row's index past the end.
         let mut indexes = memory::filled(0usize, table.row_count())?;
         for (column, &variable) in constraint.scope().iter().enumerate() {
             let mut steps = memory::filled(usize::MAX, table.domain_sizes()[column] as usize)?;
-            budget.meter.charge((steps.len() + indexes.len()) as u64)?;
+            meter.charge((steps.len() + indexes.len()) as u64)?;
             let stride = factor::stride(&scope, variable, &self.sizes);
             for (place, &value) in self.domains[variable as usize].iter().enumerate() {
                 steps[value as usize] = place * stride;
@@ -216,4 +228,10 @@ impl Elimination {
         }
         solution
     }
+}
+
+/// Takes the room for so many items. Passing the limit counts as running out of memory.
+fn take(bytes: &mut usize, count: usize, size: usize) -> Result<()> {
+    *bytes = (bytes.checked_sub(count.saturating_mul(size))).ok_or_else(Error::out_of_memory)?;
+    Ok(())
 }

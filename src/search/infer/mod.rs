@@ -1,19 +1,19 @@
 //! Inference, which rewrites a problem into a smaller one with the same optimum, or answers it with no search.
 
-mod budget;
 mod completions;
-pub mod diagram;
 mod elimination;
 mod factor;
 mod merging;
 #[cfg(test)]
 mod tests;
 
-use super::run::{Lift, Reporter};
-use crate::meter::Flow;
+use super::run::{Board, Lift, Reporter};
+use crate::cost::Cost;
+use crate::error::{ErrorKind, Result};
+use crate::join::{Resources, Subject, Tree};
+use crate::meter::{Flow, Halt};
 use crate::network::{Method, Network};
 use crate::order::Plan;
-pub use budget::unless_too_large;
 pub use completions::each_completion;
 pub use elimination::graph;
 use elimination::{Elimination, Keep};
@@ -29,8 +29,9 @@ pub fn solve_without(
     reporter: &mut Reporter,
     solver: Solver,
 ) -> Flow {
+    let bytes = reporter.board.options().memory_limit;
     let eliminated = reporter.metered(|meter| {
-        let elimination = Elimination::run(root, &plan.order, Keep::Choices, meter)?;
+        let elimination = Elimination::run(root, &plan.order, Keep::Choices, bytes, meter)?;
         Ok((elimination.remainder(root, meter)?, elimination))
     });
     let Some((remainder, elimination)) = unless_too_large(eliminated)? else {
@@ -45,5 +46,39 @@ pub fn merged(root: Box<Network>, reporter: &mut Reporter) -> Flow<Box<Network>>
     match reporter.metered(|meter| merging::merge_nested(&root, meter))? {
         Some(merged) => reporter.root(&merged, Method::Auto),
         None => Ok(root),
+    }
+}
+
+/// What the joins are to be made of.
+pub fn subject(root: &Network, upper: Cost) -> Result<Subject<'_>> {
+    let upper = upper.min(root.upper_bound());
+    Subject::new(root.problem(), |variable| root.domain(variable), upper)
+}
+
+pub fn resources(board: &Board) -> Resources {
+    Resources {
+        bytes: board.options().memory_limit,
+        threads: board.options().threads,
+    }
+}
+
+/// The exact joins of a root, if they take no more than about so much work, and fit in the memory.
+pub fn tree(root: &Network, work: u64, reporter: &mut Reporter) -> Flow<Option<Tree>> {
+    if work == 0 {
+        return Ok(None);
+    }
+    let (subject, resources) = (
+        subject(root, root.upper_bound())?,
+        resources(reporter.board),
+    );
+    let tree = reporter.metered(|meter| Tree::new(subject, work, resources, meter));
+    Ok(unless_too_large(tree)?.flatten())
+}
+
+/// The result of an attempt, or `None` if it passed the memory limit or the memory that there is.
+pub fn unless_too_large<T>(attempt: Flow<T>) -> Flow<Option<T>> {
+    match attempt {
+        Err(Halt::Failed(error)) if error.kind() == ErrorKind::OutOfMemory => Ok(None),
+        _ => attempt.map(Some),
     }
 }

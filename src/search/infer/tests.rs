@@ -3,8 +3,9 @@
 use fastrand::Rng;
 
 use super::elimination::{Elimination, Keep};
-use super::{diagram, each_completion, graph, merging};
-use crate::auto::HEAVY_STEP;
+use super::{each_completion, graph, merging, subject};
+use crate::auto::{HEAVY_STEP, HEAVY_TABLE};
+use crate::join::{Planner, Prover, Resources, Tree};
 use crate::meter::{Flow, Halt, Meter};
 use crate::network::tests::oracle::for_seeds;
 use crate::network::tests::oracle::problem::PlainProblem;
@@ -27,24 +28,40 @@ fn on_pairs(variables: u32, pairs: impl Iterator<Item = [Variable; 2]>) -> Netwo
 fn order(root: &Network) -> Vec<Variable> {
     let never = &mut || false;
     let meter = &mut Meter::new(never);
-    let plan = graph(root, HEAVY_STEP.left, meter)
+    let plan = graph(root, HEAVY_TABLE, meter)
         .unwrap()
         .plan(HEAVY_STEP, 0, meter);
     plan.unwrap().order
 }
 
+const PLENTY: Resources = Resources {
+    bytes: 1 << 30,
+    threads: 1,
+};
+
 type Step = fn(&Network, &mut Meter) -> Flow;
 
-const STEPS: [Step; 5] = [
+const STEPS: [Step; 6] = [
     |root, meter| {
-        graph(root, HEAVY_STEP.left, meter)?
+        graph(root, HEAVY_TABLE, meter)?
             .plan(HEAVY_STEP, 0, meter)
             .map(drop)
     },
     |root, meter| merging::merge_nested(root, meter).map(drop),
-    |root, meter| Elimination::run(root, &order(root), Keep::Choices, meter).map(drop),
-    |root, meter| each_completion(root, &order(root), meter, |_, _, _| {}),
-    |root, meter| diagram::compile(root, 1 << 22, meter).map(|it| assert!(it.is_some())),
+    |root, meter| {
+        Elimination::run(root, &order(root), Keep::Choices, PLENTY.bytes, meter).map(drop)
+    },
+    |root, meter| each_completion(root, &order(root), PLENTY.bytes, meter, |_, _, _| {}),
+    |root, meter| {
+        Tree::new(subject(root, FORBIDDEN)?, 1 << 30, PLENTY, meter).map(|it| assert!(it.is_some()))
+    },
+    |root, meter| {
+        let subject = subject(root, FORBIDDEN)?;
+        let order = Planner::within(0).improve(&subject, 0, meter)?.unwrap();
+        let found =
+            Prover::new(subject, order, PLENTY, meter)?.step(root.problem(), FORBIDDEN, meter);
+        found.map(|it| assert!(it.is_some()))
+    },
 ];
 
 fn star(count: u32) -> Network {
@@ -123,7 +140,8 @@ fn a_variable_may_be_fixed_between_planning_and_elimination() {
         if root.propagate().unwrap() {
             let never = &mut || false;
             let meter = &mut Meter::new(never);
-            let elimination = Elimination::run(&root, &order, Keep::Choices, meter).unwrap();
+            let elimination =
+                Elimination::run(&root, &order, Keep::Choices, PLENTY.bytes, meter).unwrap();
             let rest = crate::solve(
                 &elimination.remainder(&root, meter).unwrap(),
                 &Default::default(),

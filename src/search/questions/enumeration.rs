@@ -10,11 +10,12 @@ use super::inquiry::{Inquiry, inquire};
 use crate::auto::{ALLOWANCE, Allowance};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, fail};
+use crate::join::Tree;
 use crate::memory;
 use crate::meter::Flow;
 use crate::network::Network;
 use crate::problem::Problem;
-use crate::search::infer::{self, diagram, diagram::Diagram};
+use crate::search::infer;
 use crate::search::optimum::{branch_and_bound, ended};
 use crate::search::options::{Observer, Outcome, SolveOptions, Stop};
 use crate::search::run::{Board, Goal, Priced, Ranking, Reporter};
@@ -170,11 +171,11 @@ impl Observer for Follower<'_, '_, '_> {
     }
 }
 
-/// Where the solutions come from: the diagram if there is one, and else search.
+/// Where the solutions come from: exact joins if there are any, and else search.
 #[derive(Default)]
 struct Source {
-    diagram: Option<Diagram>,
-    /// The network for a second try at a diagram, until that has been made.
+    tree: Option<Tree>,
+    /// The network for a second try at the joins, until that has been made.
     root: Option<Box<Network>>,
 }
 
@@ -212,7 +213,7 @@ impl Outlet<'_, '_> {
             board.offer(whole.upper(), best)?;
         }
         // Solutions next to the best give a search its upper bound before any dive.
-        if self.inquiry.is_automatic() && source.diagram.is_none() && self.count <= room as u64 {
+        if self.inquiry.is_automatic() && source.tree.is_none() && self.count <= room as u64 {
             let reporter = &mut self.inquiry.reporter;
             ended(reporter.metered(|meter| Bounds::offer_around(whole, &board, capacity, meter)))?;
         }
@@ -255,11 +256,11 @@ impl Outlet<'_, '_> {
             ranking,
         };
         let reporter = &mut Reporter::new(board, &mut follower);
-        if source.diagram.is_none() {
+        if source.tree.is_none() {
             ended(source.search(allowance, reporter))?;
         }
-        if let Some(diagram) = &source.diagram {
-            walk(diagram, reporter)?;
+        if let Some(tree) = &source.tree {
+            walk(tree, reporter)?;
         }
         reporter.report();
         Ok(())
@@ -267,17 +268,18 @@ impl Outlet<'_, '_> {
 }
 
 impl Source {
-    /// Finds the optimum, from a diagram if that is cheap.
+    /// Finds the optimum, from exact joins if those are cheap.
     fn prepare(&mut self, inquiry: &mut Inquiry) -> Flow {
         let root = self.root.insert(inquiry.root()?);
-        self.diagram = inquiry.diagram(root, inquiry.allowance.first_diagram)?;
-        if self.diagram.is_none() {
+        let tree = inquiry.tree(root, inquiry.allowance.first_joins)?;
+        self.tree = indexed(tree, &mut inquiry.reporter)?;
+        if self.tree.is_none() {
             inquiry.solve()?;
         }
         Ok(())
     }
 
-    /// Searches plainly, or with an allowance by `auto`'s strategies, unless a diagram turns out to be affordable after all.
+    /// Searches plainly, or with an allowance by `auto`'s strategies, unless exact joins turn out to be affordable after all.
     fn search(&mut self, allowance: Option<Allowance>, reporter: &mut Reporter) -> Flow {
         let board = reporter.board;
         let root = reporter.root(board.original, board.options().method)?;
@@ -287,26 +289,37 @@ impl Source {
         let mut scheduler = schedule::searches(infer::merged(root, reporter)?, board, &Ok)?;
         scheduler.run(allowance.search_work, reporter)?;
         if let Some(root) = self.root.take() {
-            let work = allowance.second_diagram;
-            self.diagram = reporter.metered(|meter| diagram::compile(&root, work, meter))?;
+            self.tree = indexed(
+                infer::tree(&root, allowance.second_joins, reporter)?,
+                reporter,
+            )?;
         }
-        match self.diagram {
+        match self.tree {
             Some(_) => Ok(()),
             None => scheduler.run(u64::MAX, reporter),
         }
     }
 }
 
-/// Walks a diagram under ever higher ceilings, so that few solutions are offered only to be dropped.
-fn walk(diagram: &Diagram, reporter: &mut Reporter) -> Result<()> {
+/// Exact joins that are ready to be walked, if there is room for that.
+fn indexed(tree: Option<Tree>, reporter: &mut Reporter) -> Flow<Option<Tree>> {
+    let Some(mut tree) = tree else {
+        return Ok(None);
+    };
+    let flow = reporter.metered(|meter| tree.index(meter));
+    Ok(infer::unless_too_large(flow)?.map(|()| tree))
+}
+
+/// Walks exact joins under ever higher ceilings, so that few solutions are offered only to be dropped.
+fn walk(tree: &Tree, reporter: &mut Reporter) -> Result<()> {
     let (board, floor) = (reporter.board, reporter.board.lower());
     while !board.is_over() {
         let lower = board.lower();
         let ceiling = cost::add(lower, 1 + (lower - floor) / 2);
-        let left = diagram.walk(ceiling.min(board.upper()), |cost, solution| {
+        let left = tree.walk(ceiling.min(board.upper()), &mut |cost, solution| {
             if cost >= lower {
                 board.clock.add_nodes(1);
-                board.offer(cost, memory::copied(solution)?)?;
+                board.offer(cost, solution)?;
             }
             Ok(match reporter.poll() || board.is_closed() {
                 true => 0,

@@ -4,11 +4,12 @@ use crate::auto::Allowance;
 use crate::cost::FORBIDDEN;
 use crate::domain;
 use crate::error::Result;
+use crate::join::Tree;
 use crate::memory;
-use crate::meter::{Flow, Meter};
+use crate::meter::{Flow, Halt, Meter};
 use crate::network::{Decision, Method, Network};
 use crate::problem::{Problem, Variable};
-use crate::search::infer::diagram::{self, Diagram};
+use crate::search::infer;
 use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
 use crate::search::run::{Board, Clock, Goal, Reporter};
@@ -42,7 +43,7 @@ pub fn inquire(
 
 impl Inquiry<'_> {
     pub fn is_automatic(&self) -> bool {
-        self.board.options().method == Method::Auto
+        matches!(self.board.options().method, Method::Auto | Method::Join)
     }
 
     /// Makes a root on a board that keeps every solution in view, whatever has been found.
@@ -63,22 +64,24 @@ impl Inquiry<'_> {
         self.openly(|reporter| reporter.root(board.original, board.options().method))
     }
 
-    /// The diagram of a network from `root`, if `auto` can afford it. The board then has the optimum.
-    pub fn diagram(&mut self, root: &Network, work: u64) -> Flow<Option<Diagram>> {
+    /// The exact joins of a network from `root`, if the method has them and they take about so much work. The board then has the optimum.
+    pub fn tree(&mut self, root: &Network, work: u64) -> Flow<Option<Tree>> {
         if !self.is_automatic() {
             return Ok(None);
         }
-        self.reporter.begin("diagram")?;
-        let diagram = (self.reporter).metered(|meter| diagram::compile(root, work, meter))?;
-        if let Some(diagram) = &diagram {
-            diagram.walk(self.board.upper(), |cost, solution| {
-                self.board.offer(cost, memory::copied(solution)?)?;
-                Ok(0)
-            })?;
-            self.board.raise_lower(diagram.optimum);
+        self.reporter.begin("exact-joins")?;
+        let tree = infer::tree(root, work, &mut self.reporter).inspect_err(|halt| {
+            if let Halt::Conflict = halt {
+                self.board.raise_lower(FORBIDDEN);
+            }
+        })?;
+        if let Some(tree) = &tree {
+            let best = self.reporter.metered(|meter| tree.best(meter))?;
+            self.board.offer(tree.optimum(), best)?;
+            self.board.raise_lower(tree.optimum());
             self.reporter.report();
         }
-        Ok(diagram)
+        Ok(tree)
     }
 
     /// Searches for the optimum. Returns whether there is one, and it is proved.

@@ -1,6 +1,6 @@
 //! The cost of the cheapest solution that holds each value.
 //!
-//! A diagram or an elimination gives them all at once. Without either, each value takes a search, and these help each other:
+//! Exact joins or an elimination give them all at once. Without either, each value takes a search, and these help each other:
 //! a solution bounds all its values from above, and a value known to be dear is removed from the search for a cheaper one.
 
 use std::ops::Range;
@@ -8,7 +8,7 @@ use std::sync::Mutex;
 
 use super::bounds::Bounds;
 use super::inquiry::{Inquiry, impose, inquire};
-use crate::auto::{self, ALLOWANCE, Allowance, HOPEFUL_STEP};
+use crate::auto::{self, ALLOWANCE, Allowance, HEAVY_STEP};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index};
 use crate::memory;
@@ -19,8 +19,9 @@ use crate::problem::{Problem, Variable};
 use crate::search::infer::{self, each_completion, unless_too_large};
 use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
-use crate::search::run::{Goal, Ranking, Reporter, copy_of, in_parallel, lock};
+use crate::search::run::{Goal, Ranking, Reporter, copy_of};
 use crate::search::tree::{Amount, Heuristic, Worker, muster};
+use crate::threads::{in_parallel, lock};
 
 /// For each value, the cost of the cheapest solution that holds it: its *marginal*.
 ///
@@ -123,7 +124,7 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
             bounds.raise(cell, lower);
         }
     }
-    if by_diagram(inquiry, root, allowance.first_diagram, bounds)? {
+    if by_joins(inquiry, root, allowance.first_joins, bounds)? {
         return Ok(());
     }
     let is_solved = inquiry.solve()?;
@@ -141,7 +142,7 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
         return Ok(());
     }
     if searches.run(inquiry, bounds, allowance.search_work)?
-        || by_diagram(inquiry, root, allowance.second_diagram, bounds)?
+        || by_joins(inquiry, root, allowance.second_joins, bounds)?
         || searches.run(inquiry, bounds, u64::MAX)?
     {
         return Ok(());
@@ -150,30 +151,29 @@ fn find(inquiry: &mut Inquiry, bounds: &mut Bounds) -> Flow {
     by_whole_searches(inquiry, bounds)
 }
 
-/// Returns whether a diagram has given them all.
-fn by_diagram(inquiry: &mut Inquiry, root: &Network, work: u64, bounds: &mut Bounds) -> Flow<bool> {
-    let Some(diagram) = inquiry.diagram(root, work)? else {
+/// Returns whether exact joins have given them all.
+fn by_joins(inquiry: &mut Inquiry, root: &Network, work: u64, bounds: &mut Bounds) -> Flow<bool> {
+    let Some(tree) = inquiry.tree(root, work)? else {
         return Ok(false);
     };
-    let note = |variable, value, cost| bounds.note(variable, value, cost);
-    (inquiry.reporter).metered(|meter| diagram.each_completion(meter, note))?;
-    bounds.lower.copy_from_slice(&bounds.upper);
-    Ok(true)
+    let note = &mut |variable, value, cost| bounds.note(variable, value, cost);
+    let flow = (inquiry.reporter).metered(|meter| tree.each_marginal(meter, note));
+    let done = unless_too_large(flow)?.map(|()| bounds.lower.copy_from_slice(&bounds.upper));
+    Ok(done.is_some())
 }
 
 /// An order that eliminates every variable within so many tuples.
 fn plan(root: &Network, tuples: u64, meter: &mut Meter) -> Flow<Option<Plan>> {
-    let graph = infer::graph(root, auto::HEAVY_STEP.left, meter)?;
-    let first = graph.plan(HOPEFUL_STEP, 0, meter)?;
+    let graph = infer::graph(root, auto::HEAVY_TABLE, meter)?;
+    let first = graph.plan(HEAVY_STEP, 0, meter)?;
     if first.order.len() < root.domain_sizes().iter().filter(|&&size| size > 1).count() {
         return Ok(None);
     }
-    let best = graph.improve(first, HOPEFUL_STEP, tuples, meter)?;
+    let best = graph.improve(first, HEAVY_STEP, tuples, meter)?;
     Ok((best.tuples <= tuples).then_some(best))
 }
 
 /// Returns whether it, or the search that goes first, has given them all.
-/// Where tables forbid little, it takes less time and memory than a diagram.
 fn by_elimination(
     inquiry: &mut Inquiry,
     root: &Network,
@@ -188,8 +188,10 @@ fn by_elimination(
         return Ok(true);
     }
     inquiry.reporter.begin("bucket-elimination")?;
+    let bytes = inquiry.board.options().memory_limit;
     let note = |variable, value, cost| bounds.note(variable, value, cost);
-    let flow = (inquiry.reporter).metered(|meter| each_completion(root, &plan.order, meter, note));
+    let flow =
+        (inquiry.reporter).metered(|meter| each_completion(root, &plan.order, bytes, meter, note));
     let done = unless_too_large(flow)?.map(|()| bounds.lower.copy_from_slice(&bounds.upper));
     Ok(done.is_some())
 }

@@ -1,4 +1,4 @@
-//! Each way to an answer, on problems small enough to enumerate. With the real allowances, the first diagram would answer them all.
+//! Each way to an answer, on problems small enough to enumerate. With the real allowances, the first exact joins would answer them all.
 
 use std::ops::ControlFlow;
 
@@ -30,8 +30,8 @@ fn case(rng: &mut Rng) -> (PlainProblem, Vec<Priced>, SolveOptions, Allowance) {
         ..SolveOptions::default()
     };
     let allowance = Allowance {
-        first_diagram: pick(rng, &[0, 0, 0, 1, 1 << 20]),
-        second_diagram: pick(rng, &[0, 0, 1 << 20]),
+        first_joins: pick(rng, &[0, 0, 0, 1, 1 << 24]),
+        second_joins: pick(rng, &[0, 0, 1 << 24]),
         search_work: pick(rng, &[0, 20_000, 1 << 30]),
         listing_nodes: pick(rng, &[0, 0, 5, 256]),
         elimination: pick(rng, &[0, 1 << 20]),
@@ -98,7 +98,7 @@ fn marginals_are_exact_from_any_source() {
 }
 
 #[test]
-fn elimination_and_the_diagram_agree_on_larger_problems() {
+fn elimination_and_the_joins_agree_on_larger_problems() {
     for_seeds(20, |rng| {
         let plain = match rng.bool() {
             true => PlainProblem::banded(rng).0,
@@ -106,7 +106,7 @@ fn elimination_and_the_diagram_agree_on_larger_problems() {
         };
         let (problem, options) = (plain.build(), SolveOptions::default());
         let allowance = Allowance {
-            first_diagram: 0,
+            first_joins: 0,
             value_work: 0,
             ..ALLOWANCE
         };

@@ -8,7 +8,6 @@ use std::time::Duration;
 
 use super::clock::Clock;
 use super::ranking::{Priced, Ranking};
-use super::threads::lock;
 use crate::cost::Cost;
 use crate::error::{Result, fail};
 use crate::memory;
@@ -16,6 +15,7 @@ use crate::meter::{Flow, Halt, Meter};
 use crate::problem::Problem;
 use crate::search::options::SolveOptions;
 use crate::table::Value;
+use crate::threads::lock;
 
 /// Other threads wait while the reporter has so many solutions yet to take.
 const MAX_UNREPORTED: usize = 1024;

@@ -1,15 +1,13 @@
-//! What every part of a running search shares: its limits, bounds, solutions, statistics and threads.
+//! What every part of a running search shares: its limits, bounds, solutions and statistics.
 
 mod board;
 mod clock;
 mod networks;
 mod ranking;
 mod reporter;
-mod threads;
 
 pub use board::{Board, Goal, Lift};
 pub use clock::Clock;
 pub use networks::{copy_of, new_network};
 pub use ranking::{Priced, Ranking};
 pub use reporter::Reporter;
-pub use threads::{in_parallel, lock};

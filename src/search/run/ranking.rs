@@ -2,11 +2,11 @@
 
 use std::sync::Mutex;
 
-use super::threads::lock;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::table::Value;
+use crate::threads::lock;
 
 pub type Priced = (Cost, Vec<Value>);
 

@@ -1,54 +1,27 @@
-//! Bucket elimination of every variable, if an order is affordable and search does not end first.
+//! Bucket elimination of every variable, on plain arrays. It drops no tuple, but takes a
+//! tenth of the joins' time for each. So it is the last resort where the treewidth is small.
 
 use super::strategy::{Claim, Context, Strategy};
-use crate::auto::{HEAVY_STEP, HOPEFUL_STEP, MAX_TUPLES, SEARCH_PER_TUPLE, TRIVIAL_TUPLES};
+use crate::auto::{ELIMINATION_WAIT, HEAVY_TABLE, PLANNING_ONE_IN, WHOLE_STEP, WORK_PER_TUPLE};
 use crate::meter::{Flow, Meter};
-use crate::network::Network;
 use crate::order::Plan;
 use crate::search::infer::{self, Solver};
 use crate::search::run::Reporter;
 
 pub struct WholeElimination {
-    /// What it does next, and when.
-    stage: Stage,
-    due: u64,
+    next: Claim,
+    plan: Option<Plan>,
     /// What searches the variables that are too large to eliminate.
     finish: Solver,
 }
 
-enum Stage {
-    FirstPlan,
-    BestPlan { affordable: u64 },
-    Elimination(Plan),
-    Over,
-}
-
 impl WholeElimination {
     pub fn new(finish: Solver) -> Self {
-        let (stage, due) = (Stage::FirstPlan, 0);
-        Self { stage, due, finish }
-    }
-
-    /// Takes a stage of planning. Returns the tuples that the next stage is worth, since search may make it needless.
-    fn plan(&mut self, stage: Stage, root: &Network, meter: &mut Meter) -> Flow<u64> {
-        let graph = infer::graph(root, HEAVY_STEP.left, meter)?;
-        if let Stage::BestPlan { affordable } = stage {
-            let first = graph.plan(HEAVY_STEP, 0, meter)?;
-            let plan = graph.improve(first, HEAVY_STEP, affordable, meter)?;
-            let tuples = plan.price().min(affordable);
-            if tuples < affordable {
-                self.stage = Stage::Elimination(plan);
-            }
-            return Ok(tuples);
+        Self {
+            next: Claim::At(ELIMINATION_WAIT),
+            plan: None,
+            finish,
         }
-        let (plan, sizes) = (graph.plan(HOPEFUL_STEP, 0, meter)?, root.domain_sizes());
-        let search_space = plan.order.iter().map(|&it| f64::from(sizes[it as usize]));
-        let affordable =
-            (search_space.product::<f64>().sqrt() as u64).clamp(TRIVIAL_TUPLES, MAX_TUPLES);
-        if plan.is_complete && !plan.order.is_empty() {
-            self.stage = Stage::BestPlan { affordable };
-        }
-        Ok(graph.planning_tuples().min(plan.tuples))
     }
 }
 
@@ -58,25 +31,30 @@ impl Strategy for WholeElimination {
     }
 
     fn claim(&self, _: &Context) -> Claim {
-        match self.stage {
-            Stage::Over => Claim::Retire,
-            _ => Claim::At(self.due),
-        }
+        self.next
     }
 
+    /// The first turn plans. The second comes once the others have had as long as it will take.
     fn advance(&mut self, context: &mut Context, _: u64, reporter: &mut Reporter) -> Flow {
-        let (stage, root) = (
-            std::mem::replace(&mut self.stage, Stage::Over),
-            &mut context.root,
-        );
-        if let Stage::Elimination(plan) = stage {
-            reporter.propagate_root(root)?;
-            return infer::solve_without(&plan, root, context.lift, reporter, self.finish);
+        self.next = Claim::Retire;
+        if let Some(plan) = self.plan.take() {
+            reporter.propagate_root(&mut context.root)?;
+            return infer::solve_without(&plan, &context.root, context.lift, reporter, self.finish);
         }
-        // Its own work does not count as search.
-        reporter.metered(|meter| {
-            self.due = SEARCH_PER_TUPLE * self.plan(stage, root, meter)? + meter.spent();
-            Ok(())
-        })
+        let plan = reporter.metered(|meter| plan(context, meter))?;
+        if plan.is_complete {
+            self.next = Claim::At(plan.tuples.saturating_mul(WORK_PER_TUPLE));
+            self.plan = Some(plan);
+        }
+        Ok(())
+    }
+}
+
+fn plan(context: &Context, meter: &mut Meter) -> Flow<Plan> {
+    let graph = infer::graph(&context.root, HEAVY_TABLE, meter)?;
+    let first = graph.plan(WHOLE_STEP, 0, meter)?;
+    match first.is_complete {
+        true => graph.improve(first, WHOLE_STEP, context.work / PLANNING_ONE_IN, meter),
+        false => Ok(first),
     }
 }

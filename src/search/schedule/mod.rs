@@ -1,6 +1,7 @@
 //! What `Method::Auto` does: it simplifies the problem, and then shares its time between strategies.
 
 mod elimination;
+mod joins;
 mod neighbourhoods;
 mod proof;
 mod race;
@@ -16,6 +17,7 @@ use crate::error::Result;
 use crate::meter::Flow;
 use crate::network::{Method, Network};
 use elimination::WholeElimination;
+use joins::Joins;
 use neighbourhoods::Neighbourhoods;
 use proof::Proof;
 use scheduler::Scheduler;
@@ -26,16 +28,29 @@ pub fn solve(root: Box<Network>, reporter: &mut Reporter) -> Flow {
     let plan = reporter.metered(|meter| {
         infer::graph(&root, LIGHT_STEP.visited, meter)?.plan(LIGHT_STEP, 0, meter)
     })?;
+    let solver = match reporter.board.options().method {
+        Method::Join => with_joins,
+        _ => with_every_strategy,
+    };
     if !plan.order.is_empty() {
-        infer::solve_without(&plan, &root, &Ok, reporter, with_every_strategy)?;
+        infer::solve_without(&plan, &root, &Ok, reporter, solver)?;
     }
-    with_every_strategy(root, &Ok, reporter)
+    solver(root, &Ok, reporter)
 }
 
 fn with_every_strategy(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
     let mut scheduler = searches(infer::merged(root, reporter)?, reporter.board, lift)?;
     scheduler.add(WholeElimination::new(with_searches))?;
+    scheduler.add(Joins::new(&scheduler.context.root))?;
     scheduler.run(u64::MAX, reporter)
+}
+
+/// Joins alone, and search only if they end short of a proof.
+fn with_joins(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
+    let mut scheduler = Scheduler::new(infer::merged(root, reporter)?, reporter.board, lift);
+    scheduler.add(Joins::at_once())?;
+    scheduler.run(u64::MAX, reporter)?;
+    with_searches(scheduler.context.root, lift, reporter)
 }
 
 fn with_searches(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {

@@ -7,9 +7,10 @@ use crate::memory::{self, Grow};
 use crate::meter::{Flow, Meter};
 use crate::network::{Decision, Network};
 use crate::random::Random;
-use crate::search::run::{Board, Lift, Reporter, copy_of, in_parallel};
+use crate::search::run::{Board, Lift, Reporter, copy_of};
 use crate::search::tree::{Amount, Heuristic, Worker, muster};
 use crate::table::Value;
+use crate::threads::in_parallel;
 
 #[derive(Default)]
 pub struct Neighbourhoods {

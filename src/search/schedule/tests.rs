@@ -1,11 +1,12 @@
 //! The scheduler's promises to a strategy, and each strategy on its own.
 
 use super::strategy::{Claim, Context, Strategy};
-use super::{Neighbourhoods, Proof, Scheduler, WholeElimination, with_searches};
+use super::{Joins, Neighbourhoods, Proof, Scheduler, WholeElimination, with_searches};
 use crate::meter::{Flow, Halt, MILLISECOND};
 use crate::network::tests::oracle::for_seeds;
 use crate::network::tests::oracle::problem::PlainProblem;
-use crate::search::run::{Board, Clock, Reporter, in_parallel};
+use crate::search::run::{Board, Clock, Reporter};
+use crate::threads::in_parallel;
 use crate::{Method, Outcome, Problem, SolveOptions, Status, Stop};
 
 /// Runs the strategies that `add` gives, for up to so much work.
@@ -109,11 +110,12 @@ fn each_strategy_that_proves_finds_the_optimum_alone() {
                 it.add(Proof::new(method, &it.context.root)).unwrap()
             })
         };
-        let elimination = schedule(&problem, u64::MAX, |it| {
+        let joined = schedule(&problem, u64::MAX, |it| it.add(Joins::at_once()).unwrap());
+        let eliminated = schedule(&problem, u64::MAX, |it| {
             it.add(WholeElimination::new(with_searches)).unwrap()
         });
-        assert_eq!(elimination.nodes, 0);
-        for outcome in [proof(Method::Auto), elimination] {
+        assert_eq!((joined.nodes, eliminated.nodes), (0, 0));
+        for outcome in [proof(Method::Auto), joined, eliminated] {
             assert_eq!(outcome.lower_bound, least.min(plain.upper));
             assert_eq!(outcome.status == Status::Optimal, least < plain.upper);
         }

@@ -34,8 +34,8 @@ impl Heuristic {
     /// What a network's method branches by at first.
     pub fn for_network(network: &Network) -> Self {
         match network.method() {
-            Method::Auto if auto::is_dense(network.problem()) => Self::Dense,
-            Method::Auto => Self::Sparse,
+            Method::Auto | Method::Join if auto::is_dense(network.problem()) => Self::Dense,
+            Method::Auto | Method::Join => Self::Sparse,
             _ => Self::Classic,
         }
     }

@@ -9,7 +9,7 @@ use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::network::Decision;
-use crate::search::run::lock;
+use crate::threads::lock;
 
 /// How long an idle worker sleeps before it looks at the limits again.
 const NAP: Duration = Duration::from_millis(10);

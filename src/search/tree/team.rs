@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::meter::{Flow, Halt};
 use crate::network::Effort;
-use crate::search::run::{Lift, Reporter, in_parallel};
+use crate::search::run::{Lift, Reporter};
+use crate::threads::in_parallel;
 
 pub struct Team {
     /// All but the first are made when they are first needed.

@@ -149,3 +149,16 @@ def test_another_thread_cancels_while_the_network_changes(pigeons):
 def test_limits_stop_a_search(pigeons):
     assert Search(node_limit=500).run(pigeons).nodes == 500
     assert Search(time_limit=0).run(pigeons).verdict is Verdict.UNKNOWN
+
+
+def test_the_memory_limit_ends_the_joins_and_never_the_search():
+    network = Network(wstr.Method.JOIN)
+    equal = Table.dense([3, 3], [1, 0, 0, 0, 1, 0, 0, 0, 1])
+    for variable in range(10):
+        network.add_variable(3)
+        for other in range(variable):
+            network.add_table(equal, [other, variable])
+    joined, searched = (Search(memory_limit=it).run(network) for it in (None, 0))
+    # Three values leave classes of 4, 3 and 3, in which 12 pairs are equal.
+    assert joined.cost == searched.cost == 12
+    assert joined.nodes == 0 < searched.nodes

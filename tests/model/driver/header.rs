@@ -132,6 +132,7 @@ fallible! {
     wstr_search_new(*mut Search);
     wstr_search_set_time_limit(Search, f64);
     wstr_search_set_node_limit(Search, u64);
+    wstr_search_set_memory_limit(Search, u64);
     wstr_search_set_upper_bound(Search, i64);
     wstr_search_set_threads(Search, u32);
     wstr_search_on_solution(Search, wstr_callback, *mut c_void);

@@ -52,13 +52,13 @@ pub struct CNetwork {
 
 impl CNetwork {
     pub fn new(rng: &mut Rng) -> Self {
-        let (method, kernel, problem) = (rng.i32(0..10), rng.i32(0..3), PlainProblem::new(&[]));
+        let (method, kernel, problem) = (rng.i32(0..11), rng.i32(0..3), PlainProblem::new(&[]));
         let mut network = Self {
             handle: Owned::new(
                 call!(wstr_network_new(method, kernel) -> _),
                 wstr_network_free,
             ),
-            moves_fractions: method >= 8,
+            moves_fractions: matches!(method, 8 | 9),
             scale: Scale::random(rng),
             assignments: Rc::new(problem.assignments()),
             decisions: Decisions {

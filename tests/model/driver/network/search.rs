@@ -45,6 +45,11 @@ impl CNetwork {
         let threads = if one_in(rng, 30) { 2 } else { 1 };
         call!(wstr_search_set_threads(search, threads)).unwrap();
         call!(wstr_search_set_time_limit(search, f64::INFINITY)).unwrap();
+        call!(wstr_search_set_memory_limit(
+            search,
+            u64::MAX >> rng.u32(0..64)
+        ))
+        .unwrap();
         call!(wstr_search_on_progress(search, None, null_mut())).unwrap();
         if one_in(rng, 4) {
             misuse(search);
