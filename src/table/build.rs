@@ -136,6 +136,7 @@ impl Table {
     }
 
     /// The fewest bytes that a table takes, given its [`listed_count`](Self::listed_count).
+    #[cfg(feature = "formats")]
     pub(crate) fn least_bytes(sizes: &[u32], listed: usize, default: Cost) -> u64 {
         let rows = match is_finite(default) && is_worth_writing_out(sizes, listed) {
             true => tuple_count(sizes.iter().copied()),

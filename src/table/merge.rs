@@ -42,12 +42,14 @@ impl Table {
     }
 
     /// What [`merge_repeated`](Self::merge_repeated) would do, if anything.
+    #[cfg(feature = "formats")]
     pub(crate) fn merge_for(&self, scope: &[u32]) -> Result<Option<Merge>> {
         let firsts = self.first_columns(scope)?;
         firsts.map(|firsts| self.plan(&firsts)).transpose()
     }
 
     /// The fewest bytes that a merged table takes, at far less cost than making it.
+    #[cfg(feature = "formats")]
     pub(crate) fn least_merged_bytes(&self, merge: &Merge) -> Result<u64> {
         // Rows with wildcards may become one row.
         if self.has_wildcards() {

@@ -14,6 +14,7 @@ mod wildcards;
 
 pub(crate) use by_value::ByValue;
 pub(crate) use columns::{Block, CHUNK, Columns, Values, padded};
+#[cfg(feature = "formats")]
 pub(crate) use merge::Merge;
 pub use stored::Table;
 pub use tuples::{Value, WILDCARD};
