@@ -48,9 +48,9 @@ impl Instance {
     ///
     /// let text = "<instance format='XCSP3' type='COP'>
     ///     <variables> <var id='size'> 1 2 </var> <var id='price'> 0..9 </var> </variables>
-    ///     <constraints> <growing>
+    ///     <constraints> <extension>
     ///         <list> size price </list> <supports> (1,3)(2,5)(2,8) </supports>
-    ///     </growing> </constraints>
+    ///     </extension> </constraints>
     ///     <objectives> <minimize> price </minimize> </objectives> </instance>";
     /// let read = Instance::from_reader(text.as_bytes(), "shop.xml", None)?;
     /// let whole = read.expand(Expansion::Terms)?.unwrap_or(read);
