@@ -1,5 +1,7 @@
 //! Sets of values as bit words: value `v` is bit `v % 64` of word `v / 64`.
 
+use std::num::NonZeroU64;
+
 use crate::table::Value;
 
 /// The words that a domain of `size` values takes.
@@ -79,9 +81,9 @@ pub(crate) fn values_from(first: u64, rest: &[u64]) -> Members<'_> {
 #[inline]
 pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     std::iter::from_fn(move || {
-        let bit = (word != 0).then(|| word.trailing_zeros());
-        word &= word.wrapping_sub(1);
-        bit
+        let bit = NonZeroU64::new(word)?.trailing_zeros();
+        word &= word - 1;
+        Some(bit)
     })
 }
 

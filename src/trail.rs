@@ -26,12 +26,17 @@ impl<T: Copy> Trailed<T> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, index: usize, item: T) -> Result<()> {
+        let entry = &mut self.items[index];
         if self.recording {
-            self.undo.try_push((index as u32, self.items[index]))?;
+            let old = (index as u32, *entry);
+            match self.undo.len() == self.undo.capacity() {
+                true => push_growing(&mut self.undo, old)?,
+                false => self.undo.push(old),
+            }
         }
-        self.items[index] = item;
+        *entry = item;
         Ok(())
     }
 
@@ -72,10 +77,13 @@ impl<T: Copy> Trailed<T> {
 
     #[inline]
     pub fn rewind(&mut self, position: usize) {
-        for &(index, item) in self.undo[position..].iter().rev() {
-            self.items[index as usize] = item;
+        if position != self.undo.len() {
+            let items = &mut self.items[..];
+            for &(index, item) in self.undo[position..].iter().rev() {
+                items[index as usize] = item;
+            }
+            self.undo.truncate(position);
         }
-        self.undo.truncate(position);
     }
 
     /// The entries that have been set since a mark, some more than once.
@@ -93,6 +101,12 @@ impl<T: Copy> Trailed<T> {
     pub fn try_clone(&self) -> Result<Self> {
         Ok(Self::new(memory::copied(&self.items)?))
     }
+}
+
+#[cold]
+#[inline(never)]
+fn push_growing<T>(items: &mut Vec<T>, item: T) -> Result<()> {
+    items.try_push(item)
 }
 
 impl<T> Deref for Trailed<T> {
@@ -237,11 +251,11 @@ impl<Mark: Copy> Checkpoints<Mark> {
 
     /// Drops the checkpoints newer than this one, and returns its mark.
     #[inline]
-    pub fn back_to(&mut self, checkpoint: Checkpoint) -> Result<Mark> {
+    pub fn back_to(&mut self, checkpoint: Checkpoint) -> Result<&Mark> {
         let depth = self.find(checkpoint)?;
         self.stack.truncate(depth + 1);
         self.changed = false;
-        Ok(self.stack[depth].1)
+        Ok(&self.stack[depth].1)
     }
 
     pub fn mark_of(&self, checkpoint: Checkpoint) -> Result<&Mark> {
@@ -298,8 +312,8 @@ mod tests {
         checkpoints.touch();
         let late = checkpoints.take(|| 'l').unwrap();
         assert_eq!((root, late), (Checkpoint(1), Checkpoint(2)));
-        assert_eq!(checkpoints.back_to(late), Ok('l'));
-        assert_eq!(checkpoints.back_to(root), Ok('r'));
+        assert_eq!(checkpoints.back_to(late), Ok(&'l'));
+        assert_eq!(checkpoints.back_to(root), Ok(&'r'));
     }
 
     #[test]

@@ -94,6 +94,8 @@ impl Recipe {
                 && self.method != Method::Gacw
                 && ceiling <= MAX_MATRIX_GAP
                 && (problem.constraints().iter()).any(|each| each.table().suits_matrix()),
+            // Diffusion reads every row for each column, so it is better off with few.
+            allows_expansion: !self.is_hosted && scale == 1 && !self.method.moves_fractions(),
             // The unit tests price tuples too, to hold each fixpoint to its definition.
             prices_tuples: (self.method.moves_fractions() && self.effort.is_none()) || cfg!(test),
         };

@@ -28,7 +28,7 @@ impl Network {
     /// The upper bound goes back too. Allocates nothing.
     #[inline]
     pub fn restore(&mut self, checkpoint: Checkpoint) -> Result<()> {
-        let mark = self.checkpoints.back_to(checkpoint)?;
+        let mark = *self.checkpoints.back_to(checkpoint)?;
         self.store.rewind(mark.store);
         if let Some(trail) = self.consistency.trail() {
             trail.rewind(mark.consistency);

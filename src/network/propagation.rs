@@ -3,14 +3,16 @@
 use std::ops::{Deref, Range};
 
 use super::agenda::{Agenda, News};
+use super::queue::Queue;
 use super::store::Store;
 use super::structure::Structure;
 use crate::cost::Cost;
 use crate::domain;
+use crate::error::Result;
 use crate::meter::{Flow, Halt, Interrupt, Meter};
 use crate::propagator::{Measure, Step};
 use crate::table::Value;
-use crate::trail::Reversible;
+use crate::trail::{Reversible, Trailed};
 
 /// About the nanoseconds of a call on a drowsy table, and the least of any call per column.
 const DROWSY_WORK: u64 = 300;
@@ -145,12 +147,19 @@ impl<'a> Propagation<'a> {
     /// Of the tables that have waited longest, that with the fewest rows.
     #[inline]
     pub fn pop_smallest(&mut self) -> Option<usize> {
-        let (tables, profiles) = (&self.store.tables, &self.structure.profiles);
-        self.agenda.tables.promote_least(|table| {
-            let is_last = profiles[table].has_costly_default;
-            std::hint::select_unpredictable(is_last, usize::MAX, tables.live_rows(table))
-        });
-        self.agenda.tables.pop()
+        let (rows, profiles) = (
+            self.store.tables.all_live_rows(),
+            &self.structure.profiles[..],
+        );
+        let queue = &mut self.agenda.tables;
+        match self.structure.extreme.has_costly_default {
+            true => queue.promote_least(|table| {
+                let is_last = profiles[table].has_costly_default;
+                std::hint::select_unpredictable(is_last, u32::MAX, rows[table])
+            }),
+            false => queue.promote_least(|table| rows[table]),
+        }
+        queue.pop()
     }
 
     /// Has a table take a step, and applies its batch.
@@ -314,21 +323,20 @@ impl<'a> Propagation<'a> {
         let has_risen = source.is_some_and(|source| source.rise > rules.least_rise);
         let (has_shrunk, source) = (size < old_size, source.map_or(usize::MAX, |it| it.table));
         if size == 1 && has_shrunk {
-            for table in links.all.iter().map(|&table| table as usize) {
-                let open = self.tables.open[table];
-                if open > 0 {
-                    self.store.tables.open.set(table, open - 1)?;
-                }
-                let is_due = open <= 2 || !(rules.is_late || structure.profiles[table].is_drowsy);
-                (self.agenda.tables).push_if(table, (open > 0) & (table != source) & is_due);
+            let (open, queue) = (&mut self.store.tables.open, &mut self.agenda.tables);
+            match rules.is_late || !links.drowsy.is_empty() {
+                true => count_down(&links.all, open, queue, |table, open| {
+                    let can_wait = rules.is_late || structure.profiles[table].is_drowsy;
+                    (table != source) & (open <= 2 || !can_wait)
+                })?,
+                false => count_down(&links.all, open, queue, |table, _| table != source)?,
             }
         }
         if (has_shrunk && !rules.is_late) || (has_risen && rules.on_rise == OnRise::Wake) {
             let is_hub = links.alert.len() > HUB_DEGREE;
             if !(is_hub || (size == 1 && has_shrunk)) {
-                for table in links.alert.iter().map(|&table| table as usize) {
-                    self.wake_if(table, table != source);
-                }
+                let (open, queue) = (&self.store.tables.open, &mut self.agenda.tables);
+                wake_others(&links.alert, open, queue, source);
             }
             if is_hub || !links.drowsy.is_empty() {
                 self.agenda.defer(variable, News::Urgent);
@@ -391,5 +399,33 @@ impl<'a> Propagation<'a> {
             }
         }
         Ok(())
+    }
+}
+
+// These two are kept apart, since only then does the compiler know that their arrays do not overlap.
+
+/// Counts one open variable less in each of some tables, and queues those that are due, given what they had.
+#[inline(never)]
+fn count_down(
+    tables: &[u32],
+    open: &mut Trailed<u32>,
+    queue: &mut Queue,
+    is_due: impl Fn(usize, u32) -> bool,
+) -> Result<()> {
+    for table in tables.iter().map(|&table| table as usize) {
+        let had = open[table];
+        if had > 0 {
+            open.set(table, had - 1)?;
+            queue.push_if(table, is_due(table, had));
+        }
+    }
+    Ok(())
+}
+
+/// Queues those of some tables that have something left to give, but for `source`.
+#[inline(never)]
+fn wake_others(tables: &[u32], open: &[u32], queue: &mut Queue, source: usize) {
+    for table in tables.iter().map(|&table| table as usize) {
+        queue.push_if(table, (open[table] > 0) & (table != source));
     }
 }

@@ -52,12 +52,17 @@ impl Queue {
     }
 
     /// Brings to the front the number with the least key, of the first few that wait.
-    pub fn promote_least(&mut self, key: impl Fn(usize) -> usize) {
-        let slots = (self.head..self.tail)
-            .take(WINDOW)
-            .map(|index| self.slot(index));
-        if let Some(least) = slots.min_by_key(|&slot| key(self.ring[slot] as usize)) {
-            let front = self.slot(self.head);
+    #[inline(always)]
+    pub fn promote_least(&mut self, key: impl Fn(usize) -> u32) {
+        let count = (self.tail - self.head).min(WINDOW);
+        if count > 1 && !self.ring.is_empty() {
+            // With its place in the low bits, the least key needs no branch, and the first of equals wins.
+            let (mut least, ring) = (u64::MAX, &self.ring[..]);
+            for place in 0..count {
+                let number = ring[(self.head + place) & (ring.len() - 1)] as usize;
+                least = least.min((u64::from(key(number)) << 32) | place as u64);
+            }
+            let [front, least] = [0, least as u32].map(|it| self.slot(self.head + it as usize));
             self.ring.swap(front, least);
         }
     }

@@ -17,7 +17,7 @@ pub(super) struct Structure {
     pub profiles: Vec<Profile>,
     /// Per constraint: its columns, by increasing variable.
     pub orders: Vec<Vec<u32>>,
-    /// At least the dearest cost and the arity of each table.
+    /// At least the dearest cost and the arity of each table. It has a costly default if one has.
     pub extreme: Profile,
     pub magnitude: Magnitude,
 }
@@ -82,6 +82,7 @@ impl Structure {
         let new = Profile::of(constraint.table());
         let old = std::mem::replace(&mut self.profiles[number], new);
         self.extreme.dearest = self.extreme.dearest.max(new.dearest);
+        self.extreme.has_costly_default |= new.has_costly_default;
         self.extreme.arity = self.extreme.arity.max(new.arity);
         let (bound, table) = (self.problem.upper_bound(), number as u32);
         self.magnitude.note(old.dearest.min(bound), -1);

@@ -92,23 +92,39 @@ impl Tables {
         self.live_rows[table] as usize
     }
 
+    /// The same for every table.
+    pub fn all_live_rows(&self) -> &[u32] {
+        &self.live_rows
+    }
+
     fn count_rows(&mut self, table: usize) {
         self.live_rows[table] = self.states[table].live_rows() as u32;
     }
 
     /// A table's state, ready to be changed, and the workspace for that.
-    #[inline]
+    #[inline(always)]
     fn open_up(&mut self, table: usize) -> Result<(&mut State, &mut Workspace)> {
+        if self.reserved < self.states.len() {
+            self.reserve_work()?;
+        }
+        let state = &mut self.states[table];
+        if self.marked_in[table] != self.epoch {
+            // With the room made first, the mark is written in place.
+            self.undo.try_reserve(1)?;
+            self.undo
+                .extend(std::iter::once_with(|| (table as u32, state.mark())));
+            self.marked_in[table] = self.epoch;
+        }
+        Ok((state, &mut self.work))
+    }
+
+    #[cold]
+    fn reserve_work(&mut self) -> Result<()> {
         while let Some(state) = self.states.get(self.reserved) {
             state.reserve(&mut self.work)?;
             self.reserved += 1;
         }
-        let state = &mut self.states[table];
-        if self.marked_in[table] != self.epoch {
-            self.undo.try_push((table as u32, state.mark()))?;
-            self.marked_in[table] = self.epoch;
-        }
-        Ok((state, &mut self.work))
+        Ok(())
     }
 
     /// Has a table take a step, which leaves its batch in `work`.
@@ -120,8 +136,8 @@ impl Tables {
         step: Step,
     ) -> Result<()> {
         let (state, work) = self.open_up(table)?;
-        state.revise(work, columns.shown(), tests_unary, step)?;
-        self.count_rows(table);
+        state.revise(work, columns.shown(tests_unary), step)?;
+        self.live_rows[table] = state.live_rows() as u32;
         Ok(())
     }
 
@@ -136,8 +152,8 @@ impl Tables {
     ) -> Flow {
         let (state, work) = self.open_up(table)?;
         least.try_grow(state.table().value_count(), 0)?;
-        let wanted = (wanted, &mut least[..state.table().value_count()]);
-        let any = state.least_costs(work, columns.shown(), (false, measure), wanted)?;
+        let least = &mut least[..state.table().value_count()];
+        let any = state.least_costs(work, columns.shown(false), measure, wanted, least)?;
         any.then_some(()).ok_or(Halt::Conflict)
     }
 

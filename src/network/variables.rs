@@ -8,7 +8,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::Variable;
-use crate::propagator::{Glance, View};
+use crate::propagator::{Glance, Sight, View};
 use crate::table::Value;
 use crate::trail::{Trailed, reversible};
 
@@ -63,14 +63,19 @@ pub(super) struct Columns<'a, F> {
 impl<F: Fn(usize) -> bool> Columns<'_, F> {
     /// The view and a glance at it, as a call takes them.
     #[inline]
-    pub fn shown(&self) -> (&Self, impl Glance) {
+    pub fn shown(&self, tests_unary: bool) -> Sight<'_, Self, impl Glance> {
         let (places, words) = (&self.variables.places[..], &*self.variables.words);
         let (scope, dearest) = (self.scope, &self.variables.dearest[..places.len()]);
-        (self, move |column: usize| {
+        let glance = move |column: usize| {
             let variable = scope[column] as usize;
             let dearest = (self.shares_costs)(variable).then_some(dearest[variable]);
             (words[places[variable].first_word as usize], dearest)
-        })
+        };
+        Sight {
+            view: self,
+            glance,
+            tests_unary,
+        }
     }
 }
 
@@ -201,22 +206,35 @@ impl Variables {
     }
 
     /// Removes the values whose bits are not in `mask(word)`, given each word's number.
-    #[inline]
+    #[inline(always)]
     pub fn mask(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
         self.remove(variable, |_, number, word| word & !mask(number))
     }
 
     /// `lost` is given each word of the domain, after its number, and returns the bits that go.
+    #[inline(always)]
     fn remove(&mut self, variable: usize, lost: impl Fn(&Self, usize, u64) -> u64) -> Result<()> {
-        let mut size = self.sizes[variable];
-        for (number, word) in self.word_range(variable).enumerate() {
+        let Place {
+            first_word, size, ..
+        } = self.places[variable];
+        let (mut number, mut count) = (0, 0);
+        // Most domains have one word, and every domain has that.
+        loop {
+            let word = first_word as usize + number;
             let removed = lost(self, number, self.words[word]);
             if removed != 0 {
-                size -= removed.count_ones();
+                count += removed.count_ones();
                 self.words.set(word, self.words[word] ^ removed)?;
             }
+            number += 1;
+            if 64 * number >= size as usize {
+                break;
+            }
         }
-        self.sizes.update(variable, size)
+        match count {
+            0 => Ok(()),
+            _ => self.sizes.set(variable, self.sizes[variable] - count),
+        }
     }
 
     /// Gives a variable all its values back.
@@ -252,6 +270,10 @@ impl Variables {
     pub fn unary_range(&self, variable: usize) -> (Cost, Cost) {
         let (unary, domain) = (self.unary(variable), self.domain(variable));
         if let (&[word], ..=8) = (domain, unary.len()) {
+            if word.is_power_of_two() {
+                let cost = unary[word.trailing_zeros() as usize];
+                return (cost, cost);
+            }
             // A loop of fixed length is never mispredicted.
             let costs = unary.iter().enumerate();
             return costs.fold((FORBIDDEN, 0), |(least, largest), (at, &cost)| {

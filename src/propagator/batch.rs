@@ -92,7 +92,7 @@ impl Batch {
     }
 
     /// Notes that a column's domain or unary costs changed, once its transfers are in.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close_column(&mut self, column: usize) {
         let start = self.changed.last().map_or(0, |(_, earlier)| earlier.end);
         self.changed.push((column, start..self.transfers.len()));

@@ -30,13 +30,15 @@ impl Deltas {
             let first = table.shapes()[transfer.column as usize].first_value;
             self.shift((first + transfer.value) as usize, transfer.amount)?;
         }
-        self.shift(self.moved.len() - 1, batch.gain())
+        match batch.gain() {
+            0 => Ok(()),
+            gain => self.shift(self.moved.len() - 1, gain),
+        }
     }
 
     #[inline]
     fn shift(&mut self, cell: usize, amount: Cost) -> Result<()> {
-        self.moved
-            .update(cell, self.moved[cell] + Sum::from(amount))
+        self.moved.set(cell, self.moved[cell] + Sum::from(amount))
     }
 
     /// The current cost of a tuple that began at `original`, unless that is forbidden.

@@ -5,6 +5,7 @@ use super::rows::{Kernel, Setup};
 use super::state::{self, State, Workspace};
 use super::steps::Step;
 use super::steps::single::Filtered;
+use super::survey::Sight;
 use super::view::{self, View};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index, check_length, fail};
@@ -93,6 +94,7 @@ impl Propagator {
             kernel,
             scale: 1,
             allows_matrix: false,
+            allows_expansion: false,
             prices_tuples: true,
         };
         let state = State::new(table, setup)?;
@@ -261,8 +263,12 @@ impl Propagator {
     #[inline]
     fn propagate_by(&mut self, view: &impl View, step: Step) -> Result<&Batch> {
         self.run(view, |this| {
-            let shown = (view, |column: usize| this.glances[column]);
-            this.state.revise(&mut this.work, shown, true, step)?;
+            let shown = Sight {
+                view,
+                glance: |column: usize| this.glances[column],
+                tests_unary: true,
+            };
+            this.state.revise(&mut this.work, shown, step)?;
             match this.state.is_asleep() {
                 false => Ok(()),
                 true if this.state.live_rows() > FEW_ROWS => this.note_costs(view),
@@ -273,7 +279,8 @@ impl Propagator {
             }
         })?;
         let batch = &mut self.work.batch;
-        if !batch.conflict && *self.shown_domains != *self.state.domains {
+        let mut pairs = self.shown_domains.iter().zip(&*self.state.domains);
+        if !batch.conflict && pairs.any(|(shown, kept)| shown != kept) {
             for (shape, column) in self.state.table().shapes().iter().zip(0..) {
                 for (word, first) in shape.words().zip((0..).step_by(64)) {
                     let lost = self.shown_domains[word] & !self.state.domains[word];
@@ -356,9 +363,16 @@ impl Propagator {
         answer
     }
 
-    #[inline]
+    #[inline(always)]
     fn note_shown(&mut self, view: &impl View) -> Result<()> {
         self.shown_bound = view.upper_bound();
+        if self.shown_domains.len() == self.glances.len() {
+            // Each column has one word, so the glances hold them all.
+            for (column, glance) in self.glances.iter().enumerate() {
+                self.shown_domains.update(column, glance.0)?;
+            }
+            return Ok(());
+        }
         let mut index = 0;
         for column in 0..self.glances.len() {
             for &word in view.domain(column) {

@@ -29,4 +29,4 @@ pub use view::View;
 pub(crate) use rows::{MAX_MATRIX_GAP, Measure, Setup};
 pub(crate) use state::{Mark, State, Workspace};
 pub(crate) use steps::Step;
-pub(crate) use survey::Glance;
+pub(crate) use survey::{Glance, Sight};

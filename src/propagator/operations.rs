@@ -7,8 +7,9 @@ use std::ops::Range;
 
 use super::batch::Batch;
 use super::handle::Propagator;
-use super::rows::Measure;
+use super::rows::{Held, Measure};
 use super::steps::single::{self, Filtered};
+use super::survey::Sight;
 use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
@@ -67,7 +68,9 @@ impl Propagator {
         let least = self.ask_filtered(view, |call| {
             let least = single::least_cost(call, column, value)?;
             if least != FORBIDDEN {
-                let is_found = call.rows.find(call.survey, (column, value), least, tuple)?;
+                let is_found = call
+                    .rows
+                    .find(call.survey, Held { column, value }, least, tuple)?;
                 debug_assert!(is_found, "a least cost is some tuple's cost");
             }
             Ok(least)
@@ -221,9 +224,13 @@ impl Propagator {
         costs: &mut [Cost],
     ) -> Result<()> {
         self.ask(view, |state, work, glances| {
-            let shown = (view, |column: usize| glances[column]);
+            let shown = Sight {
+                view,
+                glance: |column: usize| glances[column],
+                tests_unary: true,
+            };
             state
-                .least_costs(work, shown, (true, measure), (columns, costs))
+                .least_costs(work, shown, measure, columns, costs)
                 .map(drop)
         })
     }

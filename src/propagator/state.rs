@@ -7,7 +7,7 @@ use super::deltas::Deltas;
 use super::rows::{self, Demand, Least, Measure, Rows, Setup, Task, Tuples, Visitor};
 use super::steps::single::{self, Filtered};
 use super::steps::{Call, Step, wstr};
-use super::survey::{self, Glance, Survey};
+use super::survey::{self, Glance, Sight, Survey};
 use super::view::View;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
@@ -87,6 +87,10 @@ impl Visitor for &mut Revision<'_> {
 
 impl State {
     pub(crate) fn new(table: &Table, setup: Setup) -> Result<Self> {
+        let table = match setup.allows_expansion {
+            true => table.expanded_if_small()?,
+            false => table,
+        };
         let sizes = table.domain_sizes().iter();
         let domains = memory::collect(sizes.flat_map(|&size| domain::full(size)))?;
         let deltas = setup
@@ -116,14 +120,12 @@ impl State {
     pub(crate) fn revise(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Glance),
-        tests_unary: bool,
+        shown: Sight<impl View, impl Glance>,
         step: Step,
     ) -> Result<()> {
         self.enter(
             work,
             shown,
-            tests_unary,
             |tuples, survey, scratch, (least, batch, is_supported)| {
                 let mut revision = Revision {
                     step: &step,
@@ -164,8 +166,12 @@ impl State {
         extends: bool,
         operation: &mut dyn FnMut(&mut Filtered) -> Result<()>,
     ) -> Result<()> {
-        let shown = (view, |column: usize| glances[column]);
-        self.enter(work, shown, true, |tuples, survey, scratch, outputs| {
+        let shown = Sight {
+            view,
+            glance: |column: usize| glances[column],
+            tests_unary: true,
+        };
+        self.enter(work, shown, |tuples, survey, scratch, outputs| {
             operate(tuples, survey, scratch, outputs, extends, operation)
         })
     }
@@ -175,9 +181,10 @@ impl State {
     pub(crate) fn least_costs(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Glance),
-        (tests_unary, measure): (bool, Measure),
-        (columns, costs): (std::ops::Range<usize>, &mut [Cost]),
+        shown: Sight<impl View, impl Glance>,
+        measure: Measure,
+        columns: std::ops::Range<usize>,
+        costs: &mut [Cost],
     ) -> Result<bool> {
         let mut write = |call: &mut Filtered| {
             let mut rest = &mut *costs;
@@ -189,14 +196,9 @@ impl State {
             Ok(())
         };
         let extends = measure == Measure::WithUnary;
-        self.enter(
-            work,
-            shown,
-            tests_unary,
-            |tuples, survey, scratch, outputs| {
-                operate(tuples, survey, scratch, outputs, extends, &mut write)
-            },
-        )?;
+        self.enter(work, shown, |tuples, survey, scratch, outputs| {
+            operate(tuples, survey, scratch, outputs, extends, &mut write)
+        })?;
         if self.flags.has_failed {
             costs.fill(FORBIDDEN);
         }
@@ -208,19 +210,11 @@ impl State {
     fn enter(
         &mut self,
         work: &mut Workspace,
-        shown: (&impl View, impl Glance),
-        tests_unary: bool,
+        shown: Sight<impl View, impl Glance>,
         body: impl FnOnce(&mut Tuples, &mut Survey, &mut rows::Scratch, Outputs) -> Result<Option<bool>>,
     ) -> Result<()> {
         work.batch.reset(false);
-        let mut survey = Survey::take(
-            &self.table,
-            &self.domains,
-            shown.0,
-            shown.1,
-            tests_unary,
-            &mut work.survey,
-        );
+        let mut survey = Survey::take(&self.table, &self.domains, shown, &mut work.survey);
         let is_supported = Cell::new(self.flags.is_supported);
         let outputs = (&mut work.least, &mut work.batch, &is_supported);
         let outcome = match survey.is_viable() && !self.flags.has_failed {
@@ -330,7 +324,7 @@ impl State {
     }
 
     /// The mark may be rewound to once. To go back again, mark again.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn mark(&mut self) -> Mark {
         let deltas = self.deltas.as_mut().map_or(0, |deltas| deltas.moved.mark());
         Mark {
@@ -340,7 +334,7 @@ impl State {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn rewind(&mut self, mark: &Mark) {
         self.tuples.rewind(&mark.tuples);
         self.domains.rewind(mark.trails[0]);

@@ -1,7 +1,7 @@
 //! What one call derives from the host's [`View`], in one pass over the columns.
 
 use super::view::View;
-use crate::cost::{self, Cost, Sum};
+use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
@@ -15,6 +15,14 @@ const NO_COSTS: Cost = -1;
 pub(crate) trait Glance: Fn(usize) -> (u64, Option<Cost>) {}
 
 impl<F: Fn(usize) -> (u64, Option<Cost>)> Glance for F {}
+
+/// What a call is shown.
+pub(crate) struct Sight<'a, V, G> {
+    pub view: &'a V,
+    pub glance: G,
+    /// Whether a tuple's unary costs count against the gap, as in GAC^w, or only its own cost.
+    pub tests_unary: bool,
+}
 
 pub(crate) struct Survey<'a> {
     pub table: &'a Table,
@@ -30,11 +38,11 @@ pub(crate) struct Survey<'a> {
     /// The columns that may have a unary cost above 0.
     pub costly: ColumnSet<'a>,
     dearest: &'a [Cost],
+    has_empty_domain: bool,
     /// The most that unary costs add to a tuple.
     pub total_dearest: Cost,
     /// `k - c0`.
     pub gap: Cost,
-    /// Whether a tuple's unary costs count against the gap, as in GAC^w, or only its own cost.
     pub tests_unary: bool,
 }
 
@@ -91,6 +99,16 @@ impl<'a> ColumnSet<'a> {
         self.rest.is_empty().then_some(self.first)
     }
 
+    /// The same, less those of its first 64 columns that fail a test.
+    #[inline(always)]
+    pub fn narrowed(self, test: impl Fn(usize) -> bool) -> Self {
+        let mut first = 0;
+        for column in domain::bits(self.first) {
+            first |= u64::from(test(column as usize)) << column;
+        }
+        Self { first, ..self }
+    }
+
     /// Its column, if it has just one.
     #[inline(always)]
     pub fn only(self) -> Option<usize> {
@@ -115,23 +133,27 @@ impl<'a> Survey<'a> {
     pub(super) fn take<V: View>(
         table: &'a Table,
         known: &'a [u64],
-        view: &'a V,
-        glance: impl Glance,
-        tests_unary: bool,
+        Sight {
+            view,
+            glance,
+            tests_unary,
+        }: Sight<'a, V, impl Glance>,
         scratch: &'a mut Scratch,
     ) -> Self {
         let arity = table.arity();
         let domains = &mut scratch.domains[..known.len()];
         let dearests = &mut scratch.dearest[..arity];
-        let (mut first, mut total_dearest): (_, Sum) = ([0; 3], 0);
+        let (mut first, mut total_dearest): (_, u64) = ([0; 3], 0);
+        let (mut has_empty_domain, mut rest): (_, [&[u64]; 3]) = (false, [&[]; 3]);
         if known.len() == arity && arity <= 64 {
             // Backwards, so that each column's bit is shifted into place.
-            let columns = known.iter().zip(&mut *domains).zip(&mut *dearests);
-            for (column, ((&known, domain), noted)) in columns.enumerate().rev() {
-                let (shown, largest) = glance(column);
+            let (known, domains) = (&known[..arity], &mut domains[..arity]);
+            for column in (0..arity).rev() {
+                let ((shown, largest), known) = (glance(column), known[column]);
                 let (word, largest) = (shown & known, largest.unwrap_or(NO_COSTS));
-                (*domain, *noted) = (word, largest);
-                total_dearest += Sum::from(largest.max(0));
+                (domains[column], dearests[column]) = (word, largest);
+                has_empty_domain |= word == 0;
+                total_dearest = total_dearest.saturating_add(largest.max(0) as u64);
                 let joins = [word != known, word & word.wrapping_sub(1) != 0, largest > 0];
                 first = [0, 1, 2].map(|set| 2 * first[set] + u64::from(joins[set]));
             }
@@ -148,21 +170,22 @@ impl<'a> Survey<'a> {
                     (*word, lost) = (known & shown, lost | (known & !shown));
                 }
                 dearests[column] = largest;
-                total_dearest += Sum::from(largest.max(0));
+                has_empty_domain |= domain.iter().all(|&word| word == 0);
+                total_dearest = total_dearest.saturating_add(largest.max(0) as u64);
                 let joins = [lost != 0, domain::has_several(domain), largest > 0];
                 for (set, joins) in scratch.sets.iter_mut().zip(joins) {
                     set[column / 64] |= u64::from(joins) << (column % 64);
                 }
             }
             first = [0, 1, 2].map(|set| scratch.sets[set][0]);
+            rest = scratch
+                .sets
+                .each_ref()
+                .map(|set| &set[1..arity.div_ceil(64)]);
         }
         let set = |set: usize| ColumnSet {
             first: first[set],
-            rest: if arity > 64 {
-                &scratch.sets[set][1..arity.div_ceil(64)]
-            } else {
-                &[]
-            },
+            rest: rest[set],
         };
         let gap = view.upper_bound() - view.lower_bound();
         Self {
@@ -174,7 +197,8 @@ impl<'a> Survey<'a> {
             open: set(1),
             costly: set(2),
             dearest: dearests,
-            total_dearest: cost::from_sum(total_dearest),
+            has_empty_domain,
+            total_dearest: total_dearest.min(FORBIDDEN as u64) as Cost,
             gap,
             tests_unary,
         }
@@ -183,8 +207,7 @@ impl<'a> Survey<'a> {
     /// Whether the gap and every domain leave room for a tuple.
     #[inline(always)]
     pub fn is_viable(&self) -> bool {
-        let has_value = |column| self.domain(column).iter().any(|&word| word != 0);
-        self.gap > 0 && self.shrunk.without(self.open).all(has_value)
+        self.gap > 0 && !self.has_empty_domain
     }
 
     #[inline]

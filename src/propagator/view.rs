@@ -33,6 +33,7 @@ pub trait View {
 
 /// Refuses a view that does not fit the table, or that goes back on the last one shown.
 /// Writes a [`Glance`](super::Glance) at each column.
+#[inline]
 pub(super) fn check(
     view: &impl View,
     table: &Table,
@@ -49,30 +50,77 @@ pub(super) fn check(
             view.upper_bound()
         );
     }
-    for (column, shape) in table.shapes().iter().enumerate() {
-        let (words, last) = (view.domain(column), &last_domains[shape.words()]);
-        check_length(words.len(), last.len(), "a domain's array of words")?;
-        if let Some(word) = (0..words.len()).find(|&word| words[word] & !last[word] != 0) {
-            let value = 64 * word as u32 + (words[word] & !last[word]).trailing_zeros();
-            return match value < shape.size {
-                true => fail!(
-                    NotMonotone,
-                    "value {value} came back to column {column} with no restore"
-                ),
-                false => fail!(
-                    OutOfRange,
-                    "value {value} of column {column} is outside its domain of {} values",
-                    shape.size
-                ),
-            };
-        }
-        let costs = view.unary_costs(column);
-        let dearest = costs
-            .map(|costs| dearest_unary(costs, words, column, shape.size))
-            .transpose()?;
-        glances[column] = (words[0], dearest);
+    for (column, (shape, glance)) in table.shapes().iter().zip(glances).enumerate() {
+        let (words, costs) = (view.domain(column), view.unary_costs(column));
+        let last = last_domains[shape.first_word as usize];
+        *glance = match glance_quickly(words, costs, shape.size, last) {
+            Some(glance) => glance,
+            None => check_column(
+                words,
+                costs,
+                column,
+                shape.size,
+                &last_domains[shape.words()],
+            )?,
+        };
     }
     Ok(())
+}
+
+/// Up to this many unary costs are read one by one, as a vector pass would take longer to start.
+const FEW_COSTS: u32 = 8;
+
+/// What `check_column` gives, if the column is sound and small.
+#[inline(always)]
+fn glance_quickly(
+    words: &[u64],
+    costs: Option<&[Cost]>,
+    size: u32,
+    last: u64,
+) -> Option<(u64, Option<Cost>)> {
+    match (words, costs) {
+        (&[word], _) if word & !last != 0 => None,
+        (&[word], None) if size <= u64::BITS => Some((word, None)),
+        (&[word], Some(costs)) if size <= FEW_COSTS && costs.len() == size as usize => {
+            let dearest = largest(costs, domain::bits(word));
+            (dearest >= 0).then_some((word, Some(dearest)))
+        }
+        _ => None,
+    }
+}
+
+/// The largest cost of some values, unless one is negative: as unsigned numbers, those are larger.
+#[inline(always)]
+fn largest(costs: &[Cost], values: impl Iterator<Item = u32>) -> Cost {
+    values.fold(0, |largest, value| {
+        largest.max(costs[value as usize] as u64)
+    }) as Cost
+}
+
+#[inline(never)]
+fn check_column(
+    words: &[u64],
+    costs: Option<&[Cost]>,
+    column: usize,
+    size: u32,
+    last: &[u64],
+) -> Result<(u64, Option<Cost>)> {
+    check_length(words.len(), last.len(), "a domain's array of words")?;
+    if let Some(word) = (0..words.len()).find(|&word| words[word] & !last[word] != 0) {
+        let value = 64 * word as u32 + (words[word] & !last[word]).trailing_zeros();
+        return match value < size {
+            true => fail!(
+                NotMonotone,
+                "value {value} came back to column {column} with no restore"
+            ),
+            false => fail!(
+                OutOfRange,
+                "value {value} of column {column} is outside its domain of {size} values"
+            ),
+        };
+    }
+    let dearest = costs.map(|costs| dearest_unary(costs, words, column, size));
+    Ok((words[0], dearest.transpose()?))
 }
 
 #[inline]
@@ -83,9 +131,7 @@ fn dearest_unary(costs: &[Cost], words: &[u64], column: usize, size: u32) -> Res
     if is_dense && costs.iter().fold(0, |any, &cost| any | cost) == 0 {
         return Ok(0);
     }
-    // As unsigned numbers, negative costs are the largest.
-    let by_value = |value: u32| costs[value as usize] as u64;
-    let dearest = domain::values(words).map(by_value).max().unwrap_or(0) as Cost;
+    let dearest = largest(costs, domain::values(words));
     cost::check(dearest, format_args!("a unary cost of column {column}"))?;
     Ok(dearest)
 }

@@ -282,6 +282,8 @@ impl Data {
             lines: Default::default(),
             matrix: Default::default(),
             by_value: Default::default(),
+            masks: Default::default(),
+            expanded: Default::default(),
             merges: Default::default(),
             shapes,
             default,

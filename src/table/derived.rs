@@ -7,6 +7,7 @@ use super::lines::Lines;
 use super::stored::Table;
 use super::tuples::{Value, tuple_count};
 use crate::cost::Cost;
+use crate::domain;
 use crate::error::Result;
 use crate::memory;
 
@@ -14,7 +15,64 @@ use crate::memory;
 const CELLS_PER_ROW: usize = 16;
 const SMALL: usize = 1 << 9;
 
+/// A value's mask has one word, or else this many: a vector.
+pub(crate) const MAX_MASK_WORDS: usize = 4;
+/// So many words follow the masks, so that those of the last column can be read four at a time too.
+const SPARE_MASK_WORDS: usize = 3;
+/// Masks are read a value at a time, where a pass over packed rows finds all the values of a column at once.
+const MAX_MASKED_SIZE: u32 = 16;
+
+/// A call on wildcard rows takes several times as long as one on their tuples, up to about so many of those.
+/// The second limit keeps memory in proportion to the rows.
+const MAX_EXPANDED_TUPLES: usize = 1 << 12;
+const EXPANDED_PER_ROW: usize = 64;
+
 impl Table {
+    /// Whether the rows and the domains are so few that each value may have a mask of its rows.
+    pub(crate) fn suits_masks(&self) -> bool {
+        self.row_count() <= 64 * MAX_MASK_WORDS && self.largest_size() <= MAX_MASKED_SIZE
+    }
+
+    pub(crate) fn mask_words(&self) -> usize {
+        if self.row_count() <= 64 {
+            1
+        } else {
+            MAX_MASK_WORDS
+        }
+    }
+
+    /// Builds `masks`, for a table that suits them and has no wildcards.
+    pub(crate) fn prepare_masks(&self) -> Result<()> {
+        build_once(&self.0.masks, || {
+            let words = self.mask_words();
+            let mut masks = memory::filled(0, self.value_count() * words + SPARE_MASK_WORDS)?;
+            for (column, shape) in self.shapes().iter().enumerate() {
+                let values = self.column(column);
+                for row in 0..self.row_count() {
+                    let cell = (shape.first_value + values.get(row)) as usize;
+                    domain::insert(&mut masks[cell * words..], row as u32);
+                }
+            }
+            Ok(masks)
+        })
+    }
+
+    /// For each column and value, the set of the rows that hold it.
+    #[inline]
+    pub(crate) fn masks(&self) -> &[u64] {
+        self.0.masks.get().map_or(&[], Vec::as_slice)
+    }
+
+    /// The same costs with no wildcard, if every tuple that counts is matched by a row and they are few. Otherwise this table.
+    pub(crate) fn expanded_if_small(&self) -> Result<&Self> {
+        let most = MAX_EXPANDED_TUPLES.min(self.row_count().saturating_mul(EXPANDED_PER_ROW));
+        let is_small = || tuple_count(self.domain_sizes().iter().copied()) <= most;
+        if self.has_wildcards() && !self.has_unlisted() && is_small() {
+            build_once(&self.0.expanded, || self.written_out())?;
+        }
+        Ok(self.0.expanded.get().unwrap_or(self))
+    }
+
     /// Builds `cells`, which only the reference kernel reads.
     pub(crate) fn prepare_cells(&self) -> Result<()> {
         build_once(&self.0.cells, || {

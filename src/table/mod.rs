@@ -13,7 +13,8 @@ mod tuples;
 mod wildcards;
 
 pub(crate) use by_value::ByValue;
-pub(crate) use columns::{Block, CHUNK, Columns, Values, padded};
+pub(crate) use columns::{Block, CHUNK, Columns, Shape, Values, padded};
+pub(crate) use derived::MAX_MASK_WORDS;
 #[cfg(feature = "formats")]
 pub(crate) use merge::Merge;
 pub use stored::Table;

@@ -34,6 +34,8 @@ pub(super) struct Data {
     pub lines: OnceLock<Lines>,
     pub matrix: OnceLock<Vec<Cost>>,
     pub by_value: OnceLock<ByValue>,
+    pub masks: OnceLock<Vec<u64>>,
+    pub expanded: OnceLock<Table>,
     /// Built for the first scope that repeats a variable.
     pub merges: OnceLock<Box<Merges>>,
     pub costs: Vec<Cost>,

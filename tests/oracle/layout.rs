@@ -1,5 +1,7 @@
 //! Starting points for a host: variables, unary costs and tables, shaped to reach each special path.
 
+use std::collections::BTreeSet;
+
 use fastrand::Rng;
 use wstr::{Cost, FORBIDDEN};
 
@@ -151,6 +153,35 @@ impl Layout {
         }
         let table = PlainTable::priced(rng, &sizes, FORBIDDEN, tuples, layout.scale);
         layout.with(table)
+    }
+
+    /// Rows, domains and costs on both sides of each limit of the bit-sliced rows. The unary costs are of any size.
+    pub fn sliced(rng: &mut Rng) -> Self {
+        let count = pick(rng, &[9, 40, 63, 64, 65, 128, 129, 193, 255, 256, 257]);
+        let mut sizes = Vec::new();
+        while tuple_count(&sizes) < count || one_in(rng, 4) {
+            sizes.push(pick(rng, &[1, 2, 2, 3, 3, 4, 4, 5, 8, 9, 16, 16, 17]));
+        }
+        let (mut layout, dearest) = (
+            Self::bare(rng, &sizes),
+            pick(rng, &[0, 1, 2, 9, 128, 255, 256]),
+        );
+        if rng.bool() {
+            layout.host.upper = layout.host.upper.saturating_add(dearest);
+        }
+        let (domains, mut tuples) = (full_domains(&sizes), BTreeSet::new());
+        while tuples.len() < count {
+            tuples.insert(random_tuple(rng, &domains));
+        }
+        let priced = |tuple| {
+            let between = rng.i64(0..=dearest);
+            (tuple, pick(rng, &[0, between, between, dearest]))
+        };
+        layout.with(PlainTable::new(
+            &sizes,
+            FORBIDDEN,
+            tuples.into_iter().map(priced),
+        ))
     }
 
     /// A host that has removed values until at most `most` tuples are left.

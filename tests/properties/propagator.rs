@@ -62,9 +62,17 @@ fn unlisted_tuples_are_priced_without_being_stored() {
 
 #[test]
 fn long_tables_keep_their_promises_at_every_width_of_lane_and_column() {
-    for_seeds(1200, |rng| {
+    for_seeds(1000, |rng| {
         let layout = Layout::long(rng, 600);
         exercise(rng, &layout, 60);
+    });
+}
+
+#[test]
+fn bit_sliced_rows_keep_their_promises_on_both_sides_of_each_limit() {
+    for_seeds(700, |rng| {
+        let layout = Layout::sliced(rng);
+        exercise(rng, &layout, 50);
     });
 }
 

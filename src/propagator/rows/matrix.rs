@@ -4,7 +4,7 @@
 //! so unary costs play no part in which tuples count. That is short of GAC^w, and so only a search chooses it.
 //! The scanning kernels remember no supports: one would not survive packing, and one vector pass finds all the free rows.
 
-use super::{Least, Measure, Rows, Visitor};
+use super::{Held, Least, Measure, Rows, Visitor};
 use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::{Result, fail};
@@ -281,7 +281,7 @@ impl Rows for Cells<'_> {
     fn find(
         &mut self,
         survey: &Survey,
-        (column, value): (usize, Value),
+        Held { column, value }: Held,
         _: Cost,
         tuple: &mut [Value],
     ) -> Result<bool> {

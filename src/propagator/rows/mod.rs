@@ -1,6 +1,6 @@
 //! The kinds of rows: what the steps ask of a table's tuples, and the ways of answering.
 //!
-//! A kernel, `reference` or `packed`, holds the listed rows. `starred` reads wildcards into them,
+//! `reference`, `packed` or, for a small table, `sliced` holds the listed rows. `starred` reads wildcards into them,
 //! and `unlisted` adds the tuples of a finite default. Each of those two wraps any other kind.
 //! `matrix` stands in for them all where a search has a small binary table.
 
@@ -9,6 +9,7 @@ mod listed;
 mod matrix;
 mod packed;
 mod reference;
+mod sliced;
 mod starred;
 mod tuples;
 mod unlisted;
@@ -16,7 +17,7 @@ mod visitor;
 
 use std::ops::Range;
 
-use super::survey::Survey;
+use super::survey::{ColumnSet, Survey};
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::table::{Table, Value};
@@ -35,6 +36,13 @@ pub(crate) enum Measure {
     Plain,
     /// That and the unary costs of its values. It may be asked for only until cost moves.
     WithUnary,
+}
+
+/// A value that a tuple must hold.
+#[derive(Clone, Copy)]
+pub(super) struct Held {
+    pub column: usize,
+    pub value: Value,
 }
 
 /// What a kernel may rely on, and must be ready for, in one call.
@@ -67,7 +75,13 @@ pub(super) trait Rows {
         least: &mut Least,
     ) -> Result<bool>;
 
-    /// The least cost of all tuples, in the same way.
+    /// The open columns, less any in which each value is known to have a tuple of cost 0.
+    #[inline(always)]
+    fn doubtful<'s>(&self, survey: &Survey<'s>) -> ColumnSet<'s> {
+        survey.open
+    }
+
+    /// The least cost of all tuples, as `least` would give it.
     fn cheapest(&mut self, survey: &Survey, measure: Measure) -> Result<Cost>;
 
     /// Takes from the tuples of each of `values` its entry of `amounts`, which is not above its least cost.
@@ -105,7 +119,7 @@ pub(super) trait Rows {
     fn find(
         &mut self,
         survey: &Survey,
-        held: (usize, Value),
+        held: Held,
         cost: Cost,
         tuple: &mut [Value],
     ) -> Result<bool>;

@@ -2,7 +2,7 @@
 //!
 //! A *cell* is a column and a value, numbered as in the deltas.
 
-use super::{Least, Measure, Rows};
+use super::{Held, Least, Measure, Rows};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
@@ -328,13 +328,13 @@ impl Rows for Scan<'_> {
     fn find(
         &mut self,
         survey: &Survey,
-        held: (usize, Value),
+        held: Held,
         cost: Cost,
         tuple: &mut [Value],
     ) -> Result<bool> {
         let (table, rows) = (survey.table, &*self.rows);
         let found = rows.live_rows(table).find(|&(row, cells)| {
-            table.value(row, held.0) == held.1 && rows.cost(table, row, cells) == cost
+            table.value(row, held.column) == held.value && rows.cost(table, row, cells) == cost
         });
         Ok(found.is_some_and(|(row, _)| table.row(row, tuple).is_ok()))
     }

@@ -7,12 +7,12 @@
 //! As with unlisted tuples, a value is closed once no row gives it an allowed tuple,
 //! and a star stands for every value that is still open.
 
-use super::{Intent, Least, Listed, Measure, Rows, Task, listed};
+use super::{Held, Intent, Least, Listed, Measure, Rows, Task, listed};
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
-use crate::propagator::survey::{self, Survey};
+use crate::propagator::survey::{self, Sight, Survey};
 use crate::propagator::view::View;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
@@ -224,14 +224,12 @@ impl Stars {
             gap: call.gap,
         };
         let glance = |column| (view.domain(column)[0], Some(scratch.dearest[column]));
-        let mut survey = Survey::take(
-            coded,
-            &self.domains,
-            &view,
+        let shown = Sight {
+            view: &view,
             glance,
-            call.tests_unary,
-            &mut scratch.survey,
-        );
+            tests_unary: call.tests_unary,
+        };
+        let mut survey = Survey::take(coded, &self.domains, shown, &mut scratch.survey);
         let task: Task = &mut |rows, coded| {
             work(&mut Starred {
                 rows,
@@ -301,7 +299,15 @@ impl Starred<'_, '_> {
                 let mut closed = 0;
                 for bit in domain::bits(self.coded.domains[word]).filter(|bit| first + bit != star)
                 {
-                    let cost = self.cost_of(table, (column, first + bit), star, Measure::WithUnary);
+                    let cost = self.cost_of(
+                        table,
+                        Held {
+                            column,
+                            value: first + bit,
+                        },
+                        star,
+                        Measure::WithUnary,
+                    );
                     closed |= u64::from(cost >= survey.gap) << bit;
                 }
                 self.coded.domains[word] &= !closed;
@@ -319,7 +325,7 @@ impl Starred<'_, '_> {
     fn cost_of(
         &self,
         table: &Table,
-        (column, value): (usize, Value),
+        Held { column, value }: Held,
         star: Value,
         measure: Measure,
     ) -> Cost {
@@ -407,7 +413,7 @@ impl Rows for Starred<'_, '_> {
         least.clear(domain.len());
         Ok(domain::values(domain).fold(false, |any, value| {
             let cost = match domain::contains(open, value) {
-                true => self.cost_of(survey.table, (column, value), star, measure),
+                true => self.cost_of(survey.table, Held { column, value }, star, measure),
                 false => FORBIDDEN,
             };
             least.note(value, cost) | any
@@ -447,7 +453,7 @@ impl Rows for Starred<'_, '_> {
     fn find(
         &mut self,
         survey: &Survey,
-        (column, value): (usize, Value),
+        Held { column, value }: Held,
         cost: Cost,
         tuple: &mut [Value],
     ) -> Result<bool> {
@@ -461,7 +467,15 @@ impl Rows for Starred<'_, '_> {
         for (cell, cost) in [(value, cost)].into_iter().chain(by_star) {
             is_found = is_found
                 || (domain::contains(self.coded.domain(column), value)
-                    && self.rows.find(self.coded, (column, cell), cost, tuple)?);
+                    && self.rows.find(
+                        self.coded,
+                        Held {
+                            column,
+                            value: cell,
+                        },
+                        cost,
+                        tuple,
+                    )?);
         }
         for (other, cell) in tuple.iter_mut().enumerate().filter(|_| is_found) {
             if other == column {
@@ -519,7 +533,7 @@ impl Rows for NoRows {
         Ok(())
     }
 
-    fn find(&mut self, _: &Survey, _: (usize, Value), _: Cost, _: &mut [Value]) -> Result<bool> {
+    fn find(&mut self, _: &Survey, _: Held, _: Cost, _: &mut [Value]) -> Result<bool> {
         Ok(false)
     }
 }

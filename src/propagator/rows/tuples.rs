@@ -166,7 +166,7 @@ impl Tuples {
 
     #[inline]
     pub fn rewind(&mut self, mark: &Mark) {
-        self.listed.rewind(mark.0);
+        self.listed.rewind(&mark.0);
         if let Some(stars) = &mut self.stars {
             stars.rewind(mark.1);
         }

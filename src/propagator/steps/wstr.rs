@@ -36,13 +36,18 @@ pub(super) fn support_all<R: Rows + ?Sized>(
     if first.is_none_or(|first| !call.survey.is_open(first)) {
         take_cheapest(call, first)?;
     }
+    // A projection leaves every tuple of cost 0 as it is. A column that gave cost must report that in any case.
+    let due = match call.extension {
+        None => call.rows.doubtful(call.survey),
+        Some(_) => call.survey.open,
+    };
     let mut is_supported = true;
-    let (mut ordered, mut open) = (order.map(|order| order.iter()), call.survey.open.iter());
+    let (mut ordered, mut unordered) = (order.map(|order| order.iter()), due.iter());
     while let Some(column) = match &mut ordered {
         Some(columns) => columns
             .map(|&column| column as usize)
-            .find(|&column| call.survey.is_open(column)),
-        None => open.next(),
+            .find(|&column| due.contains(column)),
+        None => unordered.next(),
     } {
         if call.settled != Some(column) {
             is_supported &= support(call, column, Share::WHOLE)?;

@@ -8,7 +8,7 @@ mod store;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-use super::{Intent, Least, Measure, Rows, Visitor};
+use super::{Held, Intent, Least, Measure, Rows, Visitor};
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::Result;
@@ -455,7 +455,7 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
     fn find(
         &mut self,
         survey: &Survey,
-        held: (usize, Value),
+        held: Held,
         cost: Cost,
         tuple: &mut [Value],
     ) -> Result<bool> {
@@ -465,8 +465,9 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             false => domain::first(survey.domain(column)),
         };
         let mut rows = self.store.costs::<L>().iter().enumerate();
-        let row =
-            rows.position(|(row, lane)| lane.to_cost() == cost && value_at(row, held.0) == held.1);
+        let row = rows.position(|(row, lane)| {
+            lane.to_cost() == cost && value_at(row, held.column) == held.value
+        });
         if let Some(row) = row {
             for (column, value) in tuple.iter_mut().enumerate() {
                 *value = value_at(row, column);

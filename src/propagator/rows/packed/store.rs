@@ -35,6 +35,35 @@ pub(in crate::propagator) struct Frame {
 }
 
 impl Frame {
+    /// The table's own rows at some costs, which go to the bottom of `stack`.
+    fn first(
+        stack: &mut Vec<u64>,
+        costs: &[Cost],
+        dearest: Cost,
+        scale: Cost,
+        isa: Isa,
+    ) -> Result<Self> {
+        let width = Width::below(cost::add(cost::scaled(dearest, scale), 1));
+        let length = padded(costs.len());
+        stack.clear();
+        stack.try_reserve_exact(width.words(length))?;
+        stack.resize(width.words(length), u64::MAX);
+        let tally = with_lane!(width, L => {
+            let lanes = view_mut::<L>(stack);
+            isa.enabled(#[inline(always)] || fill(lanes, costs, scale));
+            isa.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
+        });
+        Ok(Self {
+            length,
+            block: None,
+            costs: 0,
+            width,
+            tally,
+            frozen: false,
+            logged: 0,
+        })
+    }
+
     #[inline]
     fn cost_words(&self) -> std::ops::Range<usize> {
         self.costs..self.costs + self.width.words(self.length)
@@ -71,28 +100,20 @@ pub(in crate::propagator) struct Store {
 impl Store {
     pub fn new(table: &Table, scale: Cost, isa: Isa) -> Result<Self> {
         table.prepare_by_value()?;
-        let width = Width::below(cost::add(cost::scaled(table.dearest(), scale), 1));
-        let length = padded(table.row_count());
-        let mut costs = memory::filled(u64::MAX, width.words(length))?;
-        let tally = with_lane!(width, L => {
-            let lanes = view_mut::<L>(&mut costs);
-            isa.enabled(#[inline(always)] || fill(lanes, table.row_costs(), scale));
-            isa.absorb(lanes, Terms::default(), L::DEAD, L::ZERO)
-        });
+        let mut costs = Vec::new();
         Ok(Self {
-            frame: Frame {
-                length,
-                block: None,
-                costs: 0,
-                width,
-                tally,
-                frozen: false,
-                logged: 0,
-            },
+            frame: Frame::first(&mut costs, table.row_costs(), table.dearest(), scale, isa)?,
             blocks: Columns::default(),
             costs,
             log: Vec::new(),
         })
+    }
+
+    /// Starts again, with no marks, from other costs for all the table's rows. None that is finite is above `dearest`.
+    pub fn restart(&mut self, costs: &[Cost], dearest: Cost, isa: Isa) -> Result<()> {
+        self.log.clear();
+        self.frame = Frame::first(&mut self.costs, costs, dearest, 1, isa)?;
+        Ok(())
     }
 
     #[inline]

@@ -11,7 +11,7 @@ mod weights;
 
 use std::ops::Range;
 
-use super::{Least, Measure, Rows};
+use super::{Held, Least, Measure, Rows};
 use crate::cost::{self, Cost, Sum};
 use crate::domain;
 use crate::error::Result;
@@ -289,7 +289,7 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
     fn find(
         &mut self,
         survey: &Survey,
-        held: (usize, Value),
+        held: Held,
         cost: Cost,
         tuple: &mut [Value],
     ) -> Result<bool> {
@@ -297,7 +297,7 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
             return Ok(true);
         }
         let weights = self.unlisted.weights(survey, Measure::Plain);
-        if !self.unlisted.any_open() || !domain::contains(weights.open(held.0), held.1) {
+        if !self.unlisted.any_open() || !domain::contains(weights.open(held.column), held.value) {
             return Ok(false);
         }
         self.walk.weigh(&weights);

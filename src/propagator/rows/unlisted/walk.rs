@@ -11,7 +11,7 @@ use crate::cost::Sum;
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
-use crate::propagator::rows::Measure;
+use crate::propagator::rows::{Held, Measure};
 use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 
@@ -250,10 +250,12 @@ impl Walk {
     pub(super) fn find(
         &mut self,
         weights: &Weights,
-        held: (usize, Value),
+        held: Held,
         tuple: &mut [Value],
     ) -> Result<bool> {
-        let is_found = self.walk(weights, Some(held), Sum::MAX)?.is_some();
+        let is_found = self
+            .walk(weights, Some((held.column, held.value)), Sum::MAX)?
+            .is_some();
         tuple.copy_from_slice(&self.lightest[..tuple.len()]);
         for &(column, value) in &self.departures {
             tuple[column] = value;
