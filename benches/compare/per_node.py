@@ -23,13 +23,17 @@ LARGE_COSTS = Shape(
 MIDDLE_DEFAULT = Shape(arity=7, variables=18, domain=6, tables=8, rows=3000)
 
 
-def generated(seed: int) -> Iterator[tuple[str, wcsp.Problem]]:
-    yield "1,000 values", random_tables(LARGE_DOMAINS, seed)
-    yield "costs to 10^12", random_tables(LARGE_COSTS, seed)
+def middle_default(seed: int) -> wcsp.Problem:
     problem = random_tables(MIDDLE_DEFAULT, seed)
     for _, table in problem.functions:
         table.default = 7
-    yield "default 7", problem
+    return problem
+
+
+def generated(seed: int) -> Iterator[tuple[str, wcsp.Problem]]:
+    yield "1,000 values", random_tables(LARGE_DOMAINS, seed)
+    yield "costs to 10^12", random_tables(LARGE_COSTS, seed)
+    yield "default 7", middle_default(seed)
 
 
 def cases(arguments: Namespace, scratch: Path) -> Iterator[tuple[str, Path]]:
