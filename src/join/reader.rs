@@ -321,20 +321,17 @@ fn written_out_limit(table: &Table) -> usize {
     MAX_WRITTEN_OUT.max(MAX_GROWTH * table.row_count())
 }
 
-/// About how many rows the joins would start with. A table's columns count too, as each makes a projection.
+/// About how many rows the joins would start with. A table that would stay out counts as the most that
+/// could be written out, and a table's columns count too, as each of them makes a projection.
 pub(crate) fn starting_rows(problem: &Problem) -> u64 {
-    let rows = problem
-        .constraints()
-        .iter()
-        .map(Constraint::table)
-        .map(|table| {
-            let tuples = tuple_count(table.domain_sizes().iter().copied());
-            let width = table.arity().min(MAX_COLUMNS) as u64;
-            width * width / 4
-                + match table.has_unlisted() || table.has_wildcards() {
-                    true if tuples <= written_out_limit(table) => tuples as u64,
-                    _ => table.row_count() as u64,
-                }
-        });
-    rows.fold(0, u64::saturating_add)
+    let rows = |table: &Table| {
+        let width = table.arity().min(MAX_COLUMNS);
+        let rows = match table.has_unlisted() || table.has_wildcards() {
+            true => tuple_count(table.domain_sizes().iter().copied()).min(written_out_limit(table)),
+            false => table.row_count(),
+        };
+        (rows + width * width / 4) as u64
+    };
+    let tables = problem.constraints().iter().map(Constraint::table);
+    tables.map(rows).fold(0, u64::saturating_add)
 }
