@@ -1,6 +1,6 @@
 //! The ways to make a table.
 
-use super::columns::{Columns, Shape, cell_bytes};
+use super::columns::{Columns, Shape};
 use super::index::Index;
 use super::stored::{Data, Table, is_finite};
 use super::tuples::{Value, advance, check_cells, rank, tuple_count};
@@ -142,7 +142,7 @@ impl Table {
             true => tuple_count(sizes.iter().copied()),
             false => listed,
         };
-        let cells: usize = sizes.iter().map(|&size| cell_bytes(size)).sum();
+        let cells: usize = sizes.iter().map(|&size| super::columns::cell_bytes(size)).sum();
         let row_and_slot = cells + size_of::<Cost>() + size_of::<u32>();
         (rows as u64).saturating_mul(row_and_slot as u64)
     }
