@@ -96,6 +96,8 @@ const NARROWNESS_POWER: i32 = 4;
 const LEAST_NARROWNESS: f64 = 1.0 / 200.0;
 /// A step of the joins cannot pause, and may double their work. It waits until that would be no more of all the work than this times their narrowness.
 pub const JOIN_SHARE_PER_NARROWNESS: f64 = 4.0;
+/// Joins that have closed this part of the gap that the other proofs have left count as narrow, whatever the tables.
+pub const CLEAR_LEAD: f64 = 0.2;
 /// Within so many rounds of their forecast end, joins have a weight of 1. Further off, it falls by this power.
 pub const NEAR_ROUNDS: f64 = 3.0;
 pub const NEARNESS_POWER: i32 = 4;

@@ -1,6 +1,5 @@
 //! Runs tasks that wait for one another, on one thread or several.
 
-use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -43,7 +42,9 @@ pub(super) struct Crew {
 struct Agenda {
     /// Per task: how many it still waits for.
     waits: Vec<u32>,
-    ready: BinaryHeap<Reverse<usize>>,
+    /// Per task: the longest chain of others that wait for it. The ready task with the longest goes first.
+    heights: Vec<u32>,
+    ready: BinaryHeap<(u32, usize)>,
     left: usize,
 }
 
@@ -81,15 +82,7 @@ impl Crew {
         if self.hands.len() == 1 || !self.is_parallel {
             return (0..count).try_for_each(|number| task(number, &mut self.hands[0], meter));
         }
-        let mut waits = memory::filled(0, count)?;
-        (0..count).for_each(|number| followers(number, &mut |next| waits[next] += 1));
-        let mut ready = BinaryHeap::from(memory::with_capacity(count)?);
-        ready.extend((0..count).filter(|&number| waits[number] == 0).map(Reverse));
-        let agenda = Mutex::new(Agenda {
-            waits,
-            ready,
-            left: count,
-        });
+        let agenda = Mutex::new(Agenda::new(count, followers)?);
         let (is_over, work) = (AtomicBool::new(false), AtomicU64::new(0));
         // The first halt is the true one. The other threads are only interrupted by it.
         let halt = Mutex::new(None);
@@ -142,8 +135,27 @@ impl Crew {
 }
 
 impl Agenda {
+    fn new(count: usize, followers: Followers) -> Result<Self> {
+        let (mut waits, mut heights) = (memory::filled(0, count)?, memory::filled(0, count)?);
+        for number in (0..count).rev() {
+            followers(number, &mut |next| {
+                waits[next] += 1;
+                heights[number] = u32::max(heights[number], heights[next] + 1);
+            });
+        }
+        let mut ready = BinaryHeap::from(memory::with_capacity(count)?);
+        let first = (0..count).filter(|&number| waits[number] == 0);
+        ready.extend(first.map(|number| (heights[number], number)));
+        Ok(Self {
+            waits,
+            heights,
+            ready,
+            left: count,
+        })
+    }
+
     fn take(&mut self) -> Option<usize> {
-        let Reverse(number) = self.ready.pop()?;
+        let (_, number) = self.ready.pop()?;
         self.left -= 1;
         Some(number)
     }
@@ -152,7 +164,7 @@ impl Agenda {
         followers(number, &mut |next| {
             self.waits[next] -= 1;
             if self.waits[next] == 0 {
-                self.ready.push(Reverse(next));
+                self.ready.push((self.heights[next], next));
             }
         });
     }

@@ -142,7 +142,10 @@ impl Table {
             true => tuple_count(sizes.iter().copied()),
             false => listed,
         };
-        let cells: usize = sizes.iter().map(|&size| super::columns::cell_bytes(size)).sum();
+        let cells: usize = sizes
+            .iter()
+            .map(|&size| super::columns::cell_bytes(size))
+            .sum();
         let row_and_slot = cells + size_of::<Cost>() + size_of::<u32>();
         (rows as u64).saturating_mul(row_and_slot as u64)
     }

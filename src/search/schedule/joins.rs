@@ -2,6 +2,7 @@
 
 use super::strategy::{Claim, Context, Strategy};
 use crate::auto;
+use crate::cost::Cost;
 use crate::join::{self, Planner, Prover};
 use crate::meter::{Flow, Meter};
 use crate::network::Network;
@@ -50,12 +51,22 @@ impl Joins {
         }
     }
 
+    /// A clear lead over the other proofs outweighs what the tables' width foretold.
+    fn narrowness(&self, prover: &Prover, context: &Context) -> f64 {
+        let others = best_other(context) as f64;
+        let lead = (prover.lower() as f64 - others) / (context.board.upper() as f64 - others);
+        match lead >= auto::CLEAR_LEAD {
+            true => 1.0,
+            false => self.narrowness,
+        }
+    }
+
     /// Joins that are forecast to end soon get much, and nearly all if no other proof has got as far.
     fn weight(&self, prover: &Prover, context: &Context) -> f64 {
         let nearness = |rounds: f64| (auto::NEAR_ROUNDS / rounds).powi(auto::NEARNESS_POWER);
-        let promise = prover.rounds_left().map_or(1.0, nearness).min(1.0) * self.narrowness;
-        let mut others = context.race.records.iter();
-        let is_ahead = others.all(|other| other.lower() < prover.lower());
+        let promise =
+            prover.rounds_left().map_or(1.0, nearness).min(1.0) * self.narrowness(prover, context);
+        let is_ahead = prover.lower() > best_other(context);
         let weight = promise.max(auto::TRICKLE) * if is_ahead { auto::JOINS_AHEAD } else { 1.0 };
         weight.max(if self.work < self.kept_until {
             self.kept_weight
@@ -99,6 +110,12 @@ impl Joins {
     }
 }
 
+/// The highest bound that another proof has reached.
+fn best_other(context: &Context) -> Cost {
+    let bounds = context.race.records.iter().map(|record| record.lower());
+    bounds.max().unwrap_or(0)
+}
+
 impl Strategy for Joins {
     fn name(&self) -> &'static str {
         "joins"
@@ -108,7 +125,7 @@ impl Strategy for Joins {
         let Some(prover) = &self.prover else {
             return self.start;
         };
-        let most = self.narrowness * auto::JOIN_SHARE_PER_NARROWNESS;
+        let most = self.narrowness(prover, context) * auto::JOIN_SHARE_PER_NARROWNESS;
         let due = (2.0 * self.work as f64 / most) as u64;
         match most < 1.0 && context.work < due {
             true => Claim::At(due),
