@@ -112,7 +112,7 @@ impl Recipe {
     }
 }
 
-static_assertions::assert_impl_all!(Network: Send, Sync);
+static_assertions::assert_impl_all!(Network: Send, Sync, std::panic::UnwindSafe, std::panic::RefUnwindSafe);
 
 impl Network {
     /// A network with no variable.

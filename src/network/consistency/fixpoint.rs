@@ -1,5 +1,7 @@
 //! The propagation loop, and what it asks of a consistency.
 
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
 use crate::cost::Cost;
 use crate::error::Result;
 use crate::memory;
@@ -16,7 +18,9 @@ const EXTENSION_ROUNDS: usize = 200;
 
 /// A way to bound and filter. It changes the network only through a [`Propagation`], which may
 /// halt at any charge. Every table is then woken again, so no list of pending work need last.
-pub(in crate::network) trait Consistency: Send + Sync {
+pub(in crate::network) trait Consistency:
+    Send + Sync + UnwindSafe + RefUnwindSafe
+{
     /// The step of a table that has been woken.
     fn revise(&mut self, net: &mut Propagation, table: usize) -> Flow;
 
