@@ -288,7 +288,8 @@ class Bench:
         return Result(text, over <= MOST_OVERRUN)
 
     def cases(self) -> Iterator[tuple[str, Callable[[], Result]]]:
-        for kind, method in product(PROPAGATED, METHODS):
+        # A node limit does not stop joins, which make no nodes.
+        for kind, method in product(PROPAGATED, (it for it in METHODS if it != "join")):
             # Enumerating tuples is exponential in the arity, by its definition.
             if not (kind.startswith("arity") and method == "pfc-mrdac-gen"):
                 root = f"solve --consistency {method} --node-limit 1"
@@ -304,7 +305,7 @@ class Bench:
             yield f"change {change} {method}", partial(self.changes, change, method)
         solves = [f"solve --consistency {method}" for method in METHODS]
         stops = [
-            *product(["parallel"], [50_000], solves[-2:], [False, True]),
+            *product(["parallel"], [50_000], solves[-3:], [False, True]),
             *product(["grid"], [100_000], solves, [False]),
             ("arity", 20_000, "solve --consistency pfc-mrdac-gen", False),
             *product(["grid"], [30_000], ["marginals"], [False, True]),
