@@ -88,14 +88,18 @@ pub const SEARCH_PER_TUPLE: u64 = 2;
 // Joins.
 
 /// They wait for this work per row that they start with, which is about that of a first pass, and at least the shortest wait.
-pub const JOIN_WORK_PER_ROW: f64 = 50.0;
-pub const SHORTEST_JOIN_WAIT: u64 = 2 * MILLISECOND;
+const JOIN_WORK_PER_ROW: f64 = 50.0;
+const SHORTEST_JOIN_WAIT: u64 = 6 * MILLISECOND;
 /// Tables with more rows than this on average are wide already, and joins seldom pay on those.
 const NARROW_ROWS: f64 = 1024.0;
 const NARROWNESS_POWER: i32 = 4;
-const LEAST_NARROWNESS: f64 = 1.0 / 200.0;
+pub const LEAST_NARROWNESS: f64 = 1.0 / 200.0;
 /// A step of the joins cannot pause, and may double their work. It waits until that would be no more of all the work than this times their narrowness.
 pub const JOIN_SHARE_PER_NARROWNESS: f64 = 4.0;
+/// Where columns have more values than this in geometric mean, a budget spans few variables. If an
+/// order then visits more tuples than that, the tables count as the widest.
+const LARGE_DOMAIN: f64 = 6.0;
+pub const HOPELESS_TUPLES: u64 = 1 << 48;
 /// Joins that have closed this part of the gap that the other proofs have left count as narrow, whatever the tables.
 pub const CLEAR_LEAD: f64 = 0.2;
 /// Within so many rounds of their forecast end, joins have a weight of 1. Further off, it falls by this power.
@@ -109,6 +113,18 @@ pub const FIRST_PLANNING: u64 = 3 * MILLISECOND;
 pub const PLANNING_PERIOD: u64 = 3;
 pub const PLANNING_ONE_IN: u64 = 8;
 pub const LAST_ROUNDS: f64 = 1.5;
+
+pub fn join_wait(rows: u64, narrowness: f64) -> u64 {
+    SHORTEST_JOIN_WAIT.max((rows as f64 * JOIN_WORK_PER_ROW / narrowness) as u64)
+}
+
+pub fn has_large_domains(problem: &Problem) -> bool {
+    let sizes = tables(problem).flat_map(Table::domain_sizes);
+    sizes
+        .map(|&size| (f64::from(size) / LARGE_DOMAIN).ln())
+        .sum::<f64>()
+        > 0.0
+}
 
 /// What the joins' weight is multiplied by, and their wait divided by, given the rows that they would start with.
 pub fn narrowness(problem: &Problem, rows: u64) -> f64 {

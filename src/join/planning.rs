@@ -38,6 +38,11 @@ impl Planner {
         }
     }
 
+    /// The tuples that the last order to be given out would visit, saturating.
+    pub fn tuples(&self) -> Option<u64> {
+        self.given
+    }
+
     /// Tries further orders for about so much work, or a first one. Returns the best, if it is worth a fresh start.
     pub fn improve(
         &mut self,

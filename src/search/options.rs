@@ -114,7 +114,7 @@ pub enum Status {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stop {
-    /// It has not: this is what an observer sees.
+    /// The search is still running. This is what an observer sees.
     Running,
     /// The answer is complete.
     Finished,

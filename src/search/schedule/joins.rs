@@ -14,6 +14,8 @@ pub struct Joins {
     start: Claim,
     /// How narrow the tables are, from 0 to 1.
     narrowness: f64,
+    /// Whether a hopeless first order would put it off.
+    has_large_domains: bool,
     planner: Planner,
     prover: Option<Prover>,
     work: u64,
@@ -30,6 +32,7 @@ impl Joins {
         Self {
             start: Claim::At(0),
             narrowness: 1.0,
+            has_large_domains: false,
             planner: Planner::within(u64::MAX),
             prover: None,
             work: 0,
@@ -43,10 +46,10 @@ impl Joins {
     pub fn new(root: &Network) -> Self {
         let rows = join::starting_rows(root.problem());
         let narrowness = auto::narrowness(root.problem(), rows);
-        let wait = rows as f64 * auto::JOIN_WORK_PER_ROW / narrowness;
         Self {
-            start: Claim::At((wait as u64).max(auto::SHORTEST_JOIN_WAIT)),
+            start: Claim::At(auto::join_wait(rows, narrowness)),
             narrowness,
+            has_large_domains: auto::has_large_domains(root.problem()),
             ..Self::at_once()
         }
     }
@@ -81,6 +84,12 @@ impl Joins {
         let work = (self.work / auto::PLANNING_ONE_IN).max(auto::FIRST_PLANNING);
         self.next_planning = work * auto::PLANNING_ONE_IN * auto::PLANNING_PERIOD;
         if let Some(order) = self.planner.improve(&subject, work, meter)? {
+            if std::mem::take(&mut self.has_large_domains)
+                && self.planner.tuples() > Some(auto::HOPELESS_TUPLES)
+            {
+                self.put_off(context);
+                return Ok(());
+            }
             // The old joins give their memory back first.
             if let Some(prover) = self.prover.take() {
                 (self.kept_weight, self.kept_until) =
@@ -90,6 +99,16 @@ impl Joins {
             self.prover = Some(Prover::new(subject, order, resources, meter)?);
         }
         Ok(())
+    }
+
+    /// Waits again, for as long as it would on the widest tables.
+    fn put_off(&mut self, context: &Context) {
+        let rows = join::starting_rows(context.root.problem());
+        *self = Self {
+            start: Claim::At(auto::join_wait(rows, auto::LEAST_NARROWNESS)),
+            narrowness: auto::LEAST_NARROWNESS,
+            ..Self::at_once()
+        };
     }
 
     fn step(&mut self, context: &Context, meter: &mut Meter) -> Flow {
@@ -137,7 +156,7 @@ impl Strategy for Joins {
         let before = context.board.clock.work();
         let stepped = unless_too_large(reporter.metered(|meter| self.step(context, meter)))?;
         self.work += context.board.clock.work() - before;
-        if stepped.is_none() || self.prover.as_ref().is_none_or(Prover::is_over) {
+        if stepped.is_none() || self.prover.as_ref().is_some_and(Prover::is_over) {
             (self.prover, self.start) = (None, Claim::Retire);
         }
         Ok(())
