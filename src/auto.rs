@@ -153,6 +153,10 @@ pub const CHEAP_SWEEP: u64 = 10 * MILLISECOND;
 pub const SWEEPS_TO_WAIT: u64 = 100;
 pub const LONGEST_WAIT: u64 = 200 * MILLISECOND;
 pub const FEWEST_SWEEPS_TO_WAIT: u64 = 4;
+/// EDAC is cheap where it is tried at all, and waits for only so many.
+pub const EDAC_SWEEPS_TO_WAIT: u64 = 10;
+/// After another stronger proof has started, it also waits for so many times that one's root, which is wasted unless its search gets a chance.
+pub const ROOTS_TO_WAIT: u64 = 6;
 /// Its root may take as much work as the search so far, or this.
 pub const LEAST_ROOT_WORK: u64 = 20 * MILLISECOND;
 

@@ -30,6 +30,7 @@ impl Proof {
         let start = match method {
             Method::Auto => Claim::At(0),
             Method::Edac if !auto::is_binary(problem) => Claim::Retire,
+            Method::Edac => Claim::At(auto::EDAC_SWEEPS_TO_WAIT * sweep),
             Method::Vac if is_promising && !auto::is_binary(problem) => Claim::At(0),
             _ => Claim::At((auto::SWEEPS_TO_WAIT * sweep).min(longest)),
         };
@@ -53,7 +54,13 @@ impl Strategy for Proof {
     fn claim(&self, context: &Context) -> Claim {
         let share =
             |rounds: &Rounds| Claim::Share(context.race.weight(rounds.number, context.board));
-        self.rounds.as_ref().map_or(self.start, share)
+        let stronger = context.race.records.iter().skip(1);
+        let roots: u64 = stronger.map(|record| record.milestones[0].work).sum();
+        let start = match self.start {
+            Claim::At(moment) => Claim::At(moment + auto::ROOTS_TO_WAIT * roots),
+            other => other,
+        };
+        self.rounds.as_ref().map_or(start, share)
     }
 
     fn advance(&mut self, context: &mut Context, slice: u64, reporter: &mut Reporter) -> Flow {
