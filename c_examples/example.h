@@ -22,4 +22,27 @@ static inline bool contains(const uint64_t *domain, uint32_t value) {
     return domain[value / 64] >> value % 64 & 1;
 }
 
+// Like realloc, for an array, but it exits if there is no room.
+static inline void *reallocate(void *items, size_t count, size_t item_size) {
+    // The extra byte keeps an empty array from looking like a failure.
+    items = count < SIZE_MAX / item_size ? realloc(items, count * item_size + 1) : NULL;
+    if (items) return items;
+    fputs("error: out of memory\n", stderr);
+    exit(2);
+}
+
+// What the reader accepted in doubt may change the answer.
+static inline void show_warnings(const wstr_problem *problem) {
+    const wstr_problem_info *info;
+    CHECK(wstr_problem_describe, problem, &info);
+    for (size_t number = 0; number < info->warning_count; number++) {
+        size_t length;
+        CHECK(wstr_problem_warning, problem, number, NULL, 0, &length);
+        char *text = reallocate(NULL, length + 1, 1);
+        CHECK(wstr_problem_warning, problem, number, text, length + 1, NULL);
+        fprintf(stderr, "warning: %s\n", text);
+        free(text);
+    }
+}
+
 #endif

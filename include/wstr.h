@@ -39,6 +39,7 @@
  *   Steering a search by a network: its work, its effort and its fractions.
  *   Changing a network's costs, and taking decisions back.
  *   Branch and bound.
+ *   Suggestions: what a host's search should decide next.
  *   Several solutions, the cheapest completion of each value, and why there is no solution.
  *   Problems read from files, and their parts.
  *   Names and costs in the terms of a problem's file.
@@ -689,6 +690,11 @@ typedef int32_t wstr_method;
 // ends short of a proof. The network itself propagates at least as under WSTR_METHOD_AUTO.
 #define WSTR_METHOD_JOIN 10
 
+// WSTR_METHOD_AUTO, with diffusion and joins beside it for as long as they gain enough on the
+// problem at hand. They remove values and find conflicts, and wstr_network_floor shows their bound.
+// This is the method for a host that follows wstr_network_suggest. A search takes it as WSTR_METHOD_AUTO.
+#define WSTR_METHOD_ADAPTIVE 11
+
 // Makes a network with no variable, a lower bound of 0 and an upper bound of WSTR_FORBIDDEN.
 //
 // Errors: WSTR_INVALID_ARGUMENT for the method or kernel.
@@ -698,7 +704,8 @@ wstr_status wstr_network_new(wstr_method method,
                              wstr_error *error);
 
 // Makes an independent copy of the present state, with no checkpoints. It may outlive
-// the original, on any thread.
+// the original, on any thread. The two go on pooling what they learn for wstr_network_suggest and
+// WSTR_METHOD_ADAPTIVE, until either has an addition or a change. That is safe on any threads.
 wstr_status wstr_network_clone(const wstr_network *network,
                                wstr_network **clone,
                                wstr_error *error);
@@ -826,8 +833,8 @@ wstr_status wstr_network_checkpoint(wstr_network *network,
                                     wstr_error *error);
 
 // Goes back to a checkpoint, across any number of levels and after a conflict too. That
-// checkpoint stays valid, and later ones become stale. The upper bound goes back too,
-// to what it was then. This allocates nothing.
+// checkpoint stays valid, and later ones become stale. The upper bound and the floor go
+// back too, to what they were then. This allocates nothing.
 //
 // Errors: WSTR_STALE_CHECKPOINT.
 wstr_status wstr_network_restore(wstr_network *network,
@@ -852,7 +859,9 @@ wstr_status wstr_network_work(const wstr_network *network, uint64_t *work, wstr_
 // Has the next propagation sweep all tables while the bound still rises, for about `work` at
 // most. That takes the place of reaching WSTR_METHOD_VAC or WSTR_METHOD_OSAC, gives most of the
 // bound for far less, and leaves tables of default 0 asleep. Call it after the last addition, or
-// again later to gain more. Under the other methods it does nothing.
+// again later to gain more. Under WSTR_METHOD_ADAPTIVE, the next propagation diffuses and joins
+// as if you had searched for that long, and starts no step of the joins once they have spent as
+// much. Under the other methods it does nothing.
 wstr_status wstr_network_set_effort(wstr_network *network, uint64_t work, wstr_error *error);
 
 // Points `costs` at a variable's unary costs with their fractions, for choosing between values that
@@ -1076,6 +1085,79 @@ void wstr_search_clear_cancel(const wstr_search *search);
 
 // Frees a search that is not running.
 void wstr_search_free(wstr_search *search);
+
+// ------------------------------------------------------------------------------------------------
+// Suggestions: what a host's search should decide next.
+// ------------------------------------------------------------------------------------------------
+
+// A value that a variable has lost.
+typedef struct wstr_removed_value {
+    // The variable.
+    uint32_t variable;
+    // The value.
+    uint32_t value;
+} wstr_removed_value;
+
+// Stands for no variable.
+#define WSTR_NO_VARIABLE UINT32_MAX
+
+// Suggests what to decide next, after a propagation that has found no conflict. There are two
+// choices, and the two sides of each leave nothing out. So you stay right whichever you follow.
+//
+// `ceiling` gets WSTR_FORBIDDEN, or a cost above the floor and below the upper bound. Search first
+// under wstr_network_tighten with that cost, and then under wstr_network_raise_floor. A tight
+// ceiling drops most rows at once, but the first solution may come late. Pass NULL to do without.
+//
+// With no ceiling, search first under wstr_network_assign with `variable` and `value`, and then
+// under wstr_network_remove. `variable` gets WSTR_NO_VARIABLE only when every variable is fixed.
+//
+// Suggestions work under every method, and best under WSTR_METHOD_ADAPTIVE. They learn from the
+// network's conflicts, and from those of yours that refute a suggested value, until the next
+// addition or change. On one thread they are repeatable.
+//
+// Errors: WSTR_INVALID_ARGUMENT during a conflict.
+wstr_status wstr_network_suggest(wstr_network *network,
+                                 uint32_t *variable,
+                                 uint32_t *value,
+                                 wstr_cost *ceiling,
+                                 wstr_error *error);
+
+// Rules out the assignments that cost less than `floor`: the other side of wstr_network_tighten.
+// Propagation finds a conflict once the floor reaches the upper bound, or at such an assignment.
+// A restore takes the floor back, and so does an addition or a change. A wstr_search pays it no heed.
+//
+// Errors: WSTR_NEGATIVE_COST.
+wstr_status wstr_network_raise_floor(wstr_network *network,
+                                     wstr_cost floor,
+                                     wstr_error *error);
+
+// Writes the highest cost that no solution within the decisions is known to be below: the lower
+// bound, what wstr_network_raise_floor was given, or what diffusion and joins have proved under
+// WSTR_METHOD_ADAPTIVE. Unary costs cannot be added to it.
+wstr_status wstr_network_floor(const wstr_network *network, wstr_cost *floor, wstr_error *error);
+
+// Points `removals` at the values that have gone since a checkpoint, by your decisions or by
+// propagation, and writes their number. Each is there once, by variable and value. The time that
+// this takes follows the changes, not the variables. The array lasts until the next call of this
+// function on the network, or until the network is freed.
+//
+// Errors: WSTR_STALE_CHECKPOINT.
+wstr_status wstr_network_removals_since(wstr_network *network,
+                                        wstr_checkpoint checkpoint,
+                                        const wstr_removed_value **removals,
+                                        size_t *count,
+                                        wstr_error *error);
+
+// Holds the diffusion and the joins of WSTR_METHOD_ADAPTIVE to a search's time limit, memory limit
+// and threads, as they are now, and to wstr_search_cancel on it. The search need never run, and may
+// be freed. The time counts from this call. Past it, or while the search is cancelled, propagation
+// goes on as under WSTR_METHOD_AUTO. Later clones inherit the limits, and share the memory.
+//
+// Without this call there is one thread, 2 GiB and no time limit, and a propagation that joins may
+// take seconds. Joins that have begun keep the memory and threads that they had.
+wstr_status wstr_network_set_limits(wstr_network *network,
+                                    const wstr_search *search,
+                                    wstr_error *error);
 
 // ------------------------------------------------------------------------------------------------
 // Several solutions, the cheapest completion of each value, and why there is no solution.

@@ -135,6 +135,8 @@ pub fn narrowness(problem: &Problem, rows: u64) -> f64 {
 
 // Sharing the time. The leading proof has a weight of 1.
 
+/// The work of a node, besides its propagation.
+pub const NODE_WORK: u64 = 1000;
 /// A turn is one in so many of the work that its strategy's share has come to, and no shorter than this.
 pub const TURNS_PER_SHARE: f64 = 12.0;
 pub const SHORTEST_TURN: u64 = MILLISECOND;
@@ -188,6 +190,31 @@ pub const FEWEST_ROUNDS: f64 = 0.3;
 pub const DISCOUNT_POWER: i32 = 8;
 /// A wide table of default 0 has few live rows, but is far from decided. Its weight starts lower by this.
 pub const DROWSY_DISCOUNT: f64 = 0.99;
+
+// The method `adaptive`, and suggestions.
+
+/// A host cannot leave a round half way, and has no solution to aim at. So a step is at most this part
+/// of a typical table's dearest cost, or that part of the way that the ceilings have come.
+pub const STEP_PER_TYPICAL_COST: f64 = 0.5;
+pub const STEP_PER_WAY: f64 = 1.0 / 8.0;
+/// It is at least this part of that limit, which is doubled after a long round that grew by less than that factor.
+pub const SHORTEST_STEP: f64 = 1.0 / 256.0;
+pub const CRAWLING_GROWTH: f64 = 2.0;
+/// Diffusion runs where its bound at the root closes one part in so many of the gap.
+pub const DIFFUSION_ONE_IN: f64 = 16.0;
+/// Its root may take so much work, and that of so many sweeps.
+pub const HOSTED_ROOT_WORK: u64 = 100 * MILLISECOND;
+pub const HOSTED_ROOT_SWEEPS: u64 = 10;
+/// Joins that claim this weight go on without the host, which would only search what they are about to settle.
+pub const SOLE_WEIGHT: f64 = 4.0;
+/// Joins below the root get one part in so many of the memory, if the tables are at least this narrow.
+pub const LOCAL_MEMORY_ONE_IN: usize = 4;
+pub const LOCAL_NARROWNESS: f64 = 0.25;
+/// They are given up when their end is more rounds off than this.
+pub const LOCAL_ROUNDS: f64 = 4.0;
+/// Their weight changes by this factor with each that ends in time or does not, between a trickle and the most.
+pub const LOCAL_CHANGE: f64 = 2.0;
+pub const LOCAL_MOST_WEIGHT: f64 = 4.0;
 
 // Large neighbourhood search.
 

@@ -6,6 +6,7 @@
 //! | give each tuple of some variables a cost | [`Table`] |
 //! | propagate a table in a solver that has its own domains, unary costs and search | [`Propagator`] |
 //! | propagate many tables together, under a search of your own | [`Network`] |
+//! | be told what that search should decide next | [`Network::suggest`] |
 //! | find the optimum | [`Problem`] and [`solve`] |
 //! | list the best solutions, price each value, or learn why there is no solution | [`enumerate`], [`marginals`], [`explain`] |
 //! | read and write files, or build a problem with names | the module `format`, with the feature `formats` |
@@ -46,13 +47,18 @@ mod auto;
 
 mod network;
 
+mod tactics;
+
 mod search;
+
+mod guide;
 
 mod ffi;
 
 pub use cost::{Cost, FORBIDDEN};
 pub use error::{Error, ErrorKind, Result};
-pub use network::{Decision, Method, Network};
+pub use guide::Suggestion;
+pub use network::{Decision, Method, Network, RemovedValue};
 pub use problem::{Constraint, Problem, Variable};
 pub use propagator::{Batch, Counters, Kernel, Propagator, Removal, Transfer, View};
 pub use search::{

@@ -4,7 +4,7 @@
 //! clock, so a run on one thread is repeatable. A loop whose length the input decides calls
 //! [`Meter::charge`], and passes its `Result` up with `?`. It cannot count without being stopped.
 
-use crate::error::Error;
+use crate::error::{Error, ErrorKind};
 
 /// A millisecond of work.
 pub(crate) const MILLISECOND: u64 = 1_000_000;
@@ -33,6 +33,14 @@ impl From<Error> for Halt {
 }
 
 pub(crate) type Flow<T = ()> = Result<T, Halt>;
+
+/// The result of an attempt, or `None` if it passed the memory limit or the memory that there is.
+pub(crate) fn unless_too_large<T>(attempt: Flow<T>) -> Flow<Option<T>> {
+    match attempt {
+        Err(Halt::Failed(error)) if error.kind() == ErrorKind::OutOfMemory => Ok(None),
+        _ => attempt.map(Some),
+    }
+}
 
 /// Counts the work of one thread, and looks at the interrupt as it goes.
 pub(crate) struct Meter<'a> {

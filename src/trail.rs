@@ -91,6 +91,11 @@ impl<T: Copy> Trailed<T> {
         self.undo[position..].iter().map(|entry| entry.0 as usize)
     }
 
+    /// Those entries, each with what it held before it was set, oldest first.
+    pub fn past_since(&self, position: usize) -> &[(u32, T)] {
+        &self.undo[position..]
+    }
+
     /// Forgets the past, and stops recording.
     pub fn commit(&mut self) {
         self.recording = false;
@@ -272,6 +277,11 @@ impl<Mark: Copy> Checkpoints<Mark> {
                 checkpoint.0
             ),
         }
+    }
+
+    /// Those that can still be restored, oldest first.
+    pub fn all(&self) -> impl DoubleEndedIterator<Item = Checkpoint> + ExactSizeIterator {
+        self.stack.iter().map(|entry| entry.0)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -18,20 +18,6 @@ static Solver *load(const wstr_problem *problem) {
     return solver;
 }
 
-// What the reader accepted in doubt may change the answer.
-static void show_warnings(const wstr_problem *problem) {
-    const wstr_problem_info *info;
-    CHECK(wstr_problem_describe, problem, &info);
-    for (size_t number = 0; number < info->warning_count; number++) {
-        size_t length;
-        CHECK(wstr_problem_warning, problem, number, NULL, 0, &length);
-        char *text = reallocate(NULL, length + 1, 1);
-        CHECK(wstr_problem_warning, problem, number, text, length + 1, NULL);
-        fprintf(stderr, "warning: %s\n", text);
-        free(text);
-    }
-}
-
 static void solve_file(const char *path) {
     wstr_problem *problem;
     CHECK(wstr_problem_read, path, WSTR_FORMAT_AUTO, &problem);

@@ -86,7 +86,6 @@ typedef struct {
 // state.c: the model and the trail.
 
 // Like realloc for an array, and exits when memory runs out.
-void *reallocate(void *items, size_t count, size_t item_size);
 Solver *solver_new(const uint32_t *sizes, size_t variable_count, wstr_cost constant,
                    wstr_cost upper_bound);
 // The variables of a scope must differ.

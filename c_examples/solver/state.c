@@ -3,14 +3,6 @@
 
 #include "solver.h"
 
-void *reallocate(void *items, size_t count, size_t item_size) {
-    // The extra byte keeps an empty array from looking like a failure.
-    items = count < SIZE_MAX / item_size ? realloc(items, count * item_size + 1) : NULL;
-    if (items) return items;
-    fputs("error: out of memory\n", stderr);
-    exit(2);
-}
-
 static void *zeroed(size_t count, size_t item_size) {
     return memset(reallocate(NULL, count, item_size), 0, count * item_size);
 }

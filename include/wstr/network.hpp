@@ -9,6 +9,20 @@
 
 namespace wstr {
 
+class Search;
+
+using RemovedValue = wstr_removed_value;
+
+// What to decide next: see wstr_network_suggest.
+struct Suggestion {
+    // With no variable left to branch on, the network is at a solution.
+    bool has_variable() const { return variable != WSTR_NO_VARIABLE; }
+    bool has_ceiling() const { return ceiling != WSTR_FORBIDDEN; }
+
+    uint32_t variable, value;
+    Cost ceiling;
+};
+
 // Variables, unary costs, bounds and tables, propagated together.
 class Network : public detail::Owner<wstr_network, wstr_network_free> {
 public:
@@ -93,6 +107,21 @@ public:
         const Cost parts = detail::fetch<Cost>(wstr_network_fine_costs, get(), variable, &costs);
         return {costs, parts};
     }
+
+    Suggestion suggest() {
+        Suggestion next{};
+        detail::call(wstr_network_suggest, get(), &next.variable, &next.value, &next.ceiling);
+        return next;
+    }
+    void raise_floor(Cost floor) { detail::call(wstr_network_raise_floor, get(), floor); }
+    Cost floor() const { return detail::fetch<Cost>(wstr_network_floor, get()); }
+    // It lasts until the next call of this.
+    Span<RemovedValue> removals_since(Checkpoint mark) {
+        const RemovedValue *first = nullptr;
+        const size_t count = detail::fetch<size_t>(wstr_network_removals_since, get(), mark, &first);
+        return {first, count};
+    }
+    inline void set_limits(const Search &search);
 
     Checkpoint checkpoint() { return detail::fetch<Checkpoint>(wstr_network_checkpoint, get()); }
     void restore(Checkpoint mark) { detail::call(wstr_network_restore, get(), mark); }

@@ -158,6 +158,10 @@ private:
     Callback on_progress_;
 };
 
+inline void Network::set_limits(const Search &search) {
+    detail::call(wstr_network_set_limits, get(), search.get());
+}
+
 } // namespace wstr
 
 #endif

@@ -31,6 +31,8 @@ mod changes;
 
 mod search;
 
+mod advice;
+
 mod questions;
 
 mod text;

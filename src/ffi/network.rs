@@ -7,7 +7,7 @@ use super::status::{wstr_error, wstr_status};
 use super::table::wstr_table;
 use super::types::{kernel_from, wstr_checkpoint, wstr_column, wstr_cost, wstr_kernel};
 use crate::error::{Result, fail};
-use crate::network::{Method, Network};
+use crate::network::{Method, Network, RemovedValue};
 use crate::trail::Checkpoint;
 
 /// Variables, unary costs, bounds and tables, propagated together: for hosts with no
@@ -16,7 +16,11 @@ use crate::trail::Checkpoint;
 /// Each wstr_network_add function also commits, and ends the pointers that
 /// wstr_network_variable and wstr_network_domain_sizes gave. If one runs out of memory,
 /// the network may accept nothing more but wstr_network_free.
-pub struct wstr_network(pub(super) Guarded<Network>);
+pub struct wstr_network(
+    pub(super) Guarded<Network>,
+    // The last list of removals.
+    pub(super) Guarded<Vec<RemovedValue>>,
+);
 
 /// The consistency or bound that a network maintains.
 pub type wstr_method = i32;
@@ -46,6 +50,10 @@ pub const WSTR_METHOD_OSAC: wstr_method = 9;
 /// A search joins the tables into wide ones, within its memory limit, and branches only if that
 /// ends short of a proof. The network itself propagates at least as under WSTR_METHOD_AUTO.
 pub const WSTR_METHOD_JOIN: wstr_method = 10;
+/// WSTR_METHOD_AUTO, with diffusion and joins beside it for as long as they gain enough on the
+/// problem at hand. They remove values and find conflicts, and wstr_network_floor shows their bound.
+/// This is the method for a host that follows wstr_network_suggest. A search takes it as WSTR_METHOD_AUTO.
+pub const WSTR_METHOD_ADAPTIVE: wstr_method = 11;
 
 /// Stands for no constraint.
 pub const WSTR_NO_CONSTRAINT: u32 = u32::MAX;
@@ -63,13 +71,14 @@ pub(super) fn method_from(method: wstr_method) -> Result<Method> {
         WSTR_METHOD_VAC => Ok(Method::Vac),
         WSTR_METHOD_OSAC => Ok(Method::Osac),
         WSTR_METHOD_JOIN => Ok(Method::Join),
+        WSTR_METHOD_ADAPTIVE => Ok(Method::Adaptive),
         _ => fail!(InvalidArgument, "there is no method {method}"),
     }
 }
 
 impl From<Network> for wstr_network {
     fn from(network: Network) -> Self {
-        Self(Guarded::new(network))
+        Self(Guarded::new(network), Guarded::new(Vec::new()))
     }
 }
 
@@ -93,7 +102,8 @@ pub unsafe extern "C" fn wstr_network_new(
 }
 
 /// Makes an independent copy of the present state, with no checkpoints. It may outlive
-/// the original, on any thread.
+/// the original, on any thread. The two go on pooling what they learn for wstr_network_suggest and
+/// WSTR_METHOD_ADAPTIVE, until either has an addition or a change. That is safe on any threads.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_network_clone(
     network: *const wstr_network,
@@ -429,8 +439,8 @@ pub unsafe extern "C" fn wstr_network_checkpoint(
 }
 
 /// Goes back to a checkpoint, across any number of levels and after a conflict too. That
-/// checkpoint stays valid, and later ones become stale. The upper bound goes back too,
-/// to what it was then. This allocates nothing.
+/// checkpoint stays valid, and later ones become stale. The upper bound and the floor go
+/// back too, to what they were then. This allocates nothing.
 ///
 /// Errors: WSTR_STALE_CHECKPOINT.
 #[unsafe(no_mangle)]

@@ -20,7 +20,7 @@ use crate::{cost, memory};
 pub struct wstr_search {
     // Outside the guarded part, since other threads reach it during a run.
     cancel: Cancel,
-    inner: Guarded<Inner>,
+    pub(super) inner: Guarded<Inner>,
 }
 
 pub(super) struct Inner {

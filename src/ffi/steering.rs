@@ -4,7 +4,6 @@ use super::boundary::{Output, guard, input};
 use super::network::wstr_network;
 use super::status::{wstr_error, wstr_status};
 use super::types::wstr_cost;
-use crate::network::Effort;
 
 /// Writes the work that propagation has taken so far. A unit is roughly a nanosecond, but it is
 /// counted from calls and rows, so a host that steers by it stays repeatable. A restore does
@@ -27,7 +26,9 @@ pub unsafe extern "C" fn wstr_network_work(
 /// Has the next propagation sweep all tables while the bound still rises, for about `work` at
 /// most. That takes the place of reaching WSTR_METHOD_VAC or WSTR_METHOD_OSAC, gives most of the
 /// bound for far less, and leaves tables of default 0 asleep. Call it after the last addition, or
-/// again later to gain more. Under the other methods it does nothing.
+/// again later to gain more. Under WSTR_METHOD_ADAPTIVE, the next propagation diffuses and joins
+/// as if you had searched for that long, and starts no step of the joins once they have spent as
+/// much. Under the other methods it does nothing.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn wstr_network_set_effort(
     network: *mut wstr_network,
@@ -37,10 +38,7 @@ pub unsafe extern "C" fn wstr_network_set_effort(
     // SAFETY: the caller keeps the header's rules for each pointer and handle.
     unsafe {
         guard(error, || {
-            input(network, "network")?.0.change(|network| {
-                network.set_root_effort(Effort::while_it_gains(work));
-                Ok(())
-            })
+            (input(network, "network")?.0).change(|network| network.set_effort(work))
         })
     }
 }

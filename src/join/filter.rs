@@ -18,10 +18,12 @@ pub(super) struct Totals {
     pub least: Lane,
 }
 
+/// `strike` is given a join's number and a copy of its costs, and may make some [`DEAD`].
 pub(super) fn totals(
     graph: &Graph,
     joins: &[Relation],
     bounds: &Bounds,
+    strike: &(dyn Fn(usize, &mut [Lane]) + Sync),
     crew: &mut Crew,
     meter: &mut Meter,
 ) -> Flow<Totals> {
@@ -32,6 +34,7 @@ pub(super) fn totals(
     let with_children = |join: usize, meter: &mut Meter| -> Flow<Buffer<Lane>> {
         let mut totals = joins[join].costs.try_clone()?;
         meter.charge(200 + 3 * totals.len() as u64)?;
+        strike(join, &mut totals);
         for link in graph.tree_links(join, LATER) {
             meter.charge(100 + 2 * totals.len() as u64)?;
             let groups = &graph.links[link].groups[LATER];

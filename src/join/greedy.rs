@@ -6,20 +6,21 @@ use crate::meter::{Flow, Meter};
 
 /// From the last variable to the first, the value that is cheapest in the joins of its bucket, given the later ones.
 /// There is none if that meets a dead end. With one join per bucket it never does, and no assignment is cheaper.
+/// Each join comes with the costs by which its rows are compared.
 pub(super) fn greedy<'a>(
     variables: usize,
-    joins: impl Iterator<Item = &'a Relation>,
+    joins: impl Iterator<Item = (&'a Relation, &'a [Lane])>,
     meter: &mut Meter,
 ) -> Flow<Option<Vec<u32>>> {
     let mut buckets = memory::collect((0..variables).map(|_| Vec::new()))?;
-    for join in joins {
-        buckets[join.scope.fields()[0].rank as usize].try_push(join)?;
+    for (join, costs) in joins {
+        buckets[join.scope.fields()[0].rank as usize].try_push((join, costs))?;
     }
     let (mut values, mut totals, mut own) = (memory::filled(0, variables)?, Vec::new(), Vec::new());
     for (rank, bucket) in buckets.iter().enumerate().rev() {
         totals.clear();
-        for join in bucket {
-            costs_given(join, &values, &mut own, meter)?;
+        for (join, costs) in bucket {
+            costs_given(join, costs, &values, &mut own, meter)?;
             totals.try_grow(own.len(), 0)?;
             for (total, &cost) in totals.iter_mut().zip(&own) {
                 *total = relation::sum(*total, cost, DEAD);
@@ -34,7 +35,13 @@ pub(super) fn greedy<'a>(
 }
 
 /// What a join asks for each value of its first variable, given `values` for the others.
-fn costs_given(join: &Relation, values: &[u32], costs: &mut Vec<Lane>, meter: &mut Meter) -> Flow {
+fn costs_given(
+    join: &Relation,
+    row_costs: &[Lane],
+    values: &[u32],
+    costs: &mut Vec<Lane>,
+    meter: &mut Meter,
+) -> Flow {
     let (first, mut key) = (
         join.scope.fields()[0],
         memory::filled(0, join.scope.words())?,
@@ -51,7 +58,7 @@ fn costs_given(join: &Relation, values: &[u32], costs: &mut Vec<Lane>, meter: &m
             if word >> first.bits == key[0] >> first.bits
                 && (1..key.len()).all(|it| join.plane(it)[row] == key[it])
             {
-                costs[first.read(word) as usize] = join.costs[row];
+                costs[first.read(word) as usize] = row_costs[row];
             }
         }
     }

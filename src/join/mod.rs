@@ -4,6 +4,7 @@
 //! joins (`diffusion`), and the rows whose least total reaches the ceiling are dropped (`filter`). The joins
 //! are then sparser, so they can be joined further (`prover`). Once no bucket is split, the bound is the optimum.
 //! The questions need every solution, so their joins are exact from the start (`descent`, `tree`).
+//! Exact joins under a tight ceiling also propagate a host's decisions (`junction`).
 
 mod algebra;
 mod buckets;
@@ -14,10 +15,10 @@ mod diffusion;
 mod encoding;
 mod exceptions;
 mod filter;
-
 mod graph;
 mod greedy;
 mod index;
+mod junction;
 mod numbering;
 mod planning;
 mod prover;
@@ -31,8 +32,9 @@ mod tests;
 mod tree;
 
 pub(crate) use crew::Resources;
+pub(crate) use junction::Junction;
 pub(crate) use planning::Planner;
-pub(crate) use prover::Prover;
+pub(crate) use prover::{Found, Prover};
 pub(crate) use reader::starting_rows;
 pub(crate) use subject::Subject;
 pub(crate) use tree::Tree;

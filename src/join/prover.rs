@@ -1,15 +1,18 @@
 //! Closes the gap in rounds: join, diffuse, drop, and again with a larger budget.
 
+use std::sync::Arc;
+
 use super::crew::{Crew, Resources};
 use super::encoding::Encoding;
 use super::graph::{Edge, Graph};
+use super::junction::Junction;
 use super::reader::{Defaults, Encoded};
 use super::relation::Lane;
 use super::relaxation::{Assignment, Relaxation, Yield};
 use super::subject::Subject;
 use crate::cost::Cost;
 use crate::error::fail;
-use crate::memory::Grow;
+use crate::memory::{self, Grow};
 use crate::meter::{Flow, Halt, Meter};
 use crate::problem::{Problem, Variable};
 use crate::table::Value;
@@ -38,6 +41,8 @@ pub(crate) struct Prover {
     encoding: Encoding,
     /// Whether every table takes part.
     is_whole: bool,
+    /// Whether it must keep every solution below the upper bound. It then makes no beam and no trial.
+    pub keeps_all: bool,
     /// Under the true upper bound.
     main: Relaxation,
     /// Under a lower ceiling. What it drops says nothing about dearer solutions.
@@ -108,6 +113,7 @@ impl Prover {
             rounds: Vec::new(),
             encoding,
             is_whole,
+            keeps_all: false,
             main,
             trial: None,
             crew,
@@ -135,6 +141,17 @@ impl Prover {
             / (last.lower - first.lower) as f64;
         let by_splits = last.splits as f64 / first.splits.saturating_sub(last.splits) as f64;
         Some(by_gap.min(by_splits) * (recent.len() - 1) as f64)
+    }
+
+    /// Its joins, if they are exact.
+    pub fn into_junction(self, meter: &mut Meter) -> Flow<Option<Junction>> {
+        if !self.main.is_exact() {
+            return Ok(None);
+        }
+        drop(self.trial);
+        let joins = self.main.settled.into_iter().filter_map(Arc::into_inner);
+        let (joins, bounds) = (memory::collect(joins)?, self.main.bounds);
+        Junction::new(self.encoding, joins, bounds, self.crew, meter).map(Some)
     }
 
     #[cfg(test)]
@@ -230,7 +247,8 @@ impl Prover {
                 self.lower = self.lower.max(relaxation.weigh(&graph, crew, meter)?);
                 drop(graph);
                 relaxation.drop_rows(crew, meter)?;
-                self.next = match relaxation.rows() * GROWTH <= rows || self.trial.is_some() {
+                let has_shrunk = relaxation.rows() * GROWTH <= rows;
+                self.next = match has_shrunk || self.trial.is_some() || self.keeps_all {
                     true => Step::Choose { rows },
                     false => Step::Beam,
                 };
@@ -268,7 +286,7 @@ impl Prover {
                 trial.cuts += 1;
                 self.next = Step::Join;
             }
-            None if is_useful => {
+            None if is_useful && !self.keeps_all => {
                 let relaxation = self.main.under(ceiling, meter)?;
                 self.trial = Some(Trial {
                     relaxation,

@@ -105,6 +105,10 @@ impl Relation {
         self.costs.len()
     }
 
+    pub fn with_costs(&self) -> (&Self, &[Lane]) {
+        (self, &self.costs)
+    }
+
     /// The variable in whose bucket it belongs, unless its scope is empty.
     pub fn first(&self) -> Option<Rank> {
         self.scope.fields().first().map(|field| field.rank)

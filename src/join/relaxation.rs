@@ -143,7 +143,7 @@ impl Relaxation {
         meter: &mut Meter,
     ) -> Flow<Option<Assignment>> {
         let joins = self.settled.iter().map(Arc::as_ref).chain(joins);
-        let values = greedy(self.parents.len(), joins, meter)?;
+        let values = greedy(self.parents.len(), joins.map(Relation::with_costs), meter)?;
         Ok(values.map(|values| Assignment { values, cost }))
     }
 
@@ -177,7 +177,7 @@ impl Relaxation {
 
     /// Takes each row's least total. Returns the least cost of the relaxation.
     pub fn weigh(&mut self, graph: &Graph, crew: &mut Crew, meter: &mut Meter) -> Flow<Lane> {
-        let totals = filter::totals(graph, &self.open, &self.bounds, crew, meter)?;
+        let totals = filter::totals(graph, &self.open, &self.bounds, &|_, _| {}, crew, meter)?;
         self.totals = totals.rows;
         Ok(totals.least)
     }

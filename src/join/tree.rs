@@ -125,7 +125,11 @@ impl Tree {
 
     /// A solution of that cost.
     pub fn best(&self, meter: &mut Meter) -> Flow<Vec<Value>> {
-        let codes = super::greedy::greedy(self.joins.len(), self.joins.iter(), meter)?;
+        let codes = super::greedy::greedy(
+            self.joins.len(),
+            self.joins.iter().map(Relation::with_costs),
+            meter,
+        )?;
         Ok(self.encoding.values(&codes.unwrap_or_default())?)
     }
 
@@ -139,6 +143,7 @@ impl Tree {
             &self.graph,
             &self.joins,
             &self.bounds,
+            &|_, _| {},
             &mut self.crew,
             meter,
         )?;

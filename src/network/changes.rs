@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::handle::Network;
+use super::handle::{Floors, Network};
 use super::scale;
 use super::store::{Health, Store};
 use super::structure::Structure;
@@ -127,7 +127,7 @@ impl Network {
         let added = addition(&mut structure.problem)?;
         let rise = structure.problem.constant() - constant;
         let indexed = structure.catch_up();
-        self.commit();
+        self.forget();
         let scalars = &mut self.store.scalars;
         scalars.c0 = cost::add(scalars.c0, cost::scaled(rise, scalars.scale));
         (scalars.wake_all, scalars.is_fresh) = (true, true);
@@ -157,7 +157,7 @@ impl Network {
         &mut self,
         mend: impl FnOnce(&mut Store, &Structure) -> Result<()>,
     ) -> Result<()> {
-        self.commit();
+        self.forget();
         self.agenda.clear();
         let is_untouched = !self.has_propagated && self.check_sound().is_ok();
         let built = match is_untouched && self.has_fitting_scale() {
@@ -165,6 +165,13 @@ impl Network {
             false => self.start_again(),
         };
         self.tear_unless(built)
+    }
+
+    /// Commits, and drops what was known of the problem as it was.
+    fn forget(&mut self) {
+        self.tell_adviser(|adviser, _| adviser.forget());
+        self.floors = Floors::default();
+        self.commit();
     }
 
     /// Goes back to the original costs, and makes the decisions again.

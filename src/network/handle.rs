@@ -1,5 +1,7 @@
 //! The public network: how it is made, decided on, propagated and read.
 
+use std::any::Any;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 use super::agenda::Agenda;
@@ -16,7 +18,7 @@ use crate::meter::{Flow, Halt, Interrupt, Meter};
 use crate::problem::{Problem, Variable};
 use crate::propagator::{Kernel, MAX_MATRIX_GAP, Setup};
 use crate::table::Value;
-use crate::trail::Checkpoints;
+use crate::trail::{Checkpoint, Checkpoints};
 use crate::{domain, memory};
 
 /// A decision: `variable = value`, or its refutation.
@@ -56,6 +58,8 @@ pub struct Network {
     pub(super) consistency: Box<dyn Consistency>,
     pub(super) checkpoints: Checkpoints<Mark>,
     pub(super) recipe: Recipe,
+    pub(crate) floors: Floors,
+    pub(crate) adviser: Option<Box<dyn Adviser>>,
     pub(super) work: u64,
     /// Whether anything but decisions may have changed the store.
     pub(super) has_propagated: bool,
@@ -68,6 +72,33 @@ pub struct Network {
 pub(super) struct Mark {
     pub store: store::Mark,
     pub consistency: usize,
+    pub floors: Floors,
+}
+
+/// Costs that no solution is below, but to which the unary costs cannot be added.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Floors {
+    /// The host has ruled out all that costs less.
+    pub given: Cost,
+    /// An adviser has found that nothing does.
+    pub proved: Cost,
+}
+
+/// What works beside a hosted network, and must go back when it does.
+pub(crate) trait Adviser: Any + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// The network has just given a checkpoint.
+    fn mark(&mut self, network: &Network);
+
+    /// It is about to go back to this valid checkpoint. Nothing may be allocated.
+    fn rewind(&mut self, network: &Network, checkpoint: Checkpoint);
+
+    fn commit(&mut self);
+
+    /// Its problem has had an addition or a change.
+    fn forget(&mut self);
+
+    /// One for a copy of the network.
+    fn try_clone(&self) -> Result<Box<dyn Adviser>>;
 }
 
 /// How a network was asked for.
@@ -112,7 +143,7 @@ impl Recipe {
     }
 }
 
-static_assertions::assert_impl_all!(Network: Send, Sync, std::panic::UnwindSafe, std::panic::RefUnwindSafe);
+static_assertions::assert_impl_all!(Network: Send, Sync, UnwindSafe, RefUnwindSafe);
 
 impl Network {
     /// A network with no variable.
@@ -159,6 +190,8 @@ impl Network {
             consistency: consistency::new(recipe.method, recipe.is_hosted)?,
             checkpoints: Checkpoints::new(),
             recipe,
+            floors: Floors::default(),
+            adviser: None,
             work: 0,
             has_propagated: false,
             is_torn: false,
@@ -270,12 +303,7 @@ impl Network {
         Ok(())
     }
 
-    /// Propagates to a fixpoint. Returns false on a conflict.
-    pub fn propagate(&mut self) -> Result<bool> {
-        is_sound(self.propagate_until(&mut || false))
-    }
-
-    /// The same, unless it is interrupted. The next one then goes on from there.
+    /// Propagates to a fixpoint, unless it is interrupted. The next one then goes on from there.
     #[inline]
     pub(crate) fn propagate_until(&mut self, interrupt: Interrupt) -> Flow {
         self.has_propagated = true;
@@ -287,11 +315,23 @@ impl Network {
     }
 
     /// Keeps the values whose bits are in `mask(word)`, given each word's number.
-    pub(super) fn restrict(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
+    pub(crate) fn restrict(&mut self, variable: usize, mask: impl Fn(usize) -> u64) -> Result<()> {
         if self.store.scalars.health == Health::Sound {
             self.store.scalars.culprit = None;
         }
         is_sound(self.operate(&mut || false, |net, _| net.mask(variable, mask))).map(drop)
+    }
+
+    /// Ends in a conflict that was found outside, perhaps by a constraint.
+    pub(crate) fn fail(&mut self, culprit: Option<usize>) {
+        self.checkpoints.touch();
+        self.has_propagated = true;
+        let scalars = &mut self.store.scalars;
+        (scalars.health, scalars.culprit) = (Health::Conflict, culprit.map(|it| it as u32));
+    }
+
+    pub(crate) fn is_in_conflict(&self) -> bool {
+        self.store.scalars.health == Health::Conflict
     }
 
     /// Runs an operation, and records a conflict or failure so that it lasts until a restore.
@@ -380,7 +420,7 @@ impl Network {
 }
 
 /// Whether an operation that nothing interrupts has ended with no conflict.
-fn is_sound(flow: Flow) -> Result<bool> {
+pub(crate) fn is_sound(flow: Flow) -> Result<bool> {
     match flow {
         Err(Halt::Failed(error)) => Err(error),
         flow => Ok(flow.is_ok()),

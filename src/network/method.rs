@@ -32,6 +32,9 @@ pub enum Method {
     Osac,
     /// A search joins the tables into wide ones, and branches only if that ends short of a proof. A network propagates at least as under `Auto`.
     Join,
+    /// `Auto`, with diffusion and joins beside it for as long as they gain enough on the problem at hand.
+    /// This is the method for a host that follows [suggestions](crate::Network::suggest). A search takes it as `Auto`.
+    Adaptive,
 }
 
 impl Method {
@@ -48,6 +51,7 @@ impl Method {
         Self::Vac,
         Self::Osac,
         Self::Join,
+        Self::Adaptive,
     ];
 
     /// The name that `parse` and the tool accept.
@@ -64,11 +68,17 @@ impl Method {
             Self::Vac => "vac",
             Self::Osac => "osac",
             Self::Join => "join",
+            Self::Adaptive => "adaptive",
         }
     }
 
+    /// Whether it leaves the choice of propagation and strategies to the library.
+    pub(crate) fn is_automatic(self) -> bool {
+        matches!(self, Self::Auto | Self::Join | Self::Adaptive)
+    }
+
     /// Whether it moves fractions of the user's unit of cost.
-    pub(super) fn moves_fractions(self) -> bool {
+    pub(crate) fn moves_fractions(self) -> bool {
         matches!(self, Self::Vac | Self::Osac)
     }
 }

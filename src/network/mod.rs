@@ -28,6 +28,8 @@ mod variables;
 
 #[allow(unused_imports, reason = "the terms of `Network::propagate_until`")]
 pub(crate) use crate::meter::{Halt, Interrupt};
+pub(crate) use handle::{Adviser, is_sound};
 pub use handle::{Decision, Network};
+pub use history::RemovedValue;
 pub(crate) use method::Effort;
 pub use method::Method;

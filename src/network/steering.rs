@@ -1,6 +1,8 @@
 //! What a search reads from a network to choose its next step, and the effort that it may set.
 
-use super::handle::Network;
+use std::ops::Range;
+
+use super::handle::{Decision, Floors, Network};
 use super::method::Effort;
 use crate::cost::{Cost, Sum};
 use crate::domain;
@@ -20,6 +22,49 @@ impl Network {
         let prices = self.store.variables.prices(variable);
         let values = domain::values(self.store.variables.domain(variable));
         values.map(|value| (value, prices[value as usize].into()))
+    }
+
+    /// The words of all domains, one variable after the other.
+    pub(crate) fn domain_words(&self) -> &[u64] {
+        self.store.variables.words()
+    }
+
+    /// Where a variable's domain lies among those.
+    pub(crate) fn word_range(&self, variable: usize) -> Range<usize> {
+        self.store.variables.word_range(variable)
+    }
+
+    /// The variable that has one of those words.
+    pub(crate) fn owner_of_word(&self, word: usize) -> usize {
+        self.store.variables.owner_of(word as u32).0 as usize
+    }
+
+    /// Whether a host has made this decision, and not taken it back.
+    pub(crate) fn has_decided(&self, decision: Decision) -> bool {
+        let cells = self.store.variables.cells(decision.variable as usize);
+        self.store.decided[cells][decision.value as usize] >> u8::from(decision.is_assignment) & 1
+            == 1
+    }
+
+    /// The geometric mean of the tables' dearest costs.
+    pub(crate) fn typical_cost(&self) -> f64 {
+        self.structure.magnitude.typical()
+    }
+
+    /// No solution costs more.
+    pub(crate) fn largest_cost(&self) -> Cost {
+        self.structure.magnitude.largest(self.problem())
+    }
+
+    /// Changes the floors, which a checkpoint saves.
+    pub(crate) fn floors_mut(&mut self) -> &mut Floors {
+        self.checkpoints.touch();
+        &mut self.floors
+    }
+
+    /// Counts work that was done on its behalf.
+    pub(crate) fn add_work(&mut self, work: u64) {
+        self.work += work;
     }
 
     /// The constraints on a variable.

@@ -136,7 +136,7 @@ impl Variables {
         &self.unary
     }
 
-    fn word_range(&self, variable: usize) -> Range<usize> {
+    pub fn word_range(&self, variable: usize) -> Range<usize> {
         let place = self.places[variable];
         place.first_word as usize..place.first_word as usize + domain::word_count(place.size)
     }
@@ -301,6 +301,18 @@ impl Variables {
 
     pub fn set_dearest(&mut self, variable: usize, dearest: Cost) -> Result<()> {
         self.dearest.update(variable, dearest)
+    }
+
+    /// The words of all domains, one variable after the other.
+    pub fn words(&self) -> &Trailed<u64> {
+        &self.words
+    }
+
+    /// The variable that has one of those words, and the value of that word's lowest bit.
+    pub fn owner_of(&self, word: u32) -> (Variable, Value) {
+        let variable = self.places.partition_point(|it| it.first_word <= word) - 1;
+        let number = word - self.places[variable].first_word;
+        (variable as Variable, 64 * number)
     }
 
     pub fn shrunk_since(&self, mark: Mark) -> impl Iterator<Item = usize> {

@@ -22,3 +22,4 @@ pub use questions::{
     Explanation, Marginals, enumerate, enumerate_with, explain, explain_with, marginals,
     marginals_with,
 };
+pub(crate) use run::{copy_of, new_network};

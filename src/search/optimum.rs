@@ -3,12 +3,13 @@
 use super::options::{Observer, Outcome, SolveOptions};
 use super::run::{Board, Clock, Reporter};
 use super::schedule;
-use super::tree::{Amount, Heuristic, Team, Worker};
+use super::tree::{Amount, Team, Worker};
 use crate::cost::FORBIDDEN;
 use crate::error::Result;
 use crate::meter::{Flow, Halt};
-use crate::network::{Method, Network};
+use crate::network::Network;
 use crate::problem::Problem;
+use crate::tactics::Heuristic;
 
 /// Finds a cheapest solution, or as much as the limits allow.
 ///
@@ -44,9 +45,9 @@ pub fn solve_with(
 pub(super) fn search(problem: &Problem, reporter: &mut Reporter) -> Flow {
     reporter.begin("root-propagation")?;
     let root = reporter.root(problem, reporter.board.options().method)?;
-    match root.method() {
-        Method::Auto | Method::Join => schedule::solve(root, reporter),
-        _ => branch_and_bound(root, reporter),
+    match root.method().is_automatic() {
+        true => schedule::solve(root, reporter),
+        false => branch_and_bound(root, reporter),
     }
 }
 

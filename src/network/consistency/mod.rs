@@ -14,7 +14,7 @@ use fixpoint::boxed;
 /// The consistency that maintains a method, with no variable and no table yet.
 pub(super) fn new(method: Method, is_hosted: bool) -> Result<Box<dyn Consistency>> {
     match method {
-        Method::Auto | Method::Join => boxed(arc::Light::default()),
+        Method::Auto | Method::Join | Method::Adaptive => boxed(arc::Light::default()),
         Method::Nc => boxed(arc::Projection { is_late: true }),
         Method::Ac => boxed(arc::Projection { is_late: false }),
         Method::Gacw => boxed(arc::Gacw::default()),

@@ -69,7 +69,7 @@ impl Walk {
         fixpoint.check_invariant(&within);
         let is_met = match self.networks[0].method() {
             Method::Nc => fixpoint.is_nc(),
-            Method::Ac | Method::Auto | Method::Join => fixpoint.is_ac(),
+            Method::Ac | Method::Auto | Method::Join | Method::Adaptive => fixpoint.is_ac(),
             Method::Gacw => fixpoint.is_gacw(),
             Method::Fdac | Method::Edac if self.decisions.is_capped => fixpoint.is_ac(),
             Method::Fdac => fixpoint.is_fdac(),

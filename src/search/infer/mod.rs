@@ -9,9 +9,9 @@ mod tests;
 
 use super::run::{Board, Lift, Reporter};
 use crate::cost::Cost;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::join::{Resources, Subject, Tree};
-use crate::meter::{Flow, Halt};
+use crate::meter::{Flow, unless_too_large};
 use crate::network::{Method, Network};
 use crate::order::Plan;
 pub use completions::each_completion;
@@ -73,12 +73,4 @@ pub fn tree(root: &Network, work: u64, reporter: &mut Reporter) -> Flow<Option<T
     );
     let tree = reporter.metered(|meter| Tree::new(subject, work, resources, meter));
     Ok(unless_too_large(tree)?.flatten())
-}
-
-/// The result of an attempt, or `None` if it passed the memory limit or the memory that there is.
-pub fn unless_too_large<T>(attempt: Flow<T>) -> Flow<Option<T>> {
-    match attempt {
-        Err(Halt::Failed(error)) if error.kind() == ErrorKind::OutOfMemory => Ok(None),
-        _ => attempt.map(Some),
-    }
 }

@@ -12,7 +12,7 @@ use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, fail};
 use crate::join::Tree;
 use crate::memory;
-use crate::meter::Flow;
+use crate::meter::{Flow, unless_too_large};
 use crate::network::Network;
 use crate::problem::Problem;
 use crate::search::infer;
@@ -307,7 +307,7 @@ fn indexed(tree: Option<Tree>, reporter: &mut Reporter) -> Flow<Option<Tree>> {
         return Ok(None);
     };
     let flow = reporter.metered(|meter| tree.index(meter));
-    Ok(infer::unless_too_large(flow)?.map(|()| tree))
+    Ok(unless_too_large(flow)?.map(|()| tree))
 }
 
 /// Walks exact joins under ever higher ceilings, so that few solutions are offered only to be dropped.

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::join::Tree;
 use crate::memory;
 use crate::meter::{Flow, Halt, Meter};
-use crate::network::{Decision, Method, Network};
+use crate::network::{Decision, Network};
 use crate::problem::{Problem, Variable};
 use crate::search::infer;
 use crate::search::optimum::{ended, search};
@@ -43,7 +43,7 @@ pub fn inquire(
 
 impl Inquiry<'_> {
     pub fn is_automatic(&self) -> bool {
-        matches!(self.board.options().method, Method::Auto | Method::Join)
+        self.board.options().method.is_automatic()
     }
 
     /// Makes a root on a board that keeps every solution in view, whatever has been found.

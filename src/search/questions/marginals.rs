@@ -12,15 +12,16 @@ use crate::auto::{self, ALLOWANCE, Allowance, HEAVY_STEP};
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index};
 use crate::memory;
-use crate::meter::{Flow, Meter};
+use crate::meter::{Flow, Meter, unless_too_large};
 use crate::network::Network;
 use crate::order::Plan;
 use crate::problem::{Problem, Variable};
-use crate::search::infer::{self, each_completion, unless_too_large};
+use crate::search::infer::{self, each_completion};
 use crate::search::optimum::{ended, search};
 use crate::search::options::{Observer, Outcome, SolveOptions};
 use crate::search::run::{Goal, Ranking, Reporter, copy_of};
-use crate::search::tree::{Amount, Heuristic, Worker, muster};
+use crate::search::tree::{Amount, Worker, muster};
+use crate::tactics::Heuristic;
 use crate::threads::{in_parallel, lock};
 
 /// For each value, the cost of the cheapest solution that holds it: its *marginal*.

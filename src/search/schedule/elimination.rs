@@ -1,12 +1,13 @@
 //! Bucket elimination of every variable, on plain arrays. It drops no tuple, but takes a
 //! tenth of the joins' time for each. So it is the last resort where the treewidth is small.
 
-use super::strategy::{Claim, Context, Strategy};
+use super::strategy::{Context, Strategy};
 use crate::auto::{ELIMINATION_WAIT, HEAVY_TABLE, PLANNING_ONE_IN, WHOLE_STEP, WORK_PER_TUPLE};
 use crate::meter::{Flow, Meter};
 use crate::order::Plan;
 use crate::search::infer::{self, Solver};
 use crate::search::run::Reporter;
+use crate::tactics::Claim;
 
 pub struct WholeElimination {
     next: Claim,

@@ -16,8 +16,8 @@ use crate::auto::LIGHT_STEP;
 use crate::error::Result;
 use crate::meter::Flow;
 use crate::network::{Method, Network};
+use crate::tactics::Joining;
 use elimination::WholeElimination;
-use joins::Joins;
 use neighbourhoods::Neighbourhoods;
 use proof::Proof;
 use scheduler::Scheduler;
@@ -41,14 +41,14 @@ pub fn solve(root: Box<Network>, reporter: &mut Reporter) -> Flow {
 fn with_every_strategy(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
     let mut scheduler = searches(infer::merged(root, reporter)?, reporter.board, lift)?;
     scheduler.add(WholeElimination::new(with_searches))?;
-    scheduler.add(Joins::new(&scheduler.context.root))?;
+    scheduler.add(Joining::new(scheduler.context.root.problem()))?;
     scheduler.run(u64::MAX, reporter)
 }
 
 /// Joins alone, and search only if they end short of a proof.
 fn with_joins(root: Box<Network>, lift: Lift, reporter: &mut Reporter) -> Flow {
     let mut scheduler = Scheduler::new(infer::merged(root, reporter)?, reporter.board, lift);
-    scheduler.add(Joins::at_once())?;
+    scheduler.add(Joining::at_once())?;
     scheduler.run(u64::MAX, reporter)?;
     with_searches(scheduler.context.root, lift, reporter)
 }

@@ -1,6 +1,6 @@
 //! Looks for solutions: by dives until there is one, and then by large neighbourhood search around the best.
 
-use super::strategy::{Claim, Context, Strategy};
+use super::strategy::{Context, Strategy};
 use crate::auto;
 use crate::domain;
 use crate::memory::{self, Grow};
@@ -8,8 +8,10 @@ use crate::meter::{Flow, Meter};
 use crate::network::{Decision, Network};
 use crate::random::Random;
 use crate::search::run::{Board, Lift, Reporter, copy_of};
-use crate::search::tree::{Amount, Heuristic, Worker, muster};
+use crate::search::tree::{Amount, Worker, muster};
 use crate::table::Value;
+use crate::tactics::Claim;
+use crate::tactics::Heuristic;
 use crate::threads::in_parallel;
 
 #[derive(Default)]

@@ -5,14 +5,15 @@
 //! round, just above the bound, turns the problem into a hard one.
 
 use super::race::{Milestone, Record};
-use super::strategy::{Claim, Context, Strategy};
+use super::strategy::{Context, Strategy};
 use crate::auto;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::memory::{self, Grow};
 use crate::meter::Flow;
 use crate::network::{Effort, Method, Network};
-use crate::search::run::{Board, Reporter, copy_of, new_network};
-use crate::search::tree::{Amount, Heuristic, Team, Worker};
+use crate::search::run::{Reporter, copy_of, new_network};
+use crate::search::tree::{Amount, Team, Worker};
+use crate::tactics::{Ceilings, Claim, Heuristic, diffusion_wait};
 
 pub struct Proof {
     /// `Auto` for the light proof, `Edac` or `Vac`.
@@ -25,14 +26,11 @@ pub struct Proof {
 impl Proof {
     pub fn new(method: Method, root: &Network) -> Self {
         let (problem, sweep) = (root.problem(), root.sweep_work());
-        let is_promising = root.lower_bound() > problem.constant() && sweep <= auto::CHEAP_SWEEP;
-        let longest = auto::LONGEST_WAIT + auto::FEWEST_SWEEPS_TO_WAIT * sweep;
         let start = match method {
             Method::Auto => Claim::At(0),
             Method::Edac if !auto::is_binary(problem) => Claim::Retire,
             Method::Edac => Claim::At(auto::EDAC_SWEEPS_TO_WAIT * sweep),
-            Method::Vac if is_promising && !auto::is_binary(problem) => Claim::At(0),
-            _ => Claim::At((auto::SWEEPS_TO_WAIT * sweep).min(longest)),
+            _ => Claim::At(diffusion_wait(root, !auto::is_binary(problem))),
         };
         Self {
             method,
@@ -78,11 +76,7 @@ struct Rounds {
     number: usize,
     /// Its work when the present round began, unless it is between two.
     began: Option<u64>,
-    /// How far the last ceiling went past the one before. The first round has no step.
-    step: Option<Cost>,
-    /// The work of the last round that it finished, and how many times that of the one before.
-    last_work: u64,
-    growth: f64,
+    ceilings: Ceilings,
     /// The nodes from one restart to the next, and those left. Only the first round restarts.
     restart_nodes: u64,
     nodes_left: u64,
@@ -119,9 +113,7 @@ impl Rounds {
             team: Team::new(Worker::new(network, heuristic)?)?,
             number: context.race.records.len() - 1,
             began: None,
-            step: None,
-            last_work: 0,
-            growth: 1.0,
+            ceilings: Ceilings::default(),
             restart_nodes,
             nodes_left: restart_nodes,
             least_rise: cost::add(problem.constant(), costs.min().unwrap_or(FORBIDDEN)),
@@ -154,9 +146,8 @@ impl Rounds {
             board.raise_lower(lower);
         }
         if record.lower() >= ceiling {
-            let work = (record.work - began).max(1);
-            self.growth = work as f64 / self.last_work.max(1) as f64;
-            (self.last_work, self.nodes_left) = (work, u64::MAX);
+            self.ceilings.note_round(record.work - began);
+            self.nodes_left = u64::MAX;
             record.is_in_first_round = false;
         } else if spent.nodes >= nodes {
             self.restart_nodes = (self.restart_nodes as f64 * auto::RESTART_GROWTH) as u64;
@@ -169,35 +160,17 @@ impl Rounds {
 
     fn begin(&mut self, record: &mut Record, reporter: &mut Reporter) -> Flow {
         let (board, lower) = (reporter.board, record.lower());
-        self.step = (!record.is_in_first_round).then(|| self.next_step(record, board));
-        if self.last_work > auto::SHORT_ROUND {
-            let effort = Effort::while_it_gains(self.last_work / auto::ROOT_ONE_IN);
+        let (root, last_work) = (record.milestones[0].lower, self.ceilings.last_work());
+        let ceiling = match board.has_solution() {
+            true => self.ceilings.towards(board.upper(), root, lower),
+            false => self.ceilings.blindly(lower),
+        };
+        if last_work > auto::SHORT_ROUND {
+            let effort = Effort::while_it_gains(last_work / auto::ROOT_ONE_IN);
             let before = board.clock.work();
             self.team.improve_root(effort, reporter)?;
             record.work += board.clock.work() - before;
         }
-        let ceiling = cost::add(lower, self.step.unwrap_or(1));
         self.team.start(lower..ceiling, reporter)
-    }
-
-    /// How far the next ceiling lies above the bound, or `FORBIDDEN` for no ceiling.
-    fn next_step(&self, record: &Record, board: &Board) -> Cost {
-        if !board.has_solution() {
-            return match self.step {
-                Some(step) if self.growth > auto::BLIND_GROWTH as f64 => step,
-                _ if self.last_work >= auto::SHORT_ROUND => FORBIDDEN,
-                step => step.map_or(1, |step| step.saturating_mul(auto::BLIND_GROWTH)),
-            };
-        }
-        let change = auto::ROUND_GROWTH.log(self.growth.max(1.0));
-        let step = match self.step {
-            Some(step) => step as f64 * change.clamp(1.0 / auto::STEP_CHANGE, auto::STEP_CHANGE),
-            None => (board.upper() - record.milestones[0].lower) as f64 * auto::FIRST_STEP,
-        };
-        let step = step.round().max(1.0);
-        match (board.upper() - record.lower()) as f64 <= step * auto::LAST_STEPS {
-            true => FORBIDDEN,
-            false => step as Cost,
-        }
     }
 }

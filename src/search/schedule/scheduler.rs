@@ -1,7 +1,7 @@
 //! Gives strategies turns, so that each gets the share of the work that it claims.
 
 use super::race::Race;
-use super::strategy::{Claim, Context, Strategy};
+use super::strategy::{Context, Strategy};
 use crate::auto::{SHORTEST_TURN, TURNS_PER_SHARE};
 use crate::cost::FORBIDDEN;
 use crate::error::Result;
@@ -9,6 +9,7 @@ use crate::memory::{self, Grow};
 use crate::meter::{Flow, Halt};
 use crate::network::Network;
 use crate::search::run::{Board, Lift, Reporter};
+use crate::tactics::Claim;
 
 pub struct Scheduler<'a> {
     pub context: Context<'a>,

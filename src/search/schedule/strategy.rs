@@ -4,6 +4,7 @@ use super::race::Race;
 use crate::meter::Flow;
 use crate::network::Network;
 use crate::search::run::{Board, Lift, Reporter};
+use crate::tactics::Claim;
 
 /// A way to raise the board's lower bound, or to find solutions.
 ///
@@ -26,16 +27,6 @@ pub trait Strategy {
     /// A conflict says that no solution is below the board's upper bound. An interruption is only for a search
     /// that is over, and a failure ends it. So a strategy that can do without memory retires instead.
     fn advance(&mut self, context: &mut Context, slice: u64, reporter: &mut Reporter) -> Flow;
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Claim {
-    /// Time in proportion to this positive weight. The leading proof has 1, and a trickle is `auto::TRICKLE`.
-    Share(f64),
-    /// One turn outside the shares, once the search has done this much work, and nothing until then.
-    At(u64),
-    /// Nothing ever again. The strategy is dropped, and the search goes on.
-    Retire,
 }
 
 /// What all strategies work on.

@@ -1,11 +1,12 @@
 //! The scheduler's promises to a strategy, and each strategy on its own.
 
-use super::strategy::{Claim, Context, Strategy};
-use super::{Joins, Neighbourhoods, Proof, Scheduler, WholeElimination, with_searches};
+use super::strategy::{Context, Strategy};
+use super::{Joining, Neighbourhoods, Proof, Scheduler, WholeElimination, with_searches};
 use crate::meter::{Flow, Halt, MILLISECOND};
 use crate::network::tests::oracle::for_seeds;
 use crate::network::tests::oracle::problem::PlainProblem;
 use crate::search::run::{Board, Clock, Reporter};
+use crate::tactics::Claim;
 use crate::threads::in_parallel;
 use crate::{Method, Outcome, Problem, SolveOptions, Status, Stop};
 
@@ -110,7 +111,7 @@ fn each_strategy_that_proves_finds_the_optimum_alone() {
                 it.add(Proof::new(method, &it.context.root)).unwrap()
             })
         };
-        let joined = schedule(&problem, u64::MAX, |it| it.add(Joins::at_once()).unwrap());
+        let joined = schedule(&problem, u64::MAX, |it| it.add(Joining::at_once()).unwrap());
         let eliminated = schedule(&problem, u64::MAX, |it| {
             it.add(WholeElimination::new(with_searches)).unwrap()
         });

@@ -2,22 +2,21 @@
 
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-use super::branching::{Branching, Heuristic};
 use super::pool::{Job, Pool};
+use crate::auto::NODE_WORK;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::meter::{Flow, Halt};
 use crate::network::{Decision, Network};
 use crate::search::run::{Board, Lift, copy_of};
+use crate::tactics::{Branching, Heuristic, Lessons};
 use crate::trail::Checkpoint;
 
 /// Nodes between two looks at the clock and the other workers. A node may visit every
 /// variable and constraint, so they are fewer where that comes to more than so many visits.
 const NODES_PER_POLL: u64 = 32;
 const VISITS_PER_POLL: u64 = 1 << 19;
-/// The work of a node, besides its propagation.
-const NODE_WORK: u64 = 1000;
 
 /// An amount of search, in the network's units of work and in nodes.
 #[derive(Clone, Copy)]
@@ -129,7 +128,7 @@ impl Worker {
         Ok(Self {
             root,
             anchor: root,
-            branching: Branching::new(&network, heuristic)?,
+            branching: Branching::new(&network, heuristic, Lessons::new(&network)?)?,
             work: network.work(),
             network,
             path: Vec::new(),

@@ -1,10 +1,13 @@
 //! Which decision to try next.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
 use super::tournament::{ABSENT, Tournament};
 use crate::auto;
 use crate::error::Result;
 use crate::memory;
-use crate::network::{Method, Network};
+use crate::network::Network;
 use crate::table::Value;
 use crate::trail::Checkpoint;
 
@@ -33,10 +36,10 @@ pub enum Heuristic {
 impl Heuristic {
     /// What a network's method branches by at first.
     pub fn for_network(network: &Network) -> Self {
-        match network.method() {
-            Method::Auto | Method::Join if auto::is_dense(network.problem()) => Self::Dense,
-            Method::Auto | Method::Join => Self::Sparse,
-            _ => Self::Classic,
+        match network.method().is_automatic() {
+            true if auto::is_dense(network.problem()) => Self::Dense,
+            true => Self::Sparse,
+            false => Self::Classic,
         }
     }
 }
@@ -70,10 +73,35 @@ impl Changed {
     }
 }
 
+/// What conflicts have taught. The branchings of a network's clones share it, on whatever threads.
+pub struct Lessons {
+    /// Per constraint: one more than the conflicts that it has found.
+    weights: Vec<AtomicU32>,
+    /// The variable whose assignment failed last, or `NO_VARIABLE`.
+    last_conflict: AtomicU32,
+}
+
+const NO_VARIABLE: u32 = u32::MAX;
+
+impl Lessons {
+    pub fn new(network: &Network) -> Result<Arc<Self>> {
+        let constraints = network.problem().constraints().iter();
+        memory::shared(Self {
+            weights: memory::collect(constraints.map(|_| 1.into()))?,
+            last_conflict: NO_VARIABLE.into(),
+        })
+    }
+
+    /// An update that another thread overwrites is no great loss.
+    fn weigh(&self, constraint: usize) {
+        let weight = &self.weights[constraint];
+        weight.store(weight.load(Relaxed).saturating_add(1), Relaxed);
+    }
+}
+
 pub struct Branching {
     pub heuristic: Heuristic,
-    /// Per constraint: one more than the conflicts that it has found.
-    weights: Vec<f64>,
+    lessons: Arc<Lessons>,
     /// Per constraint: its pull on its variables. A variable's score is the pull on it per value.
     pulls: Vec<f64>,
     scores: Tournament,
@@ -82,14 +110,13 @@ pub struct Branching {
     constraints: Changed,
     has_all_changed: bool,
     follows_changes: bool,
-    last_conflict: Option<usize>,
     /// Per value of one variable: its rows in one table, and the product of such counts.
     rows: Vec<u32>,
     promise: Vec<f64>,
 }
 
 impl Branching {
-    pub fn new(network: &Network, heuristic: Heuristic) -> Result<Self> {
+    pub fn new(network: &Network, heuristic: Heuristic, lessons: Arc<Lessons>) -> Result<Self> {
         let problem = network.problem();
         let (variables, constraints) = (problem.domain_sizes().len(), problem.constraints().len());
         let sizes = problem.domain_sizes().iter();
@@ -97,14 +124,13 @@ impl Branching {
         let values = largest.map_or(0, |&size| size as usize);
         Ok(Self {
             heuristic,
-            weights: memory::filled(1.0, constraints)?,
+            lessons,
             pulls: memory::filled(0.0, constraints)?,
             scores: Tournament::new(variables)?,
             variables: Changed::new(variables)?,
             constraints: Changed::new(constraints)?,
             has_all_changed: true,
             follows_changes: variables + constraints >= SMALL_PROBLEM,
-            last_conflict: None,
             rows: memory::filled(0, values)?,
             promise: memory::filled(0.0, values)?,
         })
@@ -112,7 +138,9 @@ impl Branching {
 
     /// Takes over what another has learnt of the same problem.
     pub fn learn_from(&mut self, other: &Self) {
-        self.weights.copy_from_slice(&other.weights);
+        for (own, other) in self.lessons.weights.iter().zip(&other.lessons.weights) {
+            own.store(other.load(Relaxed), Relaxed);
+        }
     }
 
     /// Learns from the conflict that the network is in, which followed an assignment to `assigned`, if given.
@@ -120,12 +148,23 @@ impl Branching {
         if let Some(constraint) = network.failed_constraint()
             && self.heuristic != Heuristic::Dense
         {
-            self.weights[constraint] += 1.0;
+            self.lessons.weigh(constraint);
             self.constraints.insert(constraint);
         }
-        if matches!(self.heuristic, Heuristic::Classic | Heuristic::Discounted) {
-            self.last_conflict = assigned.or(self.last_conflict);
+        if let (Some(variable), Heuristic::Classic | Heuristic::Discounted) =
+            (assigned, self.heuristic)
+        {
+            self.lessons.last_conflict.store(variable as u32, Relaxed);
         }
+    }
+
+    /// Learns that an assignment to a variable has failed on a constraint that the network does not have.
+    pub fn note_refusal(&mut self, network: &Network, variable: usize) {
+        for &constraint in network.constraints_on(variable) {
+            self.lessons.weigh(constraint as usize);
+            self.constraints.insert(constraint as usize);
+        }
+        self.lessons.last_conflict.store(variable as u32, Relaxed);
     }
 
     /// Notes what has changed in the network since a checkpoint. This must come before each choice and each restore.
@@ -145,9 +184,14 @@ impl Branching {
 
     /// The next decision, or `None` if every variable is fixed.
     pub fn choose(&mut self, network: &Network) -> Option<(usize, Value)> {
-        let is_open = |&variable: &usize| network.domain_sizes()[variable] > 1;
-        self.last_conflict = self.last_conflict.filter(is_open);
-        let variable = (self.last_conflict).or_else(|| self.most_constrained(network))?;
+        let last = self.lessons.last_conflict.load(Relaxed) as usize;
+        let variable = match network.domain_sizes().get(last) {
+            Some(2..) => last,
+            _ => {
+                self.lessons.last_conflict.store(NO_VARIABLE, Relaxed);
+                self.most_constrained(network)?
+            }
+        };
         Some((variable, self.best_value(network, variable)?))
     }
 
@@ -184,7 +228,8 @@ impl Branching {
 
     #[inline]
     fn pull(&self, network: &Network, constraint: usize) -> f64 {
-        let (weight, open) = (self.weights[constraint], network.open_variables(constraint));
+        let weight = f64::from(self.lessons.weights[constraint].load(Relaxed));
+        let open = network.open_variables(constraint);
         let open = match (open, self.heuristic) {
             (0 | 1, _) => return 0.0,
             (_, Heuristic::Classic | Heuristic::Discounted) => return weight,
