@@ -69,6 +69,10 @@
  *
  * Stack. Every call fits in a stack of 64 KiB, apart from what your own callbacks use.
  *
+ * Paths. A path is UTF-8. On Windows anything else gives WSTR_INVALID_ARGUMENT, so
+ * convert a name that is in the ANSI code page, as those in argv are. On Unix the
+ * bytes go to the system as they are, so a name in another encoding works too.
+ *
  * Numbering. Variables, values, columns, rows and constraints count from 0.
  *
  * This file is generated from src/ffi by cbindgen.

@@ -9,8 +9,6 @@
 )]
 
 use std::collections::HashMap;
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
 use std::sync::Arc;
 
 use libc::{c_char, c_void, size_t};
@@ -19,7 +17,7 @@ use super::boundary::{Output, array, free, guard, input};
 use super::network::{method_from, wstr_method, wstr_network};
 use super::status::{wstr_error, wstr_status};
 use super::table::wstr_table;
-use super::text::{c_string, give_bytes, utf8};
+use super::text::{c_path, give_bytes, utf8};
 use super::types::{kernel_from, wstr_cost, wstr_kernel};
 use crate::error::{Result, check_index, fail, try_format};
 #[cfg(feature = "formats")]
@@ -251,7 +249,7 @@ pub unsafe extern "C" fn wstr_problem_read(
             error,
             with_formats!({
                 let problem = Output::required(problem, "problem")?;
-                let path = OsStr::from_bytes(c_string(path, "path")?);
+                let path = c_path(path, "path")?;
                 problem.give(handle(Instance::read_as(path, format_from(format)?)?)?)
             }),
         )
@@ -347,7 +345,7 @@ pub unsafe extern "C" fn wstr_problem_write(
         guard(
             error,
             with_formats!({
-                let path = OsStr::from_bytes(c_string(path, "path")?);
+                let path = c_path(path, "path")?;
                 input(problem, "problem")?
                     .instance
                     .write(path, format_from(format)?)

@@ -8,15 +8,12 @@
     )
 )]
 
-use std::ffi::OsStr;
-use std::os::unix::ffi::OsStrExt;
-
 use libc::{c_char, c_void, size_t};
 
 use super::boundary::{Guarded, Output, array, free, guard, input};
 use super::problem::{self, with_formats, wstr_format, wstr_problem};
 use super::status::{wstr_error, wstr_status};
-use super::text::{c_string, give_text};
+use super::text::{c_path, give_text};
 use crate::error::{check_index, fail};
 #[cfg(feature = "formats")]
 use crate::format::{Instance, ReadOptions, TableOrder};
@@ -134,11 +131,10 @@ pub unsafe extern "C" fn wstr_problem_read_with(
             with_formats!({
                 let problem = Output::required(problem, "problem")?;
                 let options = input(options, "options")?.inner.read()?;
-                let path = OsStr::from_bytes(c_string(path, "path")?);
+                let path = c_path(path, "path")?;
                 let mut instance = Instance::read_with(path, options)?;
                 if !evidence_path.is_null() {
-                    let path = c_string(evidence_path, "evidence_path")?;
-                    instance.read_evidence_file(OsStr::from_bytes(path))?;
+                    instance.read_evidence_file(c_path(evidence_path, "evidence_path")?)?;
                 }
                 problem.give(problem::handle(instance)?)
             }),

@@ -7,6 +7,7 @@
 
 use std::ffi::CStr;
 use std::fmt::Display;
+use std::path::Path;
 
 use libc::{c_char, size_t};
 
@@ -32,6 +33,23 @@ pub(super) unsafe fn utf8<'a>(text: *const c_char, name: &str) -> Result<&'a str
         Ok(text) => Ok(text),
         Err(_) => fail!(InvalidArgument, "`{name}` is not UTF-8"),
     }
+}
+
+/// A path: any bytes on Unix, and UTF-8 elsewhere.
+///
+/// # Safety
+/// As for `c_string`.
+pub(super) unsafe fn c_path<'a>(text: *const c_char, name: &str) -> Result<&'a Path> {
+    #[cfg(unix)]
+    let path = {
+        use std::os::unix::ffi::OsStrExt;
+        // SAFETY: the caller vouches for it.
+        std::ffi::OsStr::from_bytes(unsafe { c_string(text, name)? })
+    };
+    #[cfg(not(unix))]
+    // SAFETY: the caller vouches for it.
+    let path = unsafe { utf8(text, name)? };
+    Ok(Path::new(path))
 }
 
 /// Like `utf8`, and null is the empty text.

@@ -134,11 +134,11 @@ fn replace(path: &Path, fill: impl FnOnce(&File, bool) -> Result<()>) -> Result<
     // Opening the old file, with no change to it, shows that we may overwrite it.
     let (target, permissions) = match File::options().write(true).open(path) {
         Ok(old) => {
-            let metadata = old.metadata().map_err(cannot_write)?;
-            if !metadata.is_file() {
+            if !is_on_disk(&old).map_err(cannot_write)? {
                 // A pipe or a device cannot be replaced.
                 return fill(&old, false);
             }
+            let metadata = old.metadata().map_err(cannot_write)?;
             // A link keeps pointing where it did.
             let target = fs::canonicalize(path).map_err(cannot_write)?;
             (target, Some(metadata.permissions()))
@@ -158,6 +158,29 @@ fn replace(path: &Path, fill: impl FnOnce(&File, bool) -> Result<()>) -> Result<
         let _ = fs::remove_file(&temporary);
     }
     outcome
+}
+
+#[cfg(not(windows))]
+fn is_on_disk(file: &File) -> io::Result<bool> {
+    Ok(file.metadata()?.is_file())
+}
+
+/// On Windows a device such as `NUL` has no metadata, and that of a pipe calls it a file.
+#[cfg(windows)]
+#[allow(
+    unsafe_code,
+    reason = "the standard library does not tell a handle's kind"
+)]
+fn is_on_disk(file: &File) -> io::Result<bool> {
+    use std::os::windows::io::{AsRawHandle, RawHandle};
+
+    const FILE_TYPE_DISK: u32 = 1;
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn GetFileType(handle: RawHandle) -> u32;
+    }
+    // SAFETY: the handle stays open while `file` is borrowed.
+    Ok(unsafe { GetFileType(file.as_raw_handle()) } == FILE_TYPE_DISK)
 }
 
 /// A new file in the folder of `target`, from where a rename is a single step.

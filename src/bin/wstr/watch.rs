@@ -3,7 +3,6 @@
 //! Those steps may wait on a pipe or sit in one long call, and have no partial result to save.
 //! So a signal handler prints the answer of a search that has found nothing, and ends the process.
 
-use std::ffi::CString;
 use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
@@ -49,8 +48,8 @@ impl Watch {
             let start = arguments.start.as_ref();
             start.is_some_and(|start| start.canonicalize().ok() == path.canonicalize().ok())
         };
-        let emptied = (solution_file.filter(|path| !is_start(path)))
-            .and_then(|path| CString::new(path.as_os_str().as_encoded_bytes()).ok());
+        let emptied =
+            (solution_file.filter(|path| !is_start(path))).and_then(signals::FileName::new);
         let (start, cancel, style) = (watch.start, watch.cancel.clone(), arguments.style);
         let is_preparing = watch.is_preparing.clone();
         let stop = move |stop| {
@@ -59,7 +58,7 @@ impl Watch {
                 let seconds = start.elapsed().as_secs_f64();
                 let _ = write_nothing_found(&mut answer, asked, style, stop, seconds);
                 let answer = &answer.get_ref()[..answer.position() as usize];
-                signals::exit_with(answer, emptied.as_deref());
+                signals::exit_with(answer, emptied.as_ref());
             }
             if stop == Stop::Cancelled {
                 cancel.cancel();
@@ -78,7 +77,12 @@ impl Watch {
 
 impl Drop for Watch {
     fn drop(&mut self) {
-        self.is_preparing.store(false, SeqCst);
+        if !self.is_preparing.swap(false, SeqCst) {
+            // A handler on another thread is ending the process, and its answer must be the only one.
+            loop {
+                std::thread::park();
+            }
+        }
     }
 }
 
