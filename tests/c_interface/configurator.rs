@@ -17,6 +17,7 @@ fn screens(name: &str, arguments: &[&str], lines: &str) -> Vec<String> {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn it_prices_each_option_of_the_bicycle_and_explains_a_dead_end() {
     let lines = "frame road\ndrive belt\nbest 2\nundo frame\nsaddle soft\nquit\n";
     let screens = screens("bicycle.txt", &[], lines);
@@ -39,6 +40,7 @@ fn it_prices_each_option_of_the_bicycle_and_explains_a_dead_end() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn it_runs_on_a_file() {
     let lunch = screens(
         "lunch.txt",

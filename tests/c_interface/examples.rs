@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use crate::program::Program;
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_minimal_host_removes_a_value_and_receives_a_cost() {
     let expected = "x0 = 0 costs 0\nx0 = 1 costs 3\nx1 = 0 costs 0\nx1 = 1 is removed\n\
                     x2 = 0 costs 0\nx2 = 1 costs 0\n";
@@ -13,6 +14,7 @@ fn the_minimal_host_removes_a_value_and_receives_a_cost() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_diffusing_host_lifts_its_root_bound_to_the_optimum() {
     // A cover of a ring of five needs three vertices, and transfers can show two and a half.
     let expected = "by propagation: 0\nby diffusion: 3\n";
@@ -33,6 +35,7 @@ fn slides_result(default: u32) -> Vec<&'static str> {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_worked_example_with_a_forbidden_default_charges_no_row_twice() {
     let expected = [
         "least costs: w 0 0 0; x - 1 0; y 2 0 1; z 0 k 0",
@@ -44,6 +47,7 @@ fn the_worked_example_with_a_forbidden_default_charges_no_row_twice() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_worked_example_with_a_default_of_zero_changes_nothing() {
     let expected = [
         "least costs: w 0 0 0; x - 0 0; y 0 0 0; z 0 0 0",
@@ -53,6 +57,7 @@ fn the_worked_example_with_a_default_of_zero_changes_nothing() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_worked_example_with_a_default_in_between_removes_nothing() {
     let expected = [
         "least costs: w 0 0 0; x - 1 0; y 2 0 1; z 0 2 0",
@@ -63,6 +68,7 @@ fn the_worked_example_with_a_default_in_between_removes_nothing() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn both_network_examples_find_the_best_week() {
     for source in ["c_examples/network_solve.c", "c_examples/network_search.c"] {
         let output = Program::build(&[source], &[]).run(&[]);

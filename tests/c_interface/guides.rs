@@ -24,17 +24,20 @@ pub fn check_guide(page: &str, file: &str, flags: &[&str]) {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_trailing_host_finds_the_optimum() {
     check_guide("docs/integration.md", "trailing.c", &[]);
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_copying_host_finds_the_optimum() {
     check_guide("docs/integration.md", "copying.c", &[]);
 }
 
 #[test]
 #[cfg(feature = "formats")]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_program_of_questions_gets_its_answers() {
     check_guide("docs/questions.md", "questions.cpp", &[]);
 }

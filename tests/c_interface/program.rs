@@ -117,7 +117,8 @@ macro_rules! cases {
         })+
     };
     ($program:expr; $($case:ident),+) => {
-        crate::program::cases!(@with #[cfg(test)] $program; $($case),+);
+        crate::program::cases!(@with #[cfg_attr(not(unix), ignore = "needs Unix")]
+            $program; $($case),+);
     };
 }
 pub(crate) use cases;

@@ -16,16 +16,19 @@ mod files {
     }
 
     #[test]
+    #[cfg_attr(not(unix), ignore = "needs Unix")]
     fn builders() {
         run("builders", &[]);
     }
 
     #[test]
+    #[cfg_attr(not(unix), ignore = "needs Unix")]
     fn the_deepest_nesting() {
         run("nesting", &[]);
     }
 
     #[test]
+    #[cfg_attr(not(unix), ignore = "needs Unix")]
     fn each_reader() {
         let table = std::fs::read_to_string(in_checkout("tests/corners/expected.tsv")).unwrap();
         let (mut paths, mut expected) = (Vec::new(), String::new());
@@ -42,6 +45,7 @@ mod files {
     }
 
     #[test]
+    #[cfg_attr(not(unix), ignore = "needs Unix")]
     fn each_writer_and_compression() {
         let names = ["wcsp", "cfn", "xml"].into_iter().flat_map(|format| {
             ["", ".gz", ".xz", ".lzma", ".bz2"]

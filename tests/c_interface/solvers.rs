@@ -120,21 +120,25 @@ static SOLVER: LazyLock<Program> = LazyLock::new(|| {
 });
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_c_host_agrees_with_enumeration() {
     check_random_files(&SOLVER, "host", &[]);
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_c_host_refuses_bad_files() {
     check_bad_files(&SOLVER, "host");
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_c_host_passes_on_the_readers_warnings() {
     check_warning(&SOLVER, "host");
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_c_host_keeps_large_costs_exact() {
     let text =
         "large 1 2 1 9223372036854775807\n2\n1 0 9223372036854775806 1\n1 1152921504606846977\n";
@@ -143,6 +147,7 @@ fn the_c_host_keeps_large_costs_exact() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_poker_square_uses_each_card_once_and_its_hands_sum_to_the_optimum() {
     let output = SOLVER.run(&[]);
     let is_card = |word: &&str| word.ends_with(['♠', '♥', '♦', '♣']);

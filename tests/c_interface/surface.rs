@@ -7,6 +7,7 @@ use std::process::Command;
 use crate::program::{compiler, in_checkout, shared_library, succeed};
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_header_compiles_alone_as_c99_and_as_cpp11() {
     for (is_cpp, language) in [(false, "c"), (true, "c++")] {
         let mut command = compiler(is_cpp);
@@ -16,7 +17,7 @@ fn the_header_compiles_alone_as_c99_and_as_cpp11() {
 }
 
 #[test]
-#[cfg(target_os = "linux")]
+#[cfg_attr(not(target_os = "linux"), ignore = "needs Linux")]
 fn the_library_exports_the_functions_of_the_header_and_nothing_else() {
     let header = fs::read_to_string(in_checkout("include/wstr.h")).unwrap();
     let declared: BTreeSet<_> = header

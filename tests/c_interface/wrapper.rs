@@ -5,6 +5,7 @@ use std::fs;
 use crate::program::{Program, in_checkout, scratch};
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn every_method_does_what_its_function_does() {
     let program = Program::build(&["tests/c_interface/wrapper.cpp"], &[]);
     assert_eq!(program.run(&[]), "core\n");

@@ -1,7 +1,6 @@
 //! Paths: what is found beside a file, and what a write leaves behind.
 
 use std::fs;
-use std::os::unix::fs::{PermissionsExt, symlink};
 
 use wstr::ErrorKind;
 use wstr::format::{Format, Instance};
@@ -71,7 +70,27 @@ fn a_refused_write_touches_nothing() {
 }
 
 #[test]
+fn overwriting_replaces_a_file_that_is_being_read() {
+    let folder = folder("replaced");
+    let path = folder.join("déjà 表.wcsp");
+    fs::write(&path, "old").unwrap();
+    let reader = fs::File::open(&path).unwrap();
+    read("demo", DEMO).write(&path, None).unwrap();
+    assert_eq!(std::io::read_to_string(reader).unwrap(), "old");
+    assert_eq!(outcome(&Instance::read(path).unwrap()), "3");
+    assert_eq!(fs::read_dir(folder).unwrap().count(), 1);
+}
+
+#[test]
+#[cfg(not(unix))]
+#[ignore = "needs Unix"]
+fn overwriting_keeps_the_link_and_the_permissions() {}
+
+#[test]
+#[cfg(unix)]
 fn overwriting_keeps_the_link_and_the_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+
     let folder = folder("linked");
     let (target, link) = (folder.join("target"), folder.join("link.wcsp"));
     fs::write(&target, "old").unwrap();

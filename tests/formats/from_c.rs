@@ -7,12 +7,14 @@ mod program;
 use crate::support::folder;
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn a_c_program_reads_prices_and_writes() {
     let program = program::Program::build(&["tests/formats/from_c.c"], &[]);
     program.run(&["tests/corners", folder("from_c").to_str().unwrap()]);
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn a_cpp_program_gets_warnings_and_cost_variables() {
     let program = program::Program::build(&["tests/formats/from_cpp.cpp"], &[]);
     assert_eq!(

@@ -7,13 +7,19 @@ use crate::isolated;
 use crate::oracle::problem::PlainProblem;
 use crate::oracle::table::{PlainTable, Tuple};
 
-fn check_optimum(plain: &PlainProblem, optimum: Cost) {
+#[cfg(target_os = "linux")]
+fn cap_address_space() {
     let limit = libc::rlimit {
         rlim_cur: 1 << 30,
         rlim_max: 1 << 30,
     };
     // SAFETY: the pointer is to a whole `rlimit`.
     assert_eq!(unsafe { libc::setrlimit(libc::RLIMIT_AS, &limit) }, 0);
+}
+
+fn check_optimum(plain: &PlainProblem, optimum: Cost) {
+    #[cfg(target_os = "linux")]
+    cap_address_space();
     let (problem, mut options) = (plain.build(), SolveOptions::default());
     for method in [Method::Auto, Method::Gacw] {
         options.method = method;
@@ -47,16 +53,19 @@ fn one_table(columns: usize, size: u32, rows: usize, default: Cost) -> (PlainPro
 }
 
 isolated! {
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's cap on address space")]
     fn twenty_thousand_columns_with_fifty_rows() {
         let (problem, cheapest_row) = one_table(20_000, 3, 50, FORBIDDEN);
         check_optimum(&problem, cheapest_row);
     }
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's cap on address space")]
     fn four_columns_of_a_hundred_thousand_values_and_as_many_rows() {
         let (problem, cheapest_row) = one_table(4, 100_000, 100_000, FORBIDDEN);
         check_optimum(&problem, cheapest_row);
     }
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's cap on address space")]
     fn two_hundred_columns_with_two_rows_and_a_finite_default() {
         for default in [0, 7, 5000] {
             let (problem, cheapest_row) = one_table(200, 4, 2, default);
@@ -64,6 +73,7 @@ isolated! {
         }
     }
 
+    #[cfg_attr(not(target_os = "linux"), ignore = "needs Linux's cap on address space")]
     fn an_optimum_just_above_two_to_the_sixty_under_the_largest_bound() {
         const HALF: Cost = 1 << 59;
         let dear = FORBIDDEN - 1;

@@ -40,6 +40,7 @@ fn what_is_lost_is_said() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn a_failure_leaves_the_old_file_and_nothing_else() {
     let folder = folder("failure");
     let (old, new) = (format!("{folder}/old.cfn"), format!("{folder}/new.cfn"));

@@ -26,6 +26,10 @@ fn one_table(columns: usize, size: u32, rows: usize, default: u32) -> String {
 }
 
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs Linux's cap on address space"
+)]
 fn extreme_shapes_are_solved() {
     for (text, optimum) in [
         (one_table(20_000, 3, 50, 1_000_000), 3),
@@ -49,6 +53,10 @@ fn extreme_shapes_are_solved() {
 }
 
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs Linux's cap on address space"
+)]
 fn what_is_past_a_limit_is_refused_by_name() {
     solve("m 100000000000 2 1 9").assert_refused("variables is 100000000000, past the limit");
     solve("m 1 2 1 9 2 1 0 0 100000000000").assert_refused("rows is 100000000000, past the limit");
@@ -61,6 +69,10 @@ fn what_is_past_a_limit_is_refused_by_name() {
 }
 
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs Linux's cap on address space"
+)]
 fn a_count_within_the_limits_takes_no_memory_before_its_data() {
     for header in [
         "m 60000000 2 250000000 9 2",
@@ -75,6 +87,10 @@ fn a_count_within_the_limits_takes_no_memory_before_its_data() {
 }
 
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs Linux's cap on address space"
+)]
 fn running_out_of_memory_is_an_error() {
     let rows = 3_000_000;
     for text in [
@@ -99,6 +115,10 @@ fn running_out_of_memory_is_an_error() {
 
 /// Some cap in the range leaves room for a thread's stack and for nothing that it maps next.
 #[test]
+#[cfg_attr(
+    not(target_os = "linux"),
+    ignore = "needs Linux's cap on address space"
+)]
 fn threads_start_or_are_done_without_under_any_cap() {
     let arguments = ["solve", "-", "--json", "--threads=3", "--consistency=gacw"];
     for kibibytes in (34_000..46_000).step_by(16) {

@@ -66,6 +66,7 @@ fn a_time_limit_ends_a_reading_that_would_never_end() {
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn a_signal_ends_the_reading() {
     let mut child = tool(&["solve", "-", "--json"]).spawn().unwrap();
     let mut input = child.stdin.take().unwrap();
@@ -98,10 +99,13 @@ fn a_time_limit_proves_nothing() {
     assert_eq!(result["status"], "unknown");
     assert!(result["cost"].is_null() && result["stop"] == "time_limit");
     let stopped = feed(tool(&["solve", "-", "--time-limit", "0"]), clique(60));
-    assert!(stopped.text().contains("\nNo solution found in "));
+    // On a slow machine it is the reading that is stopped, and then this is the only line.
+    let last_line = stopped.text().lines().last().unwrap();
+    assert!(last_line.starts_with("No solution found in "));
 }
 
 #[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn a_signal_prints_the_best_so_far() {
     for signal in ["INT", "TERM"] {
         let mut child = start(&["solve", "-"]);
