@@ -1,8 +1,9 @@
 // Soft tables for Gecode 6.2 to 6.4, beside any other constraints. In a model's constructor:
 //
 //     wstr::gecode::SoftTables tables;
-//     tables.add(scope, table);      // any number of times
-//     tables.post(*this, objective); // objective = the total cost of the tables
+//     tables.add(scope, table);              // any number of times
+//     tables.post(*this, objective);         // objective = the total cost of the tables
+//     wstr::gecode::probe(*this, objective); // to prove the optimum sooner
 //     tables.branch(*this);
 //
 // Errors are thrown as wstr::Error. Link with -lwstr -lgecodeint -lgecodekernel -lgecodesupport.
@@ -52,14 +53,13 @@ namespace detail {
 // Branches on each set of tables in a space that `accepts`, in the order of their posting.
 template <class Accepts> void branch_on(Gecode::Home home, Accepts accepts) {
     if (home.failed()) return;
-    std::map<unsigned, Link *> links;
-    for (Gecode::Propagators each(home, Gecode::PropagatorGroup::all); each(); ++each) {
-        const auto *tables = dynamic_cast<const TablesPropagator *>(&each.propagator());
-        if (tables && accepts(tables->link())) links[tables->id()] = &tables->link();
+    bool has_found = false;
+    for (const auto &each : links_in(home)) {
+        if (!accepts(*each.second)) continue;
+        new (home) TablesBrancher(home, *each.second);
+        has_found = true;
     }
-    if (links.empty())
-        throw Error(WSTR_INVALID_ARGUMENT, "the tables are not posted in this space");
-    for (const auto &link : links) new (home) TablesBrancher(home, *link.second);
+    if (!has_found) throw Error(WSTR_INVALID_ARGUMENT, "the tables are not posted in this space");
 }
 
 } // namespace detail
@@ -73,6 +73,7 @@ class SoftTables {
         !std::is_convertible<const Scope &, Gecode::IntVarArgs>::value>::type;
 
 public:
+    // Here WSTR_METHOD_AUTO stands for WSTR_METHOD_ADAPTIVE.
     explicit SoftTables(wstr_method method = WSTR_METHOD_AUTO,
                         wstr_kernel kernel = WSTR_KERNEL_TUNED)
         : model_(method, kernel) {}
@@ -117,6 +118,13 @@ public:
         add_to_total(cost == WSTR_FORBIDDEN ? cost : model_.sign * cost);
     }
 
+    // Holds diffusion and joins to the time limit, the memory limit, the threads and the
+    // cancellation of `limits`, as wstr_network_set_limits does. The time counts from this call.
+    void set_limits(const Search &limits) {
+        check_not_posted();
+        model_.root.set_limits(limits);
+    }
+
     // Constrains `objective` to equal the total cost. Its worst value bounds the tables.
     //
     // Throws WSTR_OUT_OF_RANGE if a variable still has an integer that no value stands for.
@@ -131,7 +139,7 @@ public:
             const Gecode::PostInfo info(home);
             auto *link = new (home) detail::Link(home, integers, objective, std::move(model_));
             new (home) detail::TablesPropagator(home, *link);
-            if (!link->start()) home.fail();
+            if (!link->start(home)) home.fail();
             posted_ = link->shared;
             negated_.clear();
         }
@@ -139,8 +147,7 @@ public:
     }
 
     // Branches on the variables of the tables, after post(), in that space or any clone of it. It
-    // takes the variable that failed last, or else the one with the most failures per value, and
-    // tries its best value first.
+    // takes the variable and the value that the network suggests, and leaves ceilings to probe().
     //
     // Throws WSTR_INVALID_ARGUMENT for any other space.
     void branch(Gecode::Home home) const {
@@ -157,7 +164,9 @@ private:
     void add_variable(Variable variable, const Gecode::IntSet &values) {
         std::vector<int> integers;
         for (Gecode::IntSetValues value(values); value(); ++value) integers.push_back(value.val());
-        numbers_.emplace(variable.identity(), model_.add_variable(std::move(integers)));
+        const uint32_t number = model_.root.add_variable(static_cast<uint32_t>(integers.size()));
+        numbers_.emplace(variable.identity(), number);
+        model_.values.push_back(std::move(integers));
         variables_.push_back(variable);
     }
 
@@ -178,10 +187,8 @@ private:
                 add_variable(variable, Gecode::IntSet(0, int(info.sizes[numbers.size()] - 1)));
             numbers.push_back(numbers_.at(variable.identity()));
         }
-        if (model_.sign > 0) return model_.add_table(table, std::move(numbers));
-        const SignedTable &opposite = negated(table);
-        model_.add_table(opposite.table(), std::move(numbers));
-        add_to_total(opposite.offset());
+        model_.root.add_table(model_.sign > 0 ? table : negated(table).table(), numbers);
+        if (model_.sign < 0) add_to_total(negated(table).offset());
     }
 
     // A table that stands on many scopes is negated once. Its handles share their array of sizes.
@@ -195,7 +202,7 @@ private:
 
     // The network minimises, and takes no negative cost.
     void add_to_total(Cost cost) {
-        if (cost >= 0) return model_.add_constant(cost);
+        if (cost >= 0) return model_.root.add_constant(cost);
         if (cost <= model_.shift - (Cost{1} << 62))
             throw Error(WSTR_OVERFLOW, "the best costs of the terms add up to 2^62");
         model_.shift -= cost;
@@ -233,17 +240,15 @@ inline void branch(Gecode::Home home) {
     detail::branch_on(home, [](const detail::Link &) { return true; });
 }
 
-// Makes a search try a tight bound on `objective` first, and loosen it on failure. Under a
-// tight bound the tables drop most of their rows at once. Post it before any other branching.
-// No solution is lost, but the first may come later. The slices hold 1, 8, 64 and so on values, up
-// to `widest`.
+// Makes a search try a tight bound first, and loosen it on failure. The bounds are the ceilings
+// that the network suggests, on the total of the tables whose objective is `objective`, or else of
+// the first set with this goal. Under a tight bound the tables drop most of their rows at once.
+// Post it before any other branching. No solution is lost, but the first may come later. Probing
+// ends at a ceiling that would let in more than `widest` totals.
 inline void probe(Gecode::Home home, Gecode::IntVar objective, Goal goal = Goal::minimize,
                   int widest = Gecode::Int::Limits::max) {
     if (home.failed()) return;
-    if (goal == Goal::minimize)
-        new (home) detail::ProbeBrancher<Gecode::Int::IntView>(home, objective, widest);
-    else
-        new (home) detail::ProbeBrancher<Gecode::Int::MinusView>(home, objective, widest);
+    new (home) detail::ProbeBrancher(home, objective, goal == Goal::minimize ? 1 : -1, widest);
 }
 
 } // namespace gecode

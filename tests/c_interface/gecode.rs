@@ -15,7 +15,7 @@ const FLAGS: &[&str] = &[
 cases!(@with #[cfg_attr(not(gecode), ignore = "needs Gecode")]
     Program::build(&["tests/gecode/soft_tables.cpp"], FLAGS);
     recomputation, restarts, parallel, portfolio, any_order, propagation, probing,
-    objective_in_a_scope, maximising, strength, misuse, early_end);
+    objective_in_a_scope, maximising, strength, misuse, early_end, joins, limits);
 
 #[test]
 #[cfg_attr(not(gecode), ignore = "needs Gecode")]

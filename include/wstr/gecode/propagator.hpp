@@ -1,4 +1,4 @@
-// Internal to wstr/gecode.hpp: the propagator, and the state that it shares with the brancher.
+// Internal to wstr/gecode.hpp: the propagator, and the state that it shares with the branchers.
 
 #ifndef WSTR_GECODE_PROPAGATOR_HPP
 #define WSTR_GECODE_PROPAGATOR_HPP
@@ -7,7 +7,7 @@
 
 #include <gecode/int.hh>
 
-#include "mirror.hpp"
+#include "track.hpp"
 
 namespace wstr {
 namespace gecode {
@@ -22,10 +22,11 @@ public:
         : LocalObject(home), views(home, variables), objective(total),
           shared(std::make_shared<Shared>(std::move(model))) {
         home.notice(*this, Gecode::AP_DISPOSE);
+        for (IntView view : views) prices_objective_ |= view.varimp() == objective.varimp();
     }
     Link(Gecode::Space &home, Link &other)
-        : LocalObject(home, other), shared(other.shared), mirror(other.mirror),
-          position(other.position), last_assigned(other.last_assigned), failures(other.failures) {
+        : LocalObject(home, other), shared(other.shared), position_(other.position_),
+          prices_objective_(other.prices_objective_) {
         views.update(home, other.views);
         objective.update(home, other.objective);
     }
@@ -39,86 +40,120 @@ public:
 
     // Propagates the root that every network starts from. Returns false on a conflict. This is for
     // the space in which the tables are posted, since all others lie within it.
-    bool start() {
+    bool start(Gecode::Space &home) {
         Network &root = shared->model.root;
         root.tighten(upper_bound());
-        for (int variable = 0; variable < views.size(); ++variable)
-            reflect_domain(root, root.variable(variable), variable);
-        return root.propagate();
+        for (int variable = 0; variable < views.size(); ++variable) reflect_domain(root, variable);
+        const Checkpoint before = root.checkpoint();
+        if (!run(root) || !remove(home, root.removals_since(before))) return false;
+        root.commit();
+        return true;
     }
 
-    // Makes one of the thread's networks agree with this space, short of propagating it. A domain
-    // here is within the one at `position`, so there equal sizes mean equal domains.
-    Track &reflect() {
-        mirror = &shared->mirror(mirror);
-        const Cost upper = upper_bound();
-        Track &track = mirror->track_for(upper);
-        const bool is_within = track.go_to(position);
-        track.network.tighten(upper);
-        for (int variable = 0; variable < views.size(); ++variable)
-            if (!is_within || views[variable].size() != track.sizes[variable])
-                reflect_domain(track.network, track.columns[variable], variable);
-        return track;
+    Gecode::ExecStatus propagate(Gecode::Space &home) {
+        Track &track = shared->track(position_.track);
+        reflect(track);
+        Network &network = track.network;
+        if (!run(network) || !remove(home, network.removals_since(track.last_checkpoint())))
+            return Gecode::ES_FAILED;
+        position_ = track.save();
+        const bool is_complete = views.assigned();
+        if (is_complete) GECODE_ME_CHECK(keep_below(home, network.lower_bound() + 1));
+        GECODE_ME_CHECK(keep_from(home, network.floor()));
+        // It is never subsumed, so that a branching can find the tables in any clone.
+        return prices_objective_ && !is_complete ? Gecode::ES_NOFIX : Gecode::ES_FIX;
     }
 
-    // What the network's total must stay below.
+    // A network that has to catch up may find out more than this space knows. It may then suggest
+    // nothing, though some variables are open here.
+    Suggestion suggest() {
+        Track &track = shared->track(position_.track);
+        if (reflect(track) || run(track.network)) return track.network.suggest();
+        return {WSTR_NO_VARIABLE, 0, WSTR_FORBIDDEN};
+    }
+
+    // The objective's bounds, in the network's terms: its total lies in [floor, upper_bound).
+    Cost floor() const { return total(shared->model.sign > 0 ? objective.min() : objective.max()); }
     Cost upper_bound() const {
-        const Model &model = shared->model;
-        const Cost worst = model.sign > 0 ? objective.max() : -objective.min();
-        return std::max<Cost>(0, worst + model.shift + 1);
+        const int worst = shared->model.sign > 0 ? objective.max() : objective.min();
+        return std::max<Cost>(0, total(worst) + 1);
+    }
+    Gecode::ModEvent keep_from(Gecode::Space &home, Cost floor) {
+        const long long best = floor - shared->model.shift;
+        return shared->model.sign > 0 ? objective.gq(home, best) : objective.lq(home, -best);
+    }
+    Gecode::ModEvent keep_below(Gecode::Space &home, Cost ceiling) {
+        const long long limit = ceiling - shared->model.shift;
+        return shared->model.sign > 0 ? objective.le(home, limit) : objective.gr(home, -limit);
     }
 
     Gecode::ViewArray<IntView> views;
     IntView objective;
     std::shared_ptr<Shared> shared;
-    // That of the thread that was here last, if any was.
-    Mirror *mirror = nullptr;
-    Position position{};
-    // The variable that the brancher has just assigned, or -1.
-    int last_assigned = -1;
-    // The propagator's AFC, which Gecode counts on every one of the variables.
-    double failures = 0;
 
 private:
-    void reflect_domain(Network &network, const Column &column, int variable) const {
+    Cost total(Cost value) const { return shared->model.sign * value + shared->model.shift; }
+
+    // With an effort as small as a node's, joins take one step at a time. Between two steps the
+    // engine gets to ask its Search::Stop.
+    bool run(Network &network) const {
+        if (shared->model.is_adaptive) network.set_effort(1000);
+        return network.propagate();
+    }
+
+    // Makes a network agree with this space, short of propagating it, and returns whether it did
+    // so at this space's checkpoint already. A domain here is within the one at that checkpoint and
+    // at the root, so equal sizes mean equal domains.
+    bool reflect(Track &track) const {
+        Network &network = track.network;
+        bool agrees = track.go_to(position_) && upper_bound() >= network.upper_bound();
+        network.tighten(upper_bound());
+        if (floor() > network.floor()) network.raise_floor(floor());
+        for (int variable = 0; variable < views.size(); ++variable) {
+            if (views[variable].size() == track.sizes[variable]) continue;
+            reflect_domain(network, variable);
+            agrees = false;
+        }
+        return agrees;
+    }
+
+    // The network learns from the fate of the value that it has suggested. So of two values, it is
+    // told both which has gone and which is left.
+    void reflect_domain(Network &network, int variable) const {
         const std::vector<int> &values = shared->model.values[variable];
-        if (views[variable].assigned()) {
-            const auto found =
-                std::lower_bound(values.begin(), values.end(), views[variable].val());
-            network.assign(variable, static_cast<uint32_t>(found - values.begin()));
-            return;
+        const IntView view = views[variable];
+        if (!view.assigned() || network.domain_sizes()[variable] == 2) {
+            const Column column = network.variable(variable);
+            Gecode::Int::ViewRanges<IntView> range(view);
+            for (uint32_t value = 0; value < values.size(); ++value) {
+                while (range() && range.max() < values[value]) ++range;
+                const bool is_gone = !range() || values[value] < range.min();
+                if (is_gone && contains(column, value)) network.remove(variable, value);
+            }
         }
-        Gecode::Int::ViewRanges<IntView> range(views[variable]);
-        for (uint32_t value = 0; value < values.size(); ++value) {
-            while (range() && range.max() < values[value]) ++range;
-            const bool is_gone = !range() || values[value] < range.min();
-            if (is_gone && contains(column, value)) network.remove(variable, value);
+        if (!view.assigned()) return;
+        const auto found = std::lower_bound(values.begin(), values.end(), view.val());
+        network.assign(variable, static_cast<uint32_t>(found - values.begin()));
+    }
+
+    // Returns false if a domain is wiped out.
+    bool remove(Gecode::Space &home, Span<RemovedValue> removals) {
+        Gecode::Region region;
+        int *const integers = region.alloc<int>(static_cast<unsigned long>(removals.size()));
+        for (size_t next = 0; next < removals.size();) {
+            const uint32_t variable = removals[next].variable;
+            int count = 0;
+            for (; next < removals.size() && removals[next].variable == variable; ++next)
+                integers[count++] = shared->model.values[variable][removals[next].value];
+            Gecode::Iter::Values::Array gone(integers, count);
+            if (Gecode::me_failed(views[variable].minus_v(home, gone, false))) return false;
         }
-    }
-};
-
-// The integers in a network variable's domain, as a value iterator of Gecode's.
-class ColumnValues {
-public:
-    ColumnValues(const Column &column, const std::vector<int> &values)
-        : column_(column), values_(values) {
-        skip_removed();
-    }
-    bool operator()() const { return value_ < column_.size; }
-    int val() const { return values_[value_]; }
-    void operator++() {
-        ++value_;
-        skip_removed();
+        return true;
     }
 
-private:
-    void skip_removed() {
-        while (value_ < column_.size && !contains(column_, value_)) ++value_;
-    }
-
-    const Column &column_;
-    const std::vector<int> &values_;
-    size_t value_ = 0;
+    Position position_{};
+    // Whether the objective is one of the tables' variables too.
+    bool prices_objective_ = false;
 };
 
 // Keeps the objective equal to the total cost of all the tables.
@@ -153,34 +188,7 @@ public:
     }
 
     Gecode::ExecStatus propagate(Gecode::Space &home, const Gecode::ModEventDelta &) override {
-        Track &track = link_->reflect();
-        if (!track.network.propagate()) {
-            Mirror &mirror = *link_->mirror;
-            const uint32_t culprit = track.network.failed_constraint();
-            if (culprit != WSTR_NO_CONSTRAINT) ++mirror.weights[culprit];
-            if (link_->last_assigned >= 0) mirror.last_conflict = link_->last_assigned;
-            return Gecode::ES_FAILED;
-        }
-        link_->position = track.save();
-        link_->failures = afc();
-
-        bool is_complete = true, prices_objective = false;
-        for (int variable = 0; variable < link_->views.size(); ++variable) {
-            IntView view = link_->views[variable];
-            is_complete &= track.sizes[variable] == 1;
-            prices_objective |= view.varimp() == link_->objective.varimp();
-            if (view.size() == track.sizes[variable]) continue;
-            ColumnValues kept(track.columns[variable], link_->shared->model.values[variable]);
-            GECODE_ME_CHECK(view.narrow_v(home, kept, false));
-        }
-        const Model &model = link_->shared->model;
-        const long long best = model.sign * (track.network.lower_bound() - model.shift);
-        IntView objective = link_->objective;
-        GECODE_ME_CHECK(is_complete      ? objective.eq(home, best)
-                        : model.sign > 0 ? objective.gq(home, best)
-                                         : objective.lq(home, best));
-        // It is never subsumed, so that a branching can find the tables in any clone.
-        return prices_objective && !is_complete ? Gecode::ES_NOFIX : Gecode::ES_FIX;
+        return link_->propagate(home);
     }
 
     Link &link() const { return *link_; }
@@ -188,6 +196,15 @@ public:
 private:
     Link *link_;
 };
+
+// The sets of tables in a space, in the order of their posting.
+inline std::map<unsigned, Link *> links_in(Gecode::Space &home) {
+    std::map<unsigned, Link *> links;
+    for (Gecode::Propagators each(home, Gecode::PropagatorGroup::all); each(); ++each)
+        if (const auto *tables = dynamic_cast<const TablesPropagator *>(&each.propagator()))
+            links[tables->id()] = &tables->link();
+    return links;
+}
 
 } // namespace detail
 } // namespace gecode
