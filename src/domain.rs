@@ -45,6 +45,17 @@ pub(crate) fn count(words: &[u64]) -> usize {
     words.iter().map(|word| word.count_ones() as usize).sum()
 }
 
+/// `count` for one word, in code that may have no instruction for it. Most domains are tiny.
+#[inline(always)]
+pub(crate) fn count_word(word: u64) -> u32 {
+    /// The bits set in each number below 16, a hexadecimal digit for each.
+    const COUNTS: u64 = 0x4332_3221_3221_2110;
+    match word {
+        ..16 => (COUNTS >> (4 * word)) as u32 & 15,
+        _ => word.count_ones(),
+    }
+}
+
 /// Whether a set has more than one value.
 #[inline]
 pub(crate) fn has_several(words: &[u64]) -> bool {
@@ -85,6 +96,13 @@ pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
         word &= word - 1;
         Some(bit)
     })
+}
+
+/// Keeps the compiler from vectorising a loop whose items are too few to repay that.
+#[inline(always)]
+pub(crate) fn one_at_a_time<T>(carried: T) -> T {
+    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::Acquire);
+    carried
 }
 
 #[derive(Clone)]

@@ -5,7 +5,7 @@ use std::ptr::NonNull;
 use std::sync::atomic::{AtomicU8, Ordering::Relaxed};
 
 use super::status::{WSTR_OK, status_of, wstr_error, wstr_status};
-use crate::error::{ErrorKind, Result, fail};
+use crate::error::{Error, ErrorKind, Result, fail};
 use crate::{memory, panic};
 
 /// Runs the body of a C function, and reports its failure or panic.
@@ -26,9 +26,26 @@ pub(super) unsafe fn guard(
 /// The part of `guard` that is the same for every function, and so is compiled once.
 #[inline(never)]
 fn report(error: Output<wstr_error>, body: &mut dyn FnMut() -> Result<()>) -> wstr_status {
-    let Err(cause) = panic::contain(body) else {
-        return WSTR_OK;
-    };
+    panic::contain(body).map_or_else(|cause| refuse(error, cause), |()| WSTR_OK)
+}
+
+/// `guard`, compiled into its caller: for the few functions that a host calls at every node.
+///
+/// # Safety
+/// As for `guard`.
+#[inline(always)]
+pub(super) unsafe fn guard_in_place(
+    error: *mut wstr_error,
+    body: impl FnOnce() -> Result<()>,
+) -> wstr_status {
+    // SAFETY: the caller vouches that `error` is null or valid for writing.
+    let error = unsafe { Output::optional(error) };
+    panic::contain(body).map_or_else(|cause| refuse(error, cause), |()| WSTR_OK)
+}
+
+#[cold]
+#[inline(never)]
+fn refuse(error: Output<wstr_error>, cause: Error) -> wstr_status {
     // Writing an output cannot fail.
     let _ = error.set(wstr_error::from(&cause));
     status_of(&cause)
@@ -65,16 +82,30 @@ pub(super) unsafe fn array_mut<'a, T>(
 
 #[inline]
 fn non_null<T>(pointer: *mut T, name: &str) -> Result<NonNull<T>> {
-    NonNull::new(pointer).map_or_else(|| fail!(NullPointer, "`{name}` is a null pointer"), Ok)
+    NonNull::new(pointer).ok_or_else(|| null_pointer(name))
+}
+
+// These two are apart, so that a call which passes its checks prepares no message.
+
+#[cold]
+#[inline(never)]
+fn null_pointer(name: &str) -> Error {
+    let message = format_args!("`{name}` is a null pointer");
+    Error::new(ErrorKind::NullPointer, message)
+}
+
+#[cold]
+#[inline(never)]
+fn too_long(name: &str, length: usize) -> Error {
+    let message =
+        format_args!("`{name}` has a length of {length}, past the limit of the address space");
+    Error::new(ErrorKind::Limit, message)
 }
 
 #[inline]
 fn slice<T>(pointer: *mut T, length: usize, name: &str) -> Result<NonNull<[T]>> {
     if length > isize::MAX as usize / size_of::<T>() {
-        return fail!(
-            Limit,
-            "`{name}` has a length of {length}, past the limit of the address space"
-        );
+        return Err(too_long(name, length));
     }
     let start = if length == 0 {
         NonNull::dangling()

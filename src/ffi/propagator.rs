@@ -2,10 +2,11 @@
 
 use libc::size_t;
 
-use super::boundary::{Guarded, Output, array, free, guard, input};
+use super::boundary::{Guarded, Output, array, free, guard, guard_in_place, input};
 use super::status::{wstr_error, wstr_status};
 use super::table::wstr_table;
 use super::types::{kernel_from, wstr_checkpoint, wstr_column, wstr_cost, wstr_kernel};
+use crate::domain;
 use crate::error::{Result, check_length, fail};
 use crate::propagator::{Batch, Propagator, Removal, Transfer, View};
 use crate::trail::Checkpoint;
@@ -149,7 +150,7 @@ impl View for CheckedView<'_> {
     fn domain(&self, column: usize) -> &[u64] {
         let column = &self.columns[column];
         // SAFETY: `ViewCall::run` found it not null, and a column has this many words by the header.
-        unsafe { std::slice::from_raw_parts(column.domain, column.size.div_ceil(64)) }
+        unsafe { std::slice::from_raw_parts(column.domain, domain::word_count(column.size as u32)) }
     }
 
     #[inline]
@@ -211,7 +212,7 @@ impl Call {
     fn change(self, body: impl FnOnce(&mut Inner) -> Result<()>) -> wstr_status {
         // SAFETY: by `new`, the handle is live and this thread's alone, and `error` may be written.
         unsafe {
-            guard(self.error, || {
+            guard_in_place(self.error, || {
                 input(self.propagator, "propagator")?.0.change(body)
             })
         }
@@ -254,7 +255,9 @@ impl ViewCall {
             // SAFETY: by `under`, the view is null or valid, and stays as it is.
             let view = unsafe { input(self.view, "view") }?;
             let sizes = inner.propagator.table().domain_sizes();
-            check_length(view.arity, sizes.len(), "the view")?;
+            if view.arity != sizes.len() {
+                return wrong_arity(view.arity, sizes.len());
+            }
             // SAFETY: by `under`, the view has `arity` columns.
             let columns = unsafe { array(view.columns, view.arity, "view.columns") }?;
             check_columns(columns, sizes)?;
@@ -263,20 +266,31 @@ impl ViewCall {
     }
 }
 
+#[inline]
 fn check_columns(columns: &[wstr_column], sizes: &[u32]) -> Result<()> {
     for (number, (column, &size)) in columns.iter().zip(sizes).enumerate() {
         if column.size != size as usize {
-            return fail!(
-                InvalidArgument,
-                "a column of the view has the wrong size: column {number} has {} values, not {size}",
-                column.size
-            );
+            return wrong_size(number, column.size, size);
         }
         if column.domain.is_null() {
             return fail!(NullPointer, "`view.columns[].domain` is a null pointer");
         }
     }
     Ok(())
+}
+
+#[cold]
+#[inline(never)]
+fn wrong_arity(shown: usize, arity: usize) -> Result<()> {
+    check_length(shown, arity, "the view")
+}
+
+#[cold]
+fn wrong_size(column: usize, shown: usize, size: u32) -> Result<()> {
+    fail!(
+        InvalidArgument,
+        "a column of the view has the wrong size: column {column} has {shown} values, not {size}"
+    )
 }
 
 /// Makes a propagator with full domains and no cost moved. It shares the table's rows.

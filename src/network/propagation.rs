@@ -3,14 +3,14 @@
 use std::ops::{Deref, Range};
 
 use super::agenda::{Agenda, News};
-use super::queue::Queue;
+use super::queue::{Queue, Window};
 use super::store::Store;
 use super::structure::Structure;
 use crate::cost::Cost;
 use crate::domain;
 use crate::error::Result;
 use crate::meter::{Flow, Halt, Interrupt, Meter};
-use crate::propagator::{Measure, Step};
+use crate::propagator::{Change, Measure, Step};
 use crate::table::Value;
 use crate::trail::{Reversible, Trailed};
 
@@ -62,6 +62,7 @@ pub(super) struct Propagation<'a> {
     uncounted: u64,
     store: &'a mut Store,
     agenda: &'a mut Agenda,
+    window: Window,
 }
 
 impl Deref for Propagation<'_> {
@@ -88,6 +89,7 @@ impl<'a> Propagation<'a> {
             uncounted: 0,
             store,
             agenda,
+            window: Window::EMPTY,
         }
     }
 
@@ -144,22 +146,16 @@ impl<'a> Propagation<'a> {
         self.agenda.tables.pop()
     }
 
-    /// Of the tables that have waited longest, that with the fewest rows.
-    #[inline]
+    /// Of the tables that have waited longest, that with the fewest rows. A consistency
+    /// that uses this takes tables in no other way, and calls none while it waits.
+    #[inline(always)]
     pub fn pop_smallest(&mut self) -> Option<usize> {
-        let (rows, profiles) = (
-            self.store.tables.all_live_rows(),
-            &self.structure.profiles[..],
-        );
-        let queue = &mut self.agenda.tables;
-        match self.structure.extreme.has_costly_default {
-            true => queue.promote_least(|table| {
-                let is_last = profiles[table].has_costly_default;
-                std::hint::select_unpredictable(is_last, u32::MAX, rows[table])
-            }),
-            false => queue.promote_least(|table| rows[table]),
-        }
-        queue.pop()
+        let (tables, structure) = (&self.store.tables, self.structure);
+        self.agenda.tables.pop_least(&mut self.window, |table| {
+            let is_last = structure.extreme.has_costly_default
+                && structure.profiles[table].has_costly_default;
+            std::hint::select_unpredictable(is_last, u32::MAX, tables.live_rows(table) as u32)
+        })
     }
 
     /// Has a table take a step, and applies its batch.
@@ -237,41 +233,53 @@ impl<'a> Propagation<'a> {
     }
 
     /// Applies the batch that a table has just made.
-    #[inline]
+    #[inline(always)]
     fn apply(&mut self, table: usize) -> Flow {
         let (batch, scalars) = (&self.store.tables.work.batch, &mut self.store.scalars);
-        if batch.is_conflict() || batch.gain() > 0 || batch.changed_columns() > 0 {
-            scalars.culprit = Some(table as u32);
+        if !batch.is_conflict() && batch.gain() == 0 && batch.changes().is_empty() {
+            return Ok(());
         }
+        scalars.culprit = Some(table as u32);
         if batch.is_conflict() {
             return Err(Halt::Conflict);
         } else if batch.gain() > 0 {
             scalars.raise_c0(batch.gain())?;
         }
-        let scope = self.structure.scope(table);
-        for index in 0..batch.changed_columns() {
-            let store = &mut *self.store;
-            let (column, transfers) = store.tables.work.batch.change(index);
-            let variable = scope[column] as usize;
-            let old_size = store.variables.sizes()[variable];
-            if let (1, [transfer], false) = (old_size, transfers, self.rules.keeps_unary) {
-                // What a fixed variable receives goes straight on to `c0`.
-                store.scalars.raise_c0(transfer.amount)?;
-                continue;
-            }
-            let (has_shifted, mut rise) = (!transfers.is_empty(), 0);
-            for transfer in transfers {
-                (store.variables).shift(variable, transfer.value, transfer.amount)?;
-                rise = transfer.amount.max(rise);
-            }
-            let kept = store.tables.state(table).domain(column);
-            store.variables.mask(variable, |word| kept[word])?;
-            if has_shifted || store.variables.dearest(variable) > 0 {
-                self.normalise(variable)?;
-            }
-            self.wake(variable, old_size, Some(Source { table, rise }))?;
+        let mut start = 0;
+        for index in 0..batch.changes().len() {
+            let change = self.store.tables.work.batch.changes()[index];
+            self.apply_change(table, change, start)?;
+            start = change.transfers_end as usize;
         }
         Ok(())
+    }
+
+    /// Applies the part of that batch which concerns one column, and whose transfers begin at `start`.
+    #[inline(never)]
+    fn apply_change(&mut self, table: usize, change: Change, start: usize) -> Flow {
+        let (store, column) = (&mut *self.store, change.column as usize);
+        let (work, variables) = (&store.tables.work, &mut store.variables);
+        let variable = self.structure.scope(table)[column] as usize;
+        let (old_size, mut rise) = (variables.sizes()[variable], 0);
+        let has_shifted = start != change.transfers_end as usize;
+        if has_shifted {
+            let transfers = &work.batch.transfers()[start..change.transfers_end as usize];
+            if let (1, [transfer], false) = (old_size, transfers, self.rules.keeps_unary) {
+                // What a fixed variable receives goes straight on to `c0`.
+                return store.scalars.raise_c0(transfer.amount);
+            }
+            rise = variables.receive(variable, transfers)?;
+        }
+        if variables.has_one_word(variable) {
+            variables.narrow(variable, change.first_word)?;
+        } else {
+            let kept = work.domain(store.tables.state(table).table(), column);
+            variables.mask(variable, |word| kept[word])?;
+        }
+        if has_shifted || variables.dearest(variable) > 0 {
+            self.normalise(variable)?;
+        }
+        self.wake(variable, old_size, Some(Source { table, rise }))
     }
 
     /// Removes the values that `is_kept` rejects, given each with its unary cost.
@@ -288,7 +296,6 @@ impl<'a> Propagation<'a> {
         self.follow_removals(variable, old_size)
     }
 
-    #[inline]
     fn follow_removals(&mut self, variable: usize, old_size: u32) -> Flow {
         self.agenda.tick();
         if self.variables.sizes()[variable] == 0 {
@@ -301,7 +308,7 @@ impl<'a> Propagation<'a> {
     }
 
     /// Moves a variable's least unary cost to `c0`, and leaves the values that reach the gap to the sweep.
-    #[inline]
+    #[inline(always)]
     fn normalise(&mut self, variable: usize) -> Flow {
         let (variables, scalars) = (&mut self.store.variables, &mut self.store.scalars);
         let (least, mut dearest) = variables.unary_range(variable);
@@ -316,9 +323,9 @@ impl<'a> Propagation<'a> {
     }
 
     /// Queues the tables that a change concerns, but for the one that made it.
-    #[inline]
+    #[inline(always)]
     fn wake(&mut self, variable: usize, old_size: u32, source: Option<Source>) -> Flow {
-        let (structure, rules) = (self.structure, self.rules);
+        let (structure, rules) = (self.structure, &self.rules);
         let (size, links) = (self.variables.sizes()[variable], &structure.links[variable]);
         let has_risen = source.is_some_and(|source| source.rise > rules.least_rise);
         let (has_shrunk, source) = (size < old_size, source.map_or(usize::MAX, |it| it.table));
@@ -412,20 +419,22 @@ fn count_down(
     queue: &mut Queue,
     is_due: impl Fn(usize, u32) -> bool,
 ) -> Result<()> {
-    for table in tables.iter().map(|&table| table as usize) {
-        let had = open[table];
-        if had > 0 {
-            open.set(table, had - 1)?;
-            queue.push_if(table, is_due(table, had));
-        }
-    }
-    Ok(())
+    let mut push_if = queue.pusher();
+    open.set_each(
+        tables,
+        #[inline(always)]
+        |table, had| {
+            push_if(table, (had > 0) & is_due(table, had));
+            had.saturating_sub(1)
+        },
+    )
 }
 
 /// Queues those of some tables that have something left to give, but for `source`.
 #[inline(never)]
 fn wake_others(tables: &[u32], open: &[u32], queue: &mut Queue, source: usize) {
+    let mut push_if = queue.pusher();
     for table in tables.iter().map(|&table| table as usize) {
-        queue.push_if(table, (open[table] > 0) & (table != source));
+        push_if(table, (open[table] > 0) & (table != source));
     }
 }

@@ -3,8 +3,25 @@
 use crate::error::Result;
 use crate::memory::{self, Grow};
 
-/// How far `promote_least` looks.
+/// How far `pop_least` looks.
 const WINDOW: usize = 12;
+const WINDOW_SLOTS: usize = 16;
+
+/// The keys of the first numbers that wait in a queue. It is true only while no key of
+/// a waiting number changes, and `pop_least` alone takes numbers out.
+pub(super) struct Window {
+    /// By a number's place, round and round: its key, and in the low half that place.
+    /// The least entry then needs no branch, and the first of equals wins.
+    entries: [u64; WINDOW_SLOTS],
+    count: usize,
+}
+
+impl Window {
+    pub const EMPTY: Self = Self {
+        entries: [u64::MAX; WINDOW_SLOTS],
+        count: 0,
+    };
+}
 
 #[derive(Default)]
 pub(super) struct Queue {
@@ -33,13 +50,10 @@ impl Queue {
     /// Has no branch, since whether a table is waiting cannot be predicted.
     #[inline]
     pub fn push_if(&mut self, number: usize, is_wanted: bool) {
-        let (slot, is_waiting) = (self.slot(self.tail), &mut self.is_waiting[number]);
-        self.ring[slot] = number as u32;
-        self.tail += usize::from(is_wanted & !*is_waiting);
-        *is_waiting |= is_wanted;
+        self.pusher()(number, is_wanted);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<usize> {
         if self.is_empty() {
             (self.head, self.tail) = (0, 0);
@@ -51,19 +65,42 @@ impl Queue {
         Some(number)
     }
 
-    /// Brings to the front the number with the least key, of the first few that wait.
+    /// Takes the number with the least key, of the first few that wait. The first of all takes its place.
     #[inline(always)]
-    pub fn promote_least(&mut self, key: impl Fn(usize) -> u32) {
-        let count = (self.tail - self.head).min(WINDOW);
-        if count > 1 && !self.ring.is_empty() {
-            // With its place in the low bits, the least key needs no branch, and the first of equals wins.
-            let (mut least, ring) = (u64::MAX, &self.ring[..]);
-            for place in 0..count {
-                let number = ring[(self.head + place) & (ring.len() - 1)] as usize;
-                least = least.min((u64::from(key(number)) << 32) | place as u64);
+    pub fn pop_least(&mut self, window: &mut Window, key: impl Fn(usize) -> u32) -> Option<usize> {
+        let (head, ring) = (self.head, &mut self.ring[..]);
+        let (count, last_slot) = ((self.tail - head).min(WINDOW), ring.len().checked_sub(1)?);
+        if count > 1 {
+            let entries = &mut window.entries;
+            for place in head + window.count..head + count {
+                let key = key(ring[place & last_slot] as usize);
+                entries[place % WINDOW_SLOTS] = u64::from(key) << 32 | u64::from(place as u32);
             }
-            let [front, least] = [0, least as u32].map(|it| self.slot(self.head + it as usize));
-            self.ring.swap(front, least);
+            let least_of = |[a, b, c, d]: [u64; 4]| a.min(b).min(c.min(d));
+            let least = least_of(std::array::from_fn(|it| {
+                least_of(entries.as_chunks().0[it])
+            })) as u32;
+            let front = entries[head % WINDOW_SLOTS];
+            entries[least as usize % WINDOW_SLOTS] = front >> 32 << 32 | u64::from(least);
+            ring.swap(head & last_slot, least as usize & last_slot);
+        }
+        window.entries[head % WINDOW_SLOTS] = u64::MAX;
+        window.count = count.saturating_sub(1);
+        self.pop()
+    }
+
+    /// Lends `push_if`, for many numbers in a row.
+    #[inline(always)]
+    pub fn pusher(&mut self) -> impl FnMut(usize, bool) {
+        let (ring, waiting, tail) = (&mut self.ring[..], &mut self.is_waiting[..], &mut self.tail);
+        let (mut end, last_slot) = (*tail, ring.len() - 1);
+        assert!(last_slot < ring.len(), "room has been made");
+        #[inline(always)]
+        move |number, is_wanted| {
+            let is_waiting = &mut waiting[number];
+            ring[end & last_slot] = number as u32;
+            end += usize::from(is_wanted & !*is_waiting);
+            (*tail, *is_waiting) = (end, *is_waiting | is_wanted);
         }
     }
 

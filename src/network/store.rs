@@ -104,7 +104,8 @@ impl Scalars {
     }
 
     pub fn gap(&self) -> Cost {
-        self.ceiling.saturating_sub(self.c0)
+        // Neither is negative, so this cannot overflow.
+        self.ceiling - self.c0
     }
 
     #[inline]

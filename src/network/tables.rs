@@ -23,13 +23,21 @@ pub(super) struct Tables {
     reserved: usize,
     /// Per table: its variables with more than one value, or 0 once it has nothing left to give.
     pub open: Trailed<u32>,
-    /// Per table: its live rows as of its last revision, side by side since they are read so often.
-    live_rows: Vec<u32>,
-    largest_sizes: Vec<u32>,
+    ledgers: Vec<Ledger>,
+    /// The first `saved` entries count. The others wait to be overwritten, which spares building a whole mark.
     undo: Vec<(u32, propagator::Mark)>,
-    /// Per table: the epoch in which it was last marked. Epoch 0 is for no checkpoint.
-    marked_in: Vec<u64>,
+    saved: usize,
     epoch: u64,
+}
+
+/// What every call reads of a table, kept apart from its state so that many lie side by side.
+#[derive(Clone, Copy)]
+struct Ledger {
+    /// As of its last revision.
+    live_rows: u32,
+    largest_size: u32,
+    /// The epoch in which it was last marked. Epoch 0 is for no checkpoint.
+    marked_in: u64,
 }
 
 pub(super) type Mark = [usize; 2];
@@ -42,19 +50,20 @@ impl Tables {
             work: Workspace::default(),
             reserved: 0,
             open: Trailed::default(),
-            live_rows: Vec::new(),
-            largest_sizes: Vec::new(),
+            ledgers: Vec::new(),
             undo: Vec::new(),
-            marked_in: Vec::new(),
+            saved: 0,
             epoch: 0,
         }
     }
 
     pub fn add(&mut self, table: &Table, open: u32) -> Result<()> {
         self.open.append(repeat_n(open, 1))?;
-        self.marked_in.try_push(0)?;
-        self.largest_sizes.try_push(table.largest_size())?;
-        self.live_rows.try_push(table.row_count() as u32)
+        self.ledgers.try_push(Ledger {
+            live_rows: table.row_count() as u32,
+            largest_size: table.largest_size(),
+            marked_in: 0,
+        })
     }
 
     /// Makes the states that are missing. No table may be called until this has ended.
@@ -81,7 +90,7 @@ impl Tables {
     }
 
     pub fn count(&self) -> usize {
-        self.live_rows.len()
+        self.ledgers.len()
     }
 
     pub fn state(&self, table: usize) -> &State {
@@ -89,16 +98,11 @@ impl Tables {
     }
 
     pub fn live_rows(&self, table: usize) -> usize {
-        self.live_rows[table] as usize
-    }
-
-    /// The same for every table.
-    pub fn all_live_rows(&self) -> &[u32] {
-        &self.live_rows
+        self.ledgers[table].live_rows as usize
     }
 
     fn count_rows(&mut self, table: usize) {
-        self.live_rows[table] = self.states[table].live_rows() as u32;
+        self.ledgers[table].live_rows = self.states[table].live_rows() as u32;
     }
 
     /// A table's state, ready to be changed, and the workspace for that.
@@ -108,12 +112,16 @@ impl Tables {
             self.reserve_work()?;
         }
         let state = &mut self.states[table];
-        if self.marked_in[table] != self.epoch {
-            // With the room made first, the mark is written in place.
-            self.undo.try_reserve(1)?;
-            self.undo
-                .extend(std::iter::once_with(|| (table as u32, state.mark())));
-            self.marked_in[table] = self.epoch;
+        let marked_in = &mut self.ledgers[table].marked_in;
+        if *marked_in != self.epoch {
+            if self.saved == self.undo.len() {
+                lengthen(&mut self.undo)?;
+            }
+            let entry = &mut self.undo[self.saved];
+            entry.0 = table as u32;
+            state.mark(&mut entry.1);
+            self.saved += 1;
+            *marked_in = self.epoch;
         }
         Ok((state, &mut self.work))
     }
@@ -128,6 +136,7 @@ impl Tables {
     }
 
     /// Has a table take a step, which leaves its batch in `work`.
+    #[inline(always)]
     pub fn revise(
         &mut self,
         table: usize,
@@ -137,7 +146,7 @@ impl Tables {
     ) -> Result<()> {
         let (state, work) = self.open_up(table)?;
         state.revise(work, columns.shown(tests_unary), step)?;
-        self.live_rows[table] = state.live_rows() as u32;
+        self.ledgers[table].live_rows = state.live_rows() as u32;
         Ok(())
     }
 
@@ -163,15 +172,17 @@ impl Tables {
     }
 
     pub fn called_since(&self, [undo, ..]: Mark) -> impl Iterator<Item = usize> {
-        self.undo[undo..].iter().map(|entry| entry.0 as usize)
+        self.undo[undo..self.saved]
+            .iter()
+            .map(|entry| entry.0 as usize)
     }
 
     /// About the nanoseconds that a call on a table will take.
     #[inline]
     pub fn work_of(&self, table: usize, diffuses: bool) -> u64 {
         let open = u64::from(self.open[table]);
-        let rows = u64::from(self.live_rows[table]);
-        let values = rows.min(self.largest_sizes[table].into());
+        let rows = u64::from(self.ledgers[table].live_rows);
+        let values = rows.min(self.ledgers[table].largest_size.into());
         match diffuses {
             true => 500 + open * (200 + 12 * values + 2 * rows),
             false => 450 + open * (50 + 4 * values + rows / 8),
@@ -179,29 +190,34 @@ impl Tables {
     }
 }
 
+#[cold]
+fn lengthen(undo: &mut Vec<(u32, propagator::Mark)>) -> Result<()> {
+    undo.try_push(Default::default())
+}
+
 impl Reversible for Tables {
     type Mark = Mark;
 
     fn mark(&mut self) -> Mark {
         self.epoch += 1;
-        [self.undo.len(), self.open.mark()]
+        [self.saved, self.open.mark()]
     }
 
     fn rewind(&mut self, [undo, open]: Mark) {
         self.epoch += 1;
-        for (table, mark) in self.undo[undo..].iter().rev() {
+        for (table, mark) in self.undo[undo..self.saved].iter().rev() {
             let state = &mut self.states[*table as usize];
             state.rewind(mark);
-            self.live_rows[*table as usize] = state.live_rows() as u32;
+            self.ledgers[*table as usize].live_rows = state.live_rows() as u32;
         }
-        self.undo.truncate(undo);
+        self.saved = undo;
         self.open.rewind(open);
     }
 
     fn commit(&mut self) {
         if std::mem::take(&mut self.epoch) > 0 {
-            self.undo.clear();
-            self.marked_in.fill(0);
+            self.saved = 0;
+            self.ledgers.iter_mut().for_each(|it| it.marked_in = 0);
             self.states.iter_mut().for_each(State::commit);
             self.open.commit();
         }
@@ -211,9 +227,7 @@ impl Reversible for Tables {
         Ok(Self {
             states: memory::try_collect(self.states.iter().map(State::try_clone))?,
             open: self.open.try_clone()?,
-            live_rows: memory::copied(&self.live_rows)?,
-            largest_sizes: memory::copied(&self.largest_sizes)?,
-            marked_in: memory::filled(0, self.count())?,
+            ledgers: memory::collect(self.ledgers.iter().map(|&it| Ledger { marked_in: 0, ..it }))?,
             ..Self::new(self.setup)
         })
     }

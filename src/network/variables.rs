@@ -8,7 +8,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::problem::Variable;
-use crate::propagator::{Glance, Sight, View};
+use crate::propagator::{Glance, Sight, Transfer, View};
 use crate::table::Value;
 use crate::trail::{Trailed, reversible};
 
@@ -211,6 +211,23 @@ impl Variables {
         self.remove(variable, |_, number, word| word & !mask(number))
     }
 
+    #[inline(always)]
+    pub fn has_one_word(&self, variable: usize) -> bool {
+        self.places[variable].size <= u64::BITS
+    }
+
+    /// `mask`, for a variable that has one word.
+    #[inline(always)]
+    pub fn narrow(&mut self, variable: usize, mask: u64) -> Result<()> {
+        let index = self.places[variable].first_word as usize;
+        let word = self.words[index] & mask;
+        if word == self.words[index] {
+            return Ok(());
+        }
+        self.words.set(index, word)?;
+        self.sizes.set(variable, domain::count_word(word))
+    }
+
     /// `lost` is given each word of the domain, after its number, and returns the bits that go.
     #[inline(always)]
     fn remove(&mut self, variable: usize, lost: impl Fn(&Self, usize, u64) -> u64) -> Result<()> {
@@ -248,12 +265,27 @@ impl Variables {
     /// Adds a signed amount to a unary cost. `set_dearest` must follow.
     #[inline]
     pub fn shift(&mut self, variable: usize, value: Value, amount: Cost) -> Result<()> {
-        let cell = (self.places[variable].first_value + value) as usize;
+        self.shift_cell((self.places[variable].first_value + value) as usize, amount)
+    }
+
+    #[inline(always)]
+    fn shift_cell(&mut self, cell: usize, amount: Cost) -> Result<()> {
         let cost = cost::add(self.unary[cell], amount);
         if let Shown::Rounded(shift) = self.kind {
             self.shown.update(cell, cost >> shift)?;
         }
         self.unary.set(cell, cost)
+    }
+
+    /// Shifts by each of some transfers, and returns the largest amount, or 0.
+    #[inline(always)]
+    pub fn receive(&mut self, variable: usize, transfers: &[Transfer]) -> Result<Cost> {
+        let (first, mut largest) = (self.places[variable].first_value, 0);
+        for transfer in transfers {
+            self.shift_cell((first + transfer.value) as usize, transfer.amount)?;
+            largest = transfer.amount.max(largest);
+        }
+        Ok(largest)
     }
 
     /// Gives the values left these unary costs, in order.
@@ -266,14 +298,16 @@ impl Variables {
     }
 
     /// The least and the largest unary cost of the values left.
-    #[inline]
+    #[inline(always)]
     pub fn unary_range(&self, variable: usize) -> (Cost, Cost) {
-        let (unary, domain) = (self.unary(variable), self.domain(variable));
-        if let (&[word], ..=8) = (domain, unary.len()) {
-            if word.is_power_of_two() {
-                let cost = unary[word.trailing_zeros() as usize];
-                return (cost, cost);
-            }
+        let place = self.places[variable];
+        let word = self.words[place.first_word as usize];
+        if word.is_power_of_two() && place.size <= u64::BITS {
+            let cost = self.unary[(place.first_value + word.trailing_zeros()) as usize];
+            return (cost, cost);
+        }
+        let unary = self.unary(variable);
+        if unary.len() <= 8 {
             // A loop of fixed length is never mispredicted.
             let costs = unary.iter().enumerate();
             return costs.fold((FORBIDDEN, 0), |(least, largest), (at, &cost)| {
@@ -282,7 +316,7 @@ impl Variables {
                 (least.min(kept(FORBIDDEN)), largest.max(kept(0)))
             });
         }
-        domain::values(domain).fold((FORBIDDEN, 0), |(least, largest), value| {
+        domain::values(self.domain(variable)).fold((FORBIDDEN, 0), |(least, largest), value| {
             let cost = unary[value as usize];
             (least.min(cost), largest.max(cost))
         })
@@ -291,10 +325,12 @@ impl Variables {
     /// Takes `amount` from the unary cost of every value left.
     #[inline]
     pub fn take_from_all(&mut self, variable: usize, amount: Cost) -> Result<()> {
-        for (word, first) in self.word_range(variable).zip((0..).step_by(64)) {
+        let mut first = self.places[variable].first_value as usize;
+        for word in self.word_range(variable) {
             for bit in domain::bits(self.words[word]) {
-                self.shift(variable, first + bit, -amount)?;
+                self.shift_cell(first + bit as usize, -amount)?;
             }
+            first += 64;
         }
         Ok(())
     }

@@ -36,9 +36,18 @@ pub struct Batch {
     pub(super) gain: Cost,
     pub(super) removals: Vec<Removal>,
     pub(super) transfers: Vec<Transfer>,
-    /// The columns that changed, each with the place of its transfers. The network reads this
-    /// and the state's domains, so the removals are listed only for outside hosts.
-    pub(super) changed: Vec<(usize, std::ops::Range<usize>)>,
+    /// The network reads these, so the removals are listed only for outside hosts.
+    pub(super) changed: Vec<Change>,
+}
+
+/// A column that a call has changed.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Change {
+    pub column: u32,
+    /// Where its transfers end. They start where those of the change before it end.
+    pub transfers_end: u32,
+    /// The first word of its new domain. The workspace has them all.
+    pub first_word: u64,
 }
 
 impl PartialEq for Batch {
@@ -93,25 +102,21 @@ impl Batch {
 
     /// Notes that a column's domain or unary costs changed, once its transfers are in.
     #[inline(always)]
-    pub(super) fn close_column(&mut self, column: usize) {
-        let start = self.changed.last().map_or(0, |(_, earlier)| earlier.end);
-        self.changed.push((column, start..self.transfers.len()));
+    pub(super) fn close_column(&mut self, column: usize, first_word: u64) {
+        self.changed.push(Change {
+            column: column as u32,
+            transfers_end: self.transfers.len() as u32,
+            first_word,
+        });
     }
 
     #[inline]
-    pub(crate) fn changed_columns(&self) -> usize {
-        self.changed.len()
-    }
-
-    /// One of the columns that changed, with its transfers. Its new domain is the state's.
-    #[inline]
-    pub(crate) fn change(&self, index: usize) -> (usize, &[Transfer]) {
-        let (column, transfers) = &self.changed[index];
-        (*column, &self.transfers[transfers.clone()])
+    pub(crate) fn changes(&self) -> &[Change] {
+        &self.changed
     }
 
     /// There is room for an entry per value of the table, so this never allocates.
-    #[inline]
+    #[inline(always)]
     pub(super) fn transfer(&mut self, column: usize, value: Value, amount: Cost) {
         if amount != 0 {
             self.transfers.push(Transfer {

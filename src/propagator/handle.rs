@@ -1,16 +1,18 @@
 //! The propagator as hosts hold it: a state, the checks on what they show, and its checkpoints.
 
 use super::batch::{Batch, Removal};
+use super::domains::Domains;
 use super::rows::{Kernel, Setup};
-use super::state::{self, State, Workspace};
+use super::state::{self, State};
 use super::steps::Step;
 use super::steps::single::Filtered;
 use super::survey::Sight;
 use super::view::{self, View};
+use super::workspace::Workspace;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index, check_length, fail};
-use crate::table::{Table, WILDCARD};
-use crate::trail::{Checkpoint, Checkpoints, Trailed};
+use crate::table::{Shape, Table, WILDCARD};
+use crate::trail::{Checkpoint, Checkpoints, Reversible, Trailed};
 use crate::{domain, memory};
 
 /// So few rows are filtered even when they could wait. That costs no more than noting the view for their count.
@@ -48,7 +50,7 @@ pub struct Propagator {
     pub(super) state: State,
     work: Workspace,
     /// The domains and bound last shown, against which the next view is checked.
-    shown_domains: Trailed<u64>,
+    shown_domains: Domains,
     shown_bound: Cost,
     /// For a table whose rows may wait: the unary costs of the last view that left them unread, and then its gap.
     shown_costs: Trailed<Cost>,
@@ -65,7 +67,8 @@ static_assertions::assert_impl_all!(Propagator: Send, Sync);
 #[derive(Clone, Copy)]
 struct Mark {
     state: state::Mark,
-    shown: [usize; 2],
+    shown_domains: u64,
+    shown_costs: usize,
     shown_bound: Cost,
     is_starved: bool,
 }
@@ -104,11 +107,7 @@ impl Propagator {
         Self::around(state, shown_domains, Trailed::new(costs))
     }
 
-    fn around(
-        state: State,
-        shown_domains: Trailed<u64>,
-        shown_costs: Trailed<Cost>,
-    ) -> Result<Self> {
+    fn around(state: State, shown_domains: Domains, shown_costs: Trailed<Cost>) -> Result<Self> {
         let mut work = Workspace::default();
         state.reserve(&mut work)?;
         work.batch
@@ -167,9 +166,8 @@ impl Propagator {
         }
         let (table, shapes) = (self.table(), self.table().shapes());
         let is_shown = |column: usize, value| {
-            let words = shapes[column].words();
-            domain::contains(&self.shown_domains[words.clone()], value)
-                && domain::contains(&self.state.domains[words], value)
+            let shape = &shapes[column];
+            self.shown_domains.contains(shape, value) && self.state.domains.contains(shape, value)
         };
         let unary =
             |column: usize, value| self.shown_costs[(shapes[column].first_value + value) as usize];
@@ -204,7 +202,29 @@ impl Propagator {
     ///
     /// Wildcard rows that are dearer than the default are exact once at most 256 tuples or one
     /// unassigned column are left. Until then, a tuple that they match may count at the default.
+    #[inline]
     pub fn propagate(&mut self, view: &impl View) -> Result<&Batch> {
+        // A look that is refused goes the long way, which finds out why.
+        if !self.is_starved
+            && view::has_sound_bounds(view, self.shown_bound)
+            && let Domains::Cells(shown) = &mut self.shown_domains
+            && let Some(mut small) = self.state.as_small()
+            && let Some(look) = small.look(
+                &mut self.work,
+                view,
+                #[inline(always)]
+                |column, shape: &Shape| view::glance_if_sound(view, column, shape),
+                true,
+            )
+            && look.cells & !*shown == 0
+        {
+            self.checkpoints.touch();
+            (*shown, self.shown_bound) = (look.cells, view.upper_bound());
+            let result = small.revise(&mut self.work, &look);
+            let result = result.and_then(|()| self.state.leave_small(&self.work));
+            result.inspect_err(|_| self.is_starved = true)?;
+            return Ok(self.finish_batch());
+        }
         self.propagate_by(view, Step::Supports)
     }
 
@@ -231,22 +251,28 @@ impl Propagator {
 
     /// Marks the present state. With no call since the last checkpoint or restore, it is that one.
     pub fn checkpoint(&mut self) -> Result<Checkpoint> {
-        self.checkpoints.take(|| Mark {
-            state: self.state.mark(),
-            shown: [self.shown_domains.mark(), self.shown_costs.mark()],
-            shown_bound: self.shown_bound,
-            is_starved: self.is_starved,
+        self.checkpoints.take(|| {
+            let mut state = state::Mark::default();
+            self.state.mark(&mut state);
+            Mark {
+                state,
+                shown_domains: self.shown_domains.mark(),
+                shown_costs: self.shown_costs.mark(),
+                shown_bound: self.shown_bound,
+                is_starved: self.is_starved,
+            }
         })
     }
 
     /// Goes back to a checkpoint, which stays valid while later ones become stale. Allocates nothing.
+    #[inline]
     pub fn restore(&mut self, checkpoint: Checkpoint) -> Result<()> {
         let mark = self.checkpoints.back_to(checkpoint)?;
         self.state.rewind(&mark.state);
         // Marking again protects the same state, so the checkpoint's own mark serves once more.
-        self.state.mark();
-        self.shown_domains.rewind(mark.shown[0]);
-        self.shown_costs.rewind(mark.shown[1]);
+        self.state.mark(&mut state::Mark::default());
+        self.shown_domains.rewind(mark.shown_domains);
+        self.shown_costs.rewind(mark.shown_costs);
         (self.shown_bound, self.is_starved) = (mark.shown_bound, mark.is_starved);
         Ok(())
     }
@@ -259,8 +285,8 @@ impl Propagator {
         self.state.commit();
     }
 
-    /// Runs a propagation, and lists the values that the host shows and the state has lost.
-    #[inline]
+    /// Runs a propagation the long way.
+    #[inline(never)]
     fn propagate_by(&mut self, view: &impl View, step: Step) -> Result<&Batch> {
         self.run(view, |this| {
             let shown = Sight {
@@ -268,7 +294,7 @@ impl Propagator {
                 glance: |column: usize| this.glances[column],
                 tests_unary: true,
             };
-            this.state.revise(&mut this.work, shown, step)?;
+            this.state.revise_surveyed(&mut this.work, shown, step)?;
             match this.state.is_asleep() {
                 false => Ok(()),
                 true if this.state.live_rows() > FEW_ROWS => this.note_costs(view),
@@ -278,20 +304,29 @@ impl Propagator {
                     .map(drop),
             }
         })?;
-        let batch = &mut self.work.batch;
-        let mut pairs = self.shown_domains.iter().zip(&*self.state.domains);
-        if !batch.conflict && pairs.any(|(shown, kept)| shown != kept) {
-            for (shape, column) in self.state.table().shapes().iter().zip(0..) {
-                for (word, first) in shape.words().zip((0..).step_by(64)) {
-                    let lost = self.shown_domains[word] & !self.state.domains[word];
-                    batch.removals.extend(domain::bits(lost).map(|bit| Removal {
-                        column,
-                        value: first + bit,
-                    }));
+        Ok(self.finish_batch())
+    }
+
+    #[inline(always)]
+    fn finish_batch(&mut self) -> &Batch {
+        if !self.work.batch.conflict && !self.shown_domains.equals(&self.state.domains) {
+            self.list_removals();
+        }
+        self.count_batch()
+    }
+
+    /// Lists the values that the host shows and the state has lost.
+    fn list_removals(&mut self) {
+        for (shape, column) in self.state.table().shapes().iter().zip(0..) {
+            for word in 0..shape.words().len() {
+                let lost =
+                    self.shown_domains.word(shape, word) & !self.state.domains.word(shape, word);
+                for bit in domain::bits(lost) {
+                    let value = 64 * word as u32 + bit;
+                    self.work.batch.removals.push(Removal { column, value });
                 }
             }
         }
-        Ok(self.count_batch())
     }
 
     /// Runs a single operation that fills the batch, unless filtering already gives a conflict.
@@ -354,7 +389,8 @@ impl Propagator {
         question: impl FnOnce(&mut State, &mut Workspace, &[(u64, Option<Cost>)]) -> Result<T>,
     ) -> Result<T> {
         self.check(view)?;
-        let mark = self.state.mark();
+        let mut mark = state::Mark::default();
+        self.state.mark(&mut mark);
         let answer = question(&mut self.state, &mut self.work, &self.glances);
         self.state.rewind(&mark);
         if self.checkpoints.is_empty() {
@@ -366,19 +402,8 @@ impl Propagator {
     #[inline(always)]
     fn note_shown(&mut self, view: &impl View) -> Result<()> {
         self.shown_bound = view.upper_bound();
-        if self.shown_domains.len() == self.glances.len() {
-            // Each column has one word, so the glances hold them all.
-            for (column, glance) in self.glances.iter().enumerate() {
-                self.shown_domains.update(column, glance.0)?;
-            }
-            return Ok(());
-        }
-        let mut index = 0;
-        for column in 0..self.glances.len() {
-            for &word in view.domain(column) {
-                self.shown_domains.update(index, word)?;
-                index += 1;
-            }
+        for (column, shape) in self.state.table().shapes().iter().enumerate() {
+            self.shown_domains.narrow(shape, view.domain(column))?;
         }
         Ok(())
     }

@@ -4,30 +4,34 @@ use std::cell::Cell;
 
 use super::batch::Batch;
 use super::deltas::Deltas;
+use super::domains::Domains;
 use super::rows::{self, Demand, Least, Measure, Rows, Setup, Task, Tuples, Visitor};
+use super::small::Small;
 use super::steps::single::{self, Filtered};
 use super::steps::{Call, Step, wstr};
-use super::survey::{self, Glance, Sight, Survey};
+use super::survey::{Glance, Sight, Survey};
 use super::view::View;
+use super::workspace::Workspace;
 use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
-use crate::memory;
-use crate::table::{Table, Value};
-use crate::trail::Trailed;
+use crate::memory::{self, Grow};
+use crate::table::{Shape, Table, Value};
+use crate::trail::Reversible;
 
 /// What lasts from one call to the next.
 pub(crate) struct State {
     table: Table,
     tuples: Tuples,
     /// The domains under which the rows were last filtered, less the values that the host was told to remove.
-    pub(super) domains: Trailed<u64>,
+    pub(super) domains: Domains,
     /// Kept only if tuples are to be priced.
     deltas: Option<Box<Deltas>>,
     flags: Flags,
 }
 
 #[derive(Clone, Copy, Default)]
+#[repr(align(4))]
 struct Flags {
     /// Whether every value has a tuple of cost 0.
     is_supported: bool,
@@ -36,20 +40,12 @@ struct Flags {
     has_failed: bool,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Mark {
     tuples: rows::Mark,
-    trails: [usize; 2],
+    domains: u64,
+    deltas: usize,
     flags: Flags,
-}
-
-/// Memory that calls use and leave nothing in but their batch. Many states may share one.
-#[derive(Default)]
-pub(crate) struct Workspace {
-    pub(crate) batch: Batch,
-    survey: survey::Scratch,
-    least: Least,
-    rows: rows::Scratch,
 }
 
 /// What a call changes besides the rows and the domains.
@@ -91,15 +87,13 @@ impl State {
             true => table.expanded_if_small()?,
             false => table,
         };
-        let sizes = table.domain_sizes().iter();
-        let domains = memory::collect(sizes.flat_map(|&size| domain::full(size)))?;
         let deltas = setup
             .prices_tuples
             .then(|| memory::boxed(Deltas::new(table, setup.scale)?));
         Ok(Self {
             table: table.clone(),
-            tuples: Tuples::new(table, &domains, setup)?,
-            domains: Trailed::new(domains),
+            tuples: Tuples::new(table, setup)?,
+            domains: Domains::full(table)?,
             deltas: deltas.transpose()?,
             flags: Flags::default(),
         })
@@ -111,13 +105,57 @@ impl State {
         work.batch.changed.try_reserve(self.table.arity())?;
         work.batch.transfers.try_reserve(self.table.value_count())?;
         work.survey.reserve(&self.table)?;
+        if let Domains::Cells(_) = self.domains {
+            work.known.try_grow(self.table.arity(), 0)?;
+        }
         work.least.reserve(&self.table)?;
         self.tuples.reserve(&self.table, &mut work.rows)
     }
 
     /// A whole propagation, which leaves its changes in the batch.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn revise(
+        &mut self,
+        work: &mut Workspace,
+        shown: Sight<impl View, impl Glance>,
+        step: Step,
+    ) -> Result<()> {
+        let glance = |column, _: &Shape| Some((shown.glance)(column));
+        if let Step::Supports = step
+            && let Some(mut small) = self.as_small()
+            && let Some(look) = small.look(work, shown.view, glance, shown.tests_unary)
+        {
+            small.revise(work, &look)?;
+            return self.leave_small(work);
+        }
+        self.revise_surveyed(work, shown, step)
+    }
+
+    /// The state, if `Step::Supports` may take the short way. After such a call comes `leave_small`.
+    #[inline(always)]
+    pub(super) fn as_small(&mut self) -> Option<Small<'_>> {
+        let (Domains::Cells(known), false) = (&mut self.domains, self.flags.has_failed) else {
+            return None;
+        };
+        let (store, isa) = self.tuples.sliced()?;
+        Some(Small {
+            table: &self.table,
+            store,
+            isa,
+            known,
+            is_supported: &mut self.flags.is_supported,
+        })
+    }
+
+    #[inline(always)]
+    pub(super) fn leave_small(&mut self, work: &Workspace) -> Result<()> {
+        (self.flags.has_failed, self.flags.is_asleep) = (work.batch.conflict, false);
+        self.record(&work.batch)
+    }
+
+    /// `revise`, the long way.
+    #[inline(never)]
+    pub(super) fn revise_surveyed(
         &mut self,
         work: &mut Workspace,
         shown: Sight<impl View, impl Glance>,
@@ -214,17 +252,15 @@ impl State {
         body: impl FnOnce(&mut Tuples, &mut Survey, &mut rows::Scratch, Outputs) -> Result<Option<bool>>,
     ) -> Result<()> {
         work.batch.reset(false);
-        let mut survey = Survey::take(&self.table, &self.domains, shown, &mut work.survey);
+        let known = self.domains.words(&self.table, &mut work.known);
+        let mut survey = Survey::take(&self.table, known, shown, &mut work.survey);
         let is_supported = Cell::new(self.flags.is_supported);
         let outputs = (&mut work.least, &mut work.batch, &is_supported);
         let outcome = match survey.is_viable() && !self.flags.has_failed {
             true => body(&mut self.tuples, &mut survey, &mut work.rows, outputs)?,
             false => Some(false),
         };
-        let shrunk = survey
-            .shrunk
-            .word()
-            .filter(|_| survey.known.len() == self.table.arity());
+        let shrunk = (survey.shrunk.word()).filter(|_| survey.domains.len() == survey.arity());
         self.flags = Flags {
             is_supported: is_supported.get(),
             is_asleep: outcome.is_none(),
@@ -234,32 +270,40 @@ impl State {
             work.batch.reset(self.flags.has_failed);
             return Ok(());
         }
+        let (shapes, domains) = (self.table.shapes(), &work.survey.domains[..]);
         match shrunk {
-            // Each column has one word, and only these can have changed.
-            Some(shrunk) => {
-                let changed = work.batch.changed.iter().map(|change| 1 << change.0);
-                for column in domain::bits(changed.fold(shrunk, |all, column| all | column)) {
-                    self.domains
-                        .set(column as usize, work.survey.domains[column as usize])?;
+            // Each column has one word, and only these and the batch's can have changed.
+            Some(mut columns) => {
+                for change in work.batch.changes() {
+                    columns = domain::one_at_a_time(columns | 1 << change.column);
+                }
+                for column in domain::bits(columns).map(|column| column as usize) {
+                    self.domains.narrow(&shapes[column], &[domains[column]])?;
                 }
             }
-            None => self.domains.assign(&work.survey.domains)?,
+            None => {
+                for shape in shapes {
+                    self.domains.narrow(shape, &domains[shape.words()])?;
+                }
+            }
         }
+        self.record(&work.batch)
+    }
+
+    /// Keeps count of the cost that a batch moves, if tuples are to be priced.
+    #[inline(always)]
+    fn record(&mut self, batch: &Batch) -> Result<()> {
         match &mut self.deltas {
-            Some(deltas) => deltas.record(&self.table, &work.batch),
-            None => Ok(()),
+            Some(deltas) if batch.gain() != 0 || !batch.transfers().is_empty() => {
+                deltas.record(&self.table, batch)
+            }
+            _ => Ok(()),
         }
     }
 
     #[inline]
     pub(crate) fn table(&self) -> &Table {
         &self.table
-    }
-
-    /// The values that the last call left in a column that it changed.
-    #[inline]
-    pub(crate) fn domain(&self, column: usize) -> &[u64] {
-        &self.domains[self.table.shapes()[column].words()]
     }
 
     /// The rows that were valid and allowed when they were last read.
@@ -323,23 +367,22 @@ impl State {
         self.deltas.as_ref().expect("this state prices tuples")
     }
 
-    /// The mark may be rewound to once. To go back again, mark again.
+    /// Overwrites the parts of a mark that this state needs. It may be rewound to once: to go back again, mark again.
     #[inline(always)]
-    pub(crate) fn mark(&mut self) -> Mark {
-        let deltas = self.deltas.as_mut().map_or(0, |deltas| deltas.moved.mark());
-        Mark {
-            tuples: self.tuples.mark(),
-            trails: [self.domains.mark(), deltas],
-            flags: self.flags,
+    pub(crate) fn mark(&mut self, mark: &mut Mark) {
+        self.tuples.mark(&mut mark.tuples);
+        (mark.domains, mark.flags) = (self.domains.mark(), self.flags);
+        if let Some(deltas) = &mut self.deltas {
+            mark.deltas = deltas.moved.mark();
         }
     }
 
     #[inline(always)]
     pub(crate) fn rewind(&mut self, mark: &Mark) {
         self.tuples.rewind(&mark.tuples);
-        self.domains.rewind(mark.trails[0]);
+        self.domains.rewind(mark.domains);
         if let Some(deltas) = &mut self.deltas {
-            deltas.moved.rewind(mark.trails[1]);
+            deltas.moved.rewind(mark.deltas);
         }
         self.flags = mark.flags;
     }

@@ -1,11 +1,11 @@
 //! What one call derives from the host's [`View`], in one pass over the columns.
 
 use super::view::View;
-use crate::cost::{self, Cost, FORBIDDEN};
+use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::Grow;
-use crate::table::Table;
+use crate::table::{Shape, Table};
 
 /// Stands in `dearest` for a column that neither gives nor takes cost.
 const NO_COSTS: Cost = -1;
@@ -24,10 +24,63 @@ pub(crate) struct Sight<'a, V, G> {
     pub tests_unary: bool,
 }
 
+/// What a small table is shown, in brief. Each column's domain and dearest unary cost are in the scratch.
+pub(super) struct Look<'a> {
+    view: &'a dyn View,
+    /// The domains, as [cells](super::domains).
+    pub cells: u64,
+    total_dearest: Cost,
+    pub gap: Cost,
+    tests_unary: bool,
+}
+
+impl<'a> Look<'a> {
+    /// The table's cells fit in a word. `glance` is a [`Glance`] that may refuse a column, and so the look.
+    #[inline(always)]
+    pub fn take(
+        table: &Table,
+        view: &'a impl View,
+        glance: impl Fn(usize, &Shape) -> Option<(u64, Option<Cost>)>,
+        tests_unary: bool,
+        scratch: &mut Scratch,
+    ) -> Option<Self> {
+        let shapes = table.shapes();
+        let domains = &mut scratch.domains[..shapes.len()];
+        let dearest = &mut scratch.dearest[..shapes.len()];
+        let (mut cells, mut total) = (0, 0u64);
+        for (column, shape) in shapes.iter().enumerate() {
+            let (word, largest) = glance(column, shape)?;
+            (domains[column], dearest[column]) = (word, largest.unwrap_or(NO_COSTS));
+            cells |= word << shape.first_value;
+            total = total.saturating_add(largest.unwrap_or(0) as u64);
+        }
+        Some(Self {
+            view,
+            cells,
+            total_dearest: total.min(FORBIDDEN as u64) as Cost,
+            gap: view.upper_bound() - view.lower_bound(),
+            tests_unary,
+        })
+    }
+
+    /// See [`Survey::may_reach_gap`].
+    #[inline(always)]
+    pub fn may_reach_gap(&self, cost: Cost) -> bool {
+        may_reach(self.gap, cost, self.tests_unary, self.total_dearest)
+    }
+}
+
+#[inline(always)]
+fn may_reach(gap: Cost, cost: Cost, tests_unary: bool, total_dearest: Cost) -> bool {
+    let unary = if tests_unary { total_dearest } else { 0 };
+    // No cost is negative, so two of them add up without a sign.
+    cost as u64 + unary as u64 >= gap.max(0) as u64
+}
+
 pub(crate) struct Survey<'a> {
     pub table: &'a Table,
     view: &'a dyn View,
-    /// The domains under which the rows were last filtered.
+    /// The domains under which the rows were last filtered. It may be read only for the columns that have shrunk.
     pub known: &'a [u64],
     /// Those of their values that the host still shows, less the ones that this call has removed.
     pub domains: &'a mut [u64],
@@ -107,6 +160,13 @@ impl<'a> ColumnSet<'a> {
             first |= u64::from(test(column as usize)) << column;
         }
         Self { first, ..self }
+    }
+
+    /// Those of its columns that are among some of the first 64.
+    #[inline(always)]
+    pub fn among(self, columns: u64) -> Self {
+        let first = self.first & columns;
+        Self { first, rest: &[] }
     }
 
     /// Its column, if it has just one.
@@ -204,35 +264,67 @@ impl<'a> Survey<'a> {
         }
     }
 
+    /// The survey of a look, once the rows of the lost values have been dropped and some are left.
+    #[inline(always)]
+    pub(super) fn after(look: &Look<'a>, table: &'a Table, scratch: &'a mut Scratch) -> Self {
+        let arity = table.shapes().len();
+        let (domains, dearest) = (&mut scratch.domains[..arity], &scratch.dearest[..arity]);
+        let (mut open, mut costly) = (0, 0);
+        for (&word, &dearest) in domains.iter().zip(dearest).rev() {
+            open = domain::one_at_a_time(2 * open + u64::from(word & word.wrapping_sub(1) != 0));
+            costly = 2 * costly + u64::from(dearest > 0);
+        }
+        let set = |first| ColumnSet { first, rest: &[] };
+        Self {
+            table,
+            view: look.view,
+            known: &[],
+            domains,
+            shrunk: set(0),
+            open: set(open),
+            costly: set(costly),
+            dearest,
+            has_empty_domain: false,
+            total_dearest: look.total_dearest,
+            gap: look.gap,
+            tests_unary: look.tests_unary,
+        }
+    }
+
     /// Whether the gap and every domain leave room for a tuple.
     #[inline(always)]
     pub fn is_viable(&self) -> bool {
         self.gap > 0 && !self.has_empty_domain
     }
 
-    #[inline]
+    #[inline(always)]
+    pub fn arity(&self) -> usize {
+        self.dearest.len()
+    }
+
+    #[inline(always)]
     pub fn domain(&self, column: usize) -> &[u64] {
         &self.domains[self.table.shapes()[column].words()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn is_open(&self, column: usize) -> bool {
         self.open.contains(column)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn takes_cost(&self, column: usize) -> bool {
         self.dearest[column] != NO_COSTS
     }
 
     /// At least the unary cost of each value of a column.
-    #[inline]
+    #[inline(always)]
     pub fn dearest(&self, column: usize) -> Cost {
         self.dearest[column].max(0)
     }
 
     /// The unary costs that the host shows, unless all are known to be 0. Those of removed values mean nothing.
-    #[inline]
+    #[inline(always)]
     pub fn unary(&self, column: usize) -> Option<&'a [Cost]> {
         match self.dearest[column] > 0 {
             true => self.view.unary_costs(column),
@@ -241,13 +333,8 @@ impl<'a> Survey<'a> {
     }
 
     /// Whether a tuple of this cost may be kept from being allowed by its unary costs, or by that cost.
-    #[inline]
+    #[inline(always)]
     pub fn may_reach_gap(&self, cost: Cost) -> bool {
-        let unary = if self.tests_unary {
-            self.total_dearest
-        } else {
-            0
-        };
-        cost::add(cost, unary) >= self.gap
+        may_reach(self.gap, cost, self.tests_unary, self.total_dearest)
     }
 }

@@ -1,9 +1,10 @@
 //! What a host shows on each call, and the checks that it makes sense.
 
+use super::domains::Domains;
 use crate::cost::{self, Cost};
 use crate::domain;
 use crate::error::{Result, check_length, fail};
-use crate::table::Table;
+use crate::table::{Shape, Table};
 
 /// The host's current state, for the columns of one table.
 ///
@@ -37,7 +38,7 @@ pub trait View {
 pub(super) fn check(
     view: &impl View,
     table: &Table,
-    last_domains: &[u64],
+    last_domains: &Domains,
     last_bound: Cost,
     glances: &mut [(u64, Option<Cost>)],
 ) -> Result<()> {
@@ -52,19 +53,37 @@ pub(super) fn check(
     }
     for (column, (shape, glance)) in table.shapes().iter().zip(glances).enumerate() {
         let (words, costs) = (view.domain(column), view.unary_costs(column));
-        let last = last_domains[shape.first_word as usize];
+        let last = last_domains.word(shape, 0);
         *glance = match glance_quickly(words, costs, shape.size, last) {
             Some(glance) => glance,
-            None => check_column(
-                words,
-                costs,
-                column,
-                shape.size,
-                &last_domains[shape.words()],
-            )?,
+            None => check_column(words, costs, column, shape, last_domains)?,
         };
     }
     Ok(())
+}
+
+/// Whether `check` would accept the bounds.
+#[inline(always)]
+pub(super) fn has_sound_bounds(view: &impl View, last_bound: Cost) -> bool {
+    view.lower_bound() >= 0 && (0..=last_bound).contains(&view.upper_bound())
+}
+
+/// A glance at a column of fewer than 64 values, if it fits the table. It may hold values that had gone.
+#[inline(always)]
+pub(super) fn glance_if_sound(
+    view: &impl View,
+    column: usize,
+    shape: &Shape,
+) -> Option<(u64, Option<Cost>)> {
+    match (view.domain(column), view.unary_costs(column)) {
+        (&[word], _) if word >> shape.size != 0 => None,
+        (&[word], None) => Some((word, None)),
+        (&[word], Some(costs)) if costs.len() == shape.size as usize => {
+            let dearest = largest(costs, domain::bits(word));
+            (dearest >= 0).then_some((word, Some(dearest)))
+        }
+        _ => None,
+    }
 }
 
 /// Up to this many unary costs are read one by one, as a vector pass would take longer to start.
@@ -92,9 +111,11 @@ fn glance_quickly(
 /// The largest cost of some values, unless one is negative: as unsigned numbers, those are larger.
 #[inline(always)]
 fn largest(costs: &[Cost], values: impl Iterator<Item = u32>) -> Cost {
-    values.fold(0, |largest, value| {
-        largest.max(costs[value as usize] as u64)
-    }) as Cost
+    let mut largest = 0;
+    for value in values {
+        largest = largest.max(costs[value as usize] as u64);
+    }
+    largest as Cost
 }
 
 #[inline(never)]
@@ -102,12 +123,18 @@ fn check_column(
     words: &[u64],
     costs: Option<&[Cost]>,
     column: usize,
-    size: u32,
-    last: &[u64],
+    shape: &Shape,
+    last: &Domains,
 ) -> Result<(u64, Option<Cost>)> {
-    check_length(words.len(), last.len(), "a domain's array of words")?;
-    if let Some(word) = (0..words.len()).find(|&word| words[word] & !last[word] != 0) {
-        let value = 64 * word as u32 + (words[word] & !last[word]).trailing_zeros();
+    let size = shape.size;
+    check_length(
+        words.len(),
+        shape.words().len(),
+        "a domain's array of words",
+    )?;
+    let gained = |word: usize| words[word] & !last.word(shape, word);
+    if let Some(word) = (0..words.len()).find(|&word| gained(word) != 0) {
+        let value = 64 * word as u32 + gained(word).trailing_zeros();
         return match value < size {
             true => fail!(
                 NotMonotone,

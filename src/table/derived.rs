@@ -17,8 +17,8 @@ const SMALL: usize = 1 << 9;
 
 /// A value's mask has one word, or else this many: a vector.
 pub(crate) const MAX_MASK_WORDS: usize = 4;
-/// So many words follow the masks, so that those of the last column can be read four at a time too.
-const SPARE_MASK_WORDS: usize = 3;
+/// So many empty masks follow the others, so that the last ones can be read four at a time too.
+const SPARE_MASKS: usize = 3;
 /// Masks are read a value at a time, where a pass over packed rows finds all the values of a column at once.
 const MAX_MASKED_SIZE: u32 = 16;
 
@@ -45,7 +45,7 @@ impl Table {
     pub(crate) fn prepare_masks(&self) -> Result<()> {
         build_once(&self.0.masks, || {
             let words = self.mask_words();
-            let mut masks = memory::filled(0, self.value_count() * words + SPARE_MASK_WORDS)?;
+            let mut masks = memory::filled(0, (self.value_count() + SPARE_MASKS) * words)?;
             for (column, shape) in self.shapes().iter().enumerate() {
                 let values = self.column(column);
                 for row in 0..self.row_count() {

@@ -59,6 +59,7 @@ impl Consistency for Light {
         self.drain(net)
     }
 
+    #[inline(always)]
     fn pop(&mut self, net: &mut Propagation) -> Option<usize> {
         net.pop_smallest()
     }
@@ -99,10 +100,12 @@ impl Consistency for Gacw {
         self.drain(net)
     }
 
+    #[inline(always)]
     fn pop(&mut self, net: &mut Propagation) -> Option<usize> {
         net.pop_smallest()
     }
 
+    #[inline(always)]
     fn revise(&mut self, net: &mut Propagation, table: usize) -> Flow {
         net.revise(table, Step::Supports)?;
         Ok(self.tested_gaps.update(table, net.scalars.gap())?)

@@ -44,7 +44,7 @@ pub(crate) struct Setup {
 pub(in crate::propagator) struct Scratch {
     reference: reference::Scratch,
     packed: packed::Scratch,
-    sliced: sliced::Scratch,
+    pub sliced: sliced::Scratch,
     matrix: matrix::Scratch,
 }
 
@@ -56,6 +56,8 @@ pub(in crate::propagator) struct Listed {
     spare: Option<Box<Kind>>,
 }
 
+// A tag of its own is quicker to test than one hidden in a field.
+#[repr(u8)]
 enum Kind {
     Reference(Reference),
     Packed(Store, Isa),
@@ -65,11 +67,19 @@ enum Kind {
 }
 
 #[derive(Clone, Copy)]
+// With a whole word for the tag, a frame is copied straight into place.
+#[repr(u64)]
 pub(in crate::propagator) enum Mark {
     Reference(reference::Mark),
     Packed(Frame),
     Sliced(sliced::Frame),
     Matrix(matrix::Mark),
+}
+
+impl Default for Mark {
+    fn default() -> Self {
+        Self::Matrix(Default::default())
+    }
 }
 
 impl Listed {
@@ -120,6 +130,15 @@ impl Listed {
             Kind::Reference(_) | Kind::Matrix(_) => FORBIDDEN,
             Kind::Packed(store, _) => store.frame.tally.dearest,
             Kind::Sliced(store, _) => store.dearest(),
+        }
+    }
+
+    /// The rows, if they are sliced and have vector instructions.
+    #[inline(always)]
+    pub fn sliced(&mut self) -> Option<(&mut sliced::Store, Isa)> {
+        match &mut self.kind {
+            Kind::Sliced(store, isa) if !matches!(isa, Isa::Portable) => Some((store, *isa)),
+            _ => None,
         }
     }
 
@@ -196,22 +215,28 @@ impl Listed {
     }
 
     /// The mark may be rewound to once. To go back again, mark again.
-    #[inline]
-    pub fn mark(&mut self) -> Mark {
+    #[inline(always)]
+    pub fn mark(&mut self, mark: &mut Mark) {
         match &mut self.kind {
-            Kind::Reference(rows) => Mark::Reference(rows.mark()),
-            Kind::Matrix(matrix) => Mark::Matrix(matrix.mark()),
-            Kind::Packed(store, _) => Mark::Packed(store.mark()),
-            Kind::Sliced(store, _) => Mark::Sliced(store.mark()),
+            Kind::Reference(rows) => *mark = Mark::Reference(rows.mark()),
+            Kind::Matrix(matrix) => *mark = Mark::Matrix(matrix.mark()),
+            Kind::Packed(store, _) => *mark = Mark::Packed(store.mark()),
+            Kind::Sliced(store, _) => *mark = Mark::Sliced(store.mark()),
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rewind(&mut self, mark: &Mark) {
         match (&mut self.kind, mark) {
-            (Kind::Reference(rows), Mark::Reference(mark)) => rows.rewind(*mark),
-            (Kind::Packed(store, _), Mark::Packed(frame)) => store.rewind(*frame),
             (Kind::Sliced(store, _), Mark::Sliced(frame)) => store.rewind(*frame),
+            (Kind::Packed(store, _), Mark::Packed(frame)) => store.rewind(*frame),
+            _ => self.rewind_other(mark),
+        }
+    }
+
+    fn rewind_other(&mut self, mark: &Mark) {
+        match (&mut self.kind, mark) {
+            (Kind::Reference(rows), Mark::Reference(mark)) => rows.rewind(*mark),
             (Kind::Matrix(matrix), Mark::Matrix(mark)) => matrix.rewind(*mark),
             (Kind::Packed(..), Mark::Sliced(frame)) => self.take_back(frame),
             _ => unreachable!("a mark goes back to the kernel that made it"),

@@ -9,7 +9,7 @@ mod listed;
 mod matrix;
 mod packed;
 mod reference;
-mod sliced;
+pub(super) mod sliced;
 mod starred;
 mod tuples;
 mod unlisted;

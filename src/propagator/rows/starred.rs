@@ -12,6 +12,7 @@ use crate::cost::{self, Cost, FORBIDDEN, Sum};
 use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
+use crate::propagator::domains::full_words;
 use crate::propagator::survey::{self, Sight, Survey};
 use crate::propagator::view::View;
 use crate::table::{Table, Value};
@@ -111,9 +112,8 @@ fn unary_cost(unary: Option<&[Cost]>, value: Value) -> Sum {
 
 impl Stars {
     pub fn new(table: &Table) -> Result<Self> {
-        let sizes = table.coded().domain_sizes().iter();
         Ok(Self {
-            domains: Trailed::new(memory::collect(sizes.flat_map(|&size| domain::full(size)))?),
+            domains: Trailed::new(full_words(table.coded())?),
             slacks: Trailed::new(memory::filled(0, table.value_count())?),
             has_rows: true,
         })

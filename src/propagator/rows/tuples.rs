@@ -4,9 +4,11 @@ use std::cell::Cell;
 
 use super::starred::{self, Stars};
 use super::unlisted::{self, Unlisted, Walk, WithUnlisted};
-use super::{Intent, Listed, Rows, Setup, Task, Visitor, listed};
+use super::{Intent, Listed, Rows, Setup, Task, Visitor, listed, sliced};
 use crate::error::Result;
 use crate::memory;
+use crate::propagator::domains::full_words;
+use crate::propagator::simd::Isa;
 use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 
@@ -16,7 +18,7 @@ pub(in crate::propagator) struct Tuples {
     unlisted: Option<Box<Unlisted>>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(in crate::propagator) struct Mark(listed::Mark, starred::Mark, unlisted::Mark);
 
 /// What a call wants of the tuples.
@@ -36,15 +38,21 @@ pub(in crate::propagator) struct Scratch {
     walk: Walk,
 }
 
+impl Scratch {
+    #[inline(always)]
+    pub fn sliced(&mut self) -> &mut sliced::Scratch {
+        &mut self.listed.sliced
+    }
+}
+
 impl Tuples {
-    /// `domains` are the full ones.
-    pub fn new(table: &Table, domains: &[u64], mut setup: Setup) -> Result<Self> {
+    pub fn new(table: &Table, mut setup: Setup) -> Result<Self> {
         setup.allows_matrix &= table.suits_matrix();
         let stars = table
             .has_wildcards()
             .then(|| memory::boxed(Stars::new(table)?));
         let unlisted = (table.has_unlisted() && !setup.allows_matrix)
-            .then(|| memory::boxed(Unlisted::new(table, domains, setup.scale)?));
+            .then(|| memory::boxed(Unlisted::new(table, full_words(table)?, setup.scale)?));
         Ok(Self {
             listed: Listed::new(table.coded(), setup)?,
             stars: stars.transpose()?,
@@ -92,6 +100,15 @@ impl Tuples {
         !self.has_unlisted()
             && self.stars.is_none()
             && self.listed.count_free(table, column, counts)
+    }
+
+    /// See [`Listed::sliced`]. There must be no other tuples.
+    #[inline(always)]
+    pub fn sliced(&mut self) -> Option<(&mut sliced::Store, Isa)> {
+        match self.stars.is_some() || self.has_unlisted() {
+            true => None,
+            false => self.listed.sliced(),
+        }
     }
 
     /// Opens the tuples for one call, and returns false on a conflict, or `None` if they sleep and no row
@@ -151,20 +168,18 @@ impl Tuples {
     }
 
     /// The mark may be rewound to once. To go back again, mark again.
-    #[inline]
-    pub fn mark(&mut self) -> Mark {
-        Mark(
-            self.listed.mark(),
-            self.stars
-                .as_mut()
-                .map_or_else(Default::default, |stars| stars.mark()),
-            self.unlisted
-                .as_mut()
-                .map_or_else(Default::default, |unlisted| unlisted.mark()),
-        )
+    #[inline(always)]
+    pub fn mark(&mut self, mark: &mut Mark) {
+        self.listed.mark(&mut mark.0);
+        if let Some(stars) = &mut self.stars {
+            mark.1 = stars.mark();
+        }
+        if let Some(unlisted) = &mut self.unlisted {
+            mark.2 = unlisted.mark();
+        }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rewind(&mut self, mark: &Mark) {
         self.listed.rewind(&mark.0);
         if let Some(stars) = &mut self.stars {

@@ -43,6 +43,8 @@ impl Avx2 {
     pub fn detect() -> Option<Self> {
         let present = is_x86_feature_detected!("avx2")
             && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
             && is_x86_feature_detected!("popcnt");
         present.then_some(Self(()))
     }
@@ -188,7 +190,7 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn with_features<T>(self, code: impl FnOnce() -> T) -> T {
         #[inline]
-        #[target_feature(enable = "avx2,bmi1,popcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn run<T>(code: impl FnOnce() -> T) -> T {
             code()
         }
@@ -198,7 +200,7 @@ impl Vector for Avx2 {
     #[inline(always)]
     fn apart<T>(self, code: impl FnOnce() -> T) -> T {
         #[inline(never)]
-        #[target_feature(enable = "avx2,bmi1,popcnt")]
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
         fn run<T>(code: impl FnOnce() -> T) -> T {
             code()
         }

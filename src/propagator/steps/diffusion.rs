@@ -75,7 +75,7 @@ pub(super) fn keep_all<R: Rows + ?Sized>(call: &mut Call<R>) {
             for value in domain::values(call.survey.domain(column)) {
                 call.batch.transfer(column, value, -given[value as usize]);
             }
-            call.batch.close_column(column);
+            call.close_column(column);
         }
     }
 }

@@ -112,6 +112,13 @@ impl<'a, 's, R: Rows + ?Sized> Call<'a, 's, R> {
         self.rows.absorb(self.survey, kept, levy)
     }
 
+    /// Notes that a column's domain or unary costs changed, once its transfers are in.
+    #[inline(always)]
+    fn close_column(&mut self, column: usize) {
+        let first = self.rows.words(self.survey.table, column).start;
+        self.batch.close_column(column, self.survey.domains[first]);
+    }
+
     /// The unary costs that a column has moved into the table.
     #[inline(always)]
     fn given(&self, column: usize) -> Option<&'s [Cost]> {

@@ -24,7 +24,7 @@ pub(in crate::propagator) fn filter<R: Rows + ?Sized>(call: &mut Call<R>) -> Res
 /// Steps 2 and 3, a column at a time: in `order`, or else from left to right.
 /// Least costs are taken anew for each column, or one tuple would pay twice.
 #[inline(always)]
-pub(super) fn support_all<R: Rows + ?Sized>(
+pub(in crate::propagator) fn support_all<R: Rows + ?Sized>(
     call: &mut Call<R>,
     order: Option<&[u32]>,
 ) -> Result<()> {
@@ -49,6 +49,8 @@ pub(super) fn support_all<R: Rows + ?Sized>(
             .find(|&column| due.contains(column)),
         None => unordered.next(),
     } {
+        // The compiler then knows that a column's words do not wrap round.
+        let column = column as u32 as usize;
         if call.settled != Some(column) {
             is_supported &= support(call, column, Share::WHOLE)?;
         }
@@ -166,7 +168,7 @@ pub(super) fn pay<R: Rows + ?Sized>(
                 .project(call.survey, column, costly, &call.least.costs)?;
         }
     }
-    call.batch.close_column(column);
+    call.close_column(column);
     Ok(takes_cost || !has_cost)
 }
 
@@ -191,14 +193,17 @@ fn pay_fixed<R: Rows + ?Sized>(call: &mut Call<R>, column: usize, amount: Cost) 
         let value = domain::first(call.survey.domain(column));
         let gave = given.map_or(0, |unary| unary[value as usize]);
         call.batch.transfer(column, value, amount - gave);
-        call.batch.close_column(column);
+        call.close_column(column);
     }
 }
 
 #[inline(always)]
 pub(super) fn first_taking_cost<R: ?Sized>(call: &Call<R>, order: Option<&[u32]>) -> Option<usize> {
-    let places = 0..call.survey.table.arity();
-    places
-        .map(|place| order.map_or(place, |order| order[place] as usize))
-        .find(|&column| call.survey.takes_cost(column))
+    for place in 0..call.survey.arity() {
+        let column = order.map_or(place, |order| order[place] as usize);
+        if call.survey.takes_cost(column) {
+            return Some(column);
+        }
+    }
+    None
 }

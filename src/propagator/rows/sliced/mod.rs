@@ -20,7 +20,7 @@ use planes::{MAX_DEPTH, Plane, Set, depth_for};
 pub(in crate::propagator) use store::{Frame, Store};
 
 #[derive(Default)]
-pub(super) struct Scratch {
+pub(in crate::propagator) struct Scratch {
     /// The planes of the rows' costs with unary costs.
     sums: Vec<u64>,
 }
@@ -32,7 +32,7 @@ impl Scratch {
 }
 
 /// The rows during one call, in sets of `W` words.
-struct Sliced<'a, const W: usize> {
+pub(in crate::propagator) struct Sliced<'a, const W: usize> {
     store: &'a mut Store,
     shapes: &'a [Shape],
     masks: &'a [Plane<W>],
@@ -42,6 +42,8 @@ struct Sliced<'a, const W: usize> {
     sums: &'a mut [Plane<W>],
     /// Set while `sums` holds the costs with all the unary costs.
     summed: Option<Summed<W>>,
+    /// The cells with no row of cost 0, once `find_unsupported` has found them.
+    unsupported: Option<u64>,
 }
 
 /// What is known of some sums.
@@ -90,7 +92,7 @@ fn open_in<const W: usize, V: Visitor>(
 
 impl<'a, const W: usize> Sliced<'a, W> {
     #[inline(always)]
-    fn new(store: &'a mut Store, table: &'a Table, scratch: &'a mut Scratch) -> Self {
+    pub fn new(store: &'a mut Store, table: &'a Table, scratch: &'a mut Scratch) -> Self {
         let live = store.live_set();
         Self {
             shapes: table.shapes(),
@@ -102,8 +104,57 @@ impl<'a, const W: usize> Sliced<'a, W> {
             },
             sums: scratch.sums.as_chunks_mut().0,
             summed: None,
+            unsupported: None,
             store,
         }
+    }
+
+    /// At least the cost of each live row.
+    #[inline(always)]
+    pub fn dearest(&self) -> Cost {
+        self.store.dearest()
+    }
+
+    /// Drops the rows that hold one of some cells. Returns false if none of them cost 0.
+    #[inline(always)]
+    pub fn drop_cells(&mut self, cells: u64) -> bool {
+        let free_before = self.free;
+        self.keep(without(self.masks, cells, self.live));
+        !(free_before & !self.live).is_empty()
+    }
+
+    /// Whether a live row costs 0.
+    #[inline(always)]
+    pub fn has_free(&self) -> bool {
+        !self.free.is_empty()
+    }
+
+    /// The columns that have one of some cells, in order.
+    #[inline(always)]
+    pub fn columns_of(&self, mut cells: u64) -> impl Iterator<Item = usize> + use<W> {
+        let first_cells = self.store.first_cells;
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let up_to_next = cells ^ cells.checked_sub(1)?;
+                let later = first_cells & !up_to_next;
+                // This clears all the cells before the next column's first.
+                cells &= later | later.wrapping_neg();
+                Some((first_cells & up_to_next).count_ones() as usize - 1)
+            },
+        )
+    }
+
+    /// Those of some cells that no row of cost 0 holds. No row may be dropped after this.
+    #[inline(always)]
+    pub fn find_unsupported(&mut self, cells: u64) -> u64 {
+        let groups = (u64::BITS - cells.leading_zeros()).div_ceil(4) as usize;
+        // Testing every cell takes no branch that depends on the domains.
+        let mut absent = 0;
+        for group in self.masks.as_chunks().0[..groups].iter().rev() {
+            absent = domain::one_at_a_time(absent << 4 | absent_of_four(group, self.free));
+        }
+        *self.unsupported.insert(absent & cells)
     }
 
     /// The rows of each value of a column, live or not.
@@ -198,19 +249,35 @@ impl<'a, const W: usize> Sliced<'a, W> {
     }
 }
 
+/// Some rows, less those that hold one of some values.
+#[inline(always)]
+fn without<const W: usize>(masks: &[Plane<W>], values: u64, rows: Set<W>) -> Set<W> {
+    domain::bits(values).fold(rows, |rows, value| rows & !Set(masks[value as usize]))
+}
+
 /// The values of a domain that none of some rows holds.
 #[inline(always)]
 fn absent<const W: usize>(masks: &[Plane<W>], domain: u64, rows: Set<W>) -> u64 {
-    let is_absent = |mask: Plane<W>| u64::from((Set(mask) & rows).is_empty());
     match masks.first_chunk() {
         // For so few values a loop would cost more than the tests that it spares.
-        Some(&[a, b, c, d]) if W == 1 && domain < 1 << 4 => {
-            domain & (is_absent(a) | is_absent(b) << 1 | is_absent(c) << 2 | is_absent(d) << 3)
+        Some(four) if W == 1 && domain < 1 << 4 => domain & absent_of_four(four, rows),
+        _ => {
+            let mut absent = 0;
+            for value in domain::bits(domain) {
+                absent |= u64::from((Set(masks[value as usize]) & rows).is_empty()) << value;
+            }
+            absent
         }
-        _ => domain::bits(domain).fold(0, |set, value| {
-            set | is_absent(masks[value as usize]) << value
-        }),
     }
+}
+
+#[inline(always)]
+fn absent_of_four<const W: usize>(masks: &[Plane<W>; 4], rows: Set<W>) -> u64 {
+    let mut absent = 0;
+    for &mask in masks.iter().rev() {
+        absent = 2 * absent + u64::from((Set(mask) & rows).is_empty());
+    }
+    absent
 }
 
 impl<const W: usize> Rows for Sliced<'_, W> {
@@ -218,13 +285,12 @@ impl<const W: usize> Rows for Sliced<'_, W> {
     fn filter(&mut self, survey: &Survey) -> Result<bool> {
         let (free_before, mut live) = (self.free, self.live);
         for column in survey.shrunk.iter() {
-            let masks = self.masks_of(column);
-            for value in domain::bits(survey.known[column] & !survey.domains[column]) {
-                live = live & !Set(masks[value as usize]);
-            }
+            let lost = survey.known[column] & !survey.domains[column];
+            live = without(self.masks_of(column), lost, live);
         }
         self.live = live;
-        if survey.may_reach_gap(self.store.dearest()) {
+        let dearest = self.store.dearest();
+        if survey.may_reach_gap(dearest) {
             let summed = match survey.tests_unary {
                 true => {
                     let summed = self.add_unary(survey, None);
@@ -239,7 +305,9 @@ impl<const W: usize> Rows for Sliced<'_, W> {
             live = summed.allowed;
             self.store.frame.dearest = planes::largest(self.store.costs(), live);
         }
-        self.keep(live);
+        if !survey.shrunk.is_empty() || survey.may_reach_gap(dearest) {
+            self.keep(live);
+        }
         Ok(!(free_before & !live).is_empty())
     }
 
@@ -277,6 +345,13 @@ impl<const W: usize> Rows for Sliced<'_, W> {
 
     #[inline(always)]
     fn doubtful<'s>(&self, survey: &Survey<'s>) -> ColumnSet<'s> {
+        if let Some(cells) = self.unsupported {
+            let mut columns = 0;
+            for column in self.columns_of(cells) {
+                columns |= 1 << column;
+            }
+            return survey.open.among(columns);
+        }
         survey.open.narrowed(
             #[inline(always)]
             |column| absent(self.masks_of(column), survey.domains[column], self.free) != 0,

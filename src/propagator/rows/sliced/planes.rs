@@ -7,7 +7,7 @@ use std::array::from_fn;
 use std::ops::{BitAnd, BitOr, BitXor, Not};
 
 use crate::cost::Cost;
-use crate::domain;
+use crate::domain::{self, one_at_a_time};
 
 /// The planes that hold any cost.
 pub(super) const MAX_DEPTH: usize = Cost::BITS as usize - 1;
@@ -82,13 +82,6 @@ pub(super) fn positive<const W: usize>(planes: &[Plane<W>]) -> Set<W> {
         rows = one_at_a_time(rows | Set(plane));
     }
     rows
-}
-
-/// Keeps the compiler from vectorising a loop over the planes, which are too few to repay that.
-#[inline(always)]
-fn one_at_a_time<T>(carried: T) -> T {
-    std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::Acquire);
-    carried
 }
 
 /// The least number of some rows, of which there is one at least.

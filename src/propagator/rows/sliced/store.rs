@@ -8,7 +8,7 @@ use crate::domain;
 use crate::error::Result;
 use crate::memory::{self, Grow};
 use crate::propagator::rows::Intent;
-use crate::propagator::survey::Survey;
+use crate::propagator::survey::{Look, Survey};
 use crate::table::{MAX_MASK_WORDS, Table};
 
 /// A pass takes a step per bit of the costs, where packed lanes take one per byte. So only tables of small costs are sliced.
@@ -33,7 +33,9 @@ pub(in crate::propagator) struct Store {
     pub(super) frame: Frame,
     stack: Vec<u64>,
     /// The words of a set of rows: 1 or [`MAX_MASK_WORDS`].
-    pub(super) words: usize,
+    pub words: usize,
+    /// Of the first 64 [cells](crate::propagator::domains), those that start a column.
+    pub(super) first_cells: u64,
 }
 
 impl Store {
@@ -48,6 +50,12 @@ impl Store {
         cost::add(self.dearest(), survey.total_dearest) > MAX_SUM
             && survey.gap - 1 > MAX_SUM
             && (intent.extends || survey.tests_unary && survey.may_reach_gap(self.dearest()))
+    }
+
+    /// False if no call that only projects can find the rows [outgrown](Self::is_outgrown).
+    #[inline(always)]
+    pub fn may_be_outgrown(&self, look: &Look) -> bool {
+        look.gap - 1 > MAX_SUM && look.may_reach_gap(self.dearest())
     }
 
     /// Writes the cost of each row, or `FORBIDDEN` if it is not live.
@@ -85,10 +93,12 @@ impl Store {
             live_count: domain::count(&live) as u32,
             is_frozen: false,
         };
+        let starts = table.shapes().iter().map(|shape| shape.first_value);
         Ok(Self {
             frame,
             stack,
             words,
+            first_cells: starts.map(|cell| 1u64.unbounded_shl(cell)).sum(),
         })
     }
 
@@ -193,7 +203,7 @@ impl Store {
         Ok(Self {
             frame: self.at_bottom(),
             stack: memory::copied(&self.stack[self.own_words()])?,
-            words: self.words,
+            ..*self
         })
     }
 

@@ -33,7 +33,7 @@ impl Unlisted {
         }
         self.flags.is_level = self.flags.any_open
             && (self.flags.is_level || self.costs_nothing())
-            && *self.open == *survey.domains;
+            && self.open.iter().eq(&*survey.domains);
         Ok(has_changed)
     }
 
@@ -91,10 +91,12 @@ impl Unlisted {
             let (words, mut is_narrowed) = (survey.table.shapes()[column].words(), false);
             for (word, first) in words.zip((0..).step_by(64)) {
                 let (mut open, weights) = (self.open[word], self.weights(survey, measure));
+                let weight = weights.of(column);
                 for bit in domain::bits(open) {
-                    let held = (first + bit, weights.of(column)(first + bit));
+                    let held = (first + bit, weight(first + bit));
                     open ^= u64::from(walk.least(&weights, &line, held, limit)?.is_none()) << bit;
                 }
+                drop(weight);
                 is_narrowed |= open != self.open[word];
                 self.open.update(word, open)?;
             }

@@ -20,7 +20,7 @@ use crate::propagator::survey::Survey;
 use crate::table::{Table, Value};
 use crate::trail::Trailed;
 pub(super) use walk::Walk;
-use weights::{Extremes, Weights};
+use weights::{Extremes, MODEST, Weights};
 
 /// What lasts from one call to the next.
 pub(super) struct Unlisted {
@@ -42,24 +42,28 @@ struct Flags {
     is_level: bool,
     /// Whether the last call slept on the witness, and found no unary cost on it.
     is_watching: bool,
+    /// Whether the delta of every value has been [`MODEST`] so far.
+    is_modest: bool,
 }
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Mark([usize; 4], Flags);
 
 impl Unlisted {
-    pub fn new(table: &Table, domains: &[u64], scale: Cost) -> Result<Self> {
+    /// `domains` are the full ones.
+    pub fn new(table: &Table, domains: Vec<u64>, scale: Cost) -> Result<Self> {
         table.prepare_lines()?;
         let mut deltas = memory::filled(0, table.value_count() + 1)?;
         deltas[table.value_count()] = cost::scaled(table.default_cost(), scale).into();
         Ok(Self {
-            open: Trailed::new(memory::copied(domains)?),
+            open: Trailed::new(domains),
             deltas: Trailed::new(deltas),
             plain: Trailed::new(memory::filled(Extremes::at(0, 0), table.arity())?),
             flags: Flags {
                 any_open: true,
                 is_level: table.default_cost() == 0,
                 is_watching: false,
+                is_modest: true,
             },
             witness: Trailed::new(memory::filled(0, table.arity())?),
         })
@@ -81,13 +85,14 @@ impl Unlisted {
         self.deltas[self.deltas.len() - 1]
     }
 
-    #[inline]
+    #[inline(always)]
     fn weights<'a>(&'a self, survey: &'a Survey, measure: Measure) -> Weights<'a> {
         Weights {
             survey,
             open: &self.open,
             deltas: &self.deltas,
             plain: &self.plain,
+            is_modest: self.flags.is_modest && survey.total_dearest < MODEST,
             measure: if survey.costly.is_empty() {
                 Measure::Plain
             } else {
@@ -108,10 +113,9 @@ impl Unlisted {
         self.flags.is_level = false;
         for value in domain::values(values) {
             let cell = (first + value) as usize;
-            self.deltas.set(
-                cell,
-                self.deltas[cell] + Sum::from(sign * amounts[value as usize]),
-            )?;
+            let delta = self.deltas[cell] + Sum::from(sign * amounts[value as usize]);
+            self.flags.is_modest &= delta.abs() < MODEST.into();
+            self.deltas.set(cell, delta)?;
         }
         self.refresh(table, column)
     }
@@ -121,7 +125,12 @@ impl Unlisted {
     fn refresh(&mut self, table: &Table, column: usize) -> Result<()> {
         let shape = &table.shapes()[column];
         let deltas = &self.deltas[shape.values()];
-        let extremes = Extremes::among(&self.open[shape.words()], |value| -deltas[value as usize]);
+        let extremes = Extremes::of(
+            &self.open[shape.words()],
+            None,
+            deltas,
+            self.flags.is_modest,
+        );
         self.plain.update(column, extremes)
     }
 
@@ -144,7 +153,7 @@ impl Unlisted {
         )
     }
 
-    #[inline]
+    #[inline(never)]
     pub fn rewind(&mut self, Mark([open, deltas, plain, witness], flags): Mark) {
         self.plain.rewind(plain);
         self.witness.rewind(witness);
@@ -197,17 +206,25 @@ impl<R: Rows + ?Sized> Rows for WithUnlisted<'_, R> {
         measure: Measure,
         least: &mut Least,
     ) -> Result<bool> {
+        let (weights, base) = (self.unlisted.weights(survey, measure), self.unlisted.base());
+        let words = self.rows.words(survey.table, column);
+        let any_open = self.unlisted.any_open() && self.walk.weigh(&weights);
+        // Unlisted tuples of cost 0 along one line may spare the scan of the rows.
+        if any_open
+            && self.walk.is_clear_below(&weights, column, 1 - base)
+            && self.unlisted.open[words.clone()]
+                .iter()
+                .eq(&survey.domains[words.clone()])
+        {
+            least.clear(words.len());
+            return Ok(false);
+        }
         let any_unsupported = self.rows.least(survey, column, measure, least)?;
-        if !any_unsupported || !self.unlisted.any_open() {
+        if !any_unsupported || !any_open {
             return Ok(any_unsupported);
         }
-        let (weights, base) = (self.unlisted.weights(survey, measure), self.unlisted.base());
-        self.walk.weigh(&weights);
         let (line, weight, mut any) = (self.walk.line(&weights, column), weights.of(column), 0);
-        for (word, &open) in self.unlisted.open[self.rows.words(survey.table, column)]
-            .iter()
-            .enumerate()
-        {
+        for (word, &open) in self.unlisted.open[words].iter().enumerate() {
             for bit in domain::bits((least.rowless[word] | least.costly[word]) & open) {
                 let value = 64 * word as Value + bit;
                 let limit = Sum::from(least.cost_or_forbidden(value)) - base;

@@ -90,11 +90,13 @@ impl Walk {
     }
 
     /// Finds the lightest tuple, listed or not. Returns whether each column has a value.
-    #[inline]
+    #[inline(always)]
     pub(super) fn weigh(&mut self, weights: &Weights) -> bool {
-        if self.weighed == Some(weights.measure) {
-            return true;
-        }
+        self.weighed == Some(weights.measure) || self.weigh_anew(weights)
+    }
+
+    #[inline(never)]
+    fn weigh_anew(&mut self, weights: &Weights) -> bool {
         let steps = weights.survey.table.key_steps();
         let extremes = &mut self.extremes[..steps.len()];
         extremes.copy_from_slice(weights.plain);
@@ -103,14 +105,16 @@ impl Walk {
                 extremes[column] = weights.extremes(column);
             }
         }
-        let (mut total, mut key, mut moved, mut largest) = (0, 0u64, 0, 0);
-        for ((lightest, column), step) in self.lightest.iter_mut().zip(&*extremes).zip(steps) {
-            moved |= column.value ^ std::mem::replace(lightest, column.value);
-            (total, largest) = (total + column.least, column.value.max(largest));
-            key = key.wrapping_add(step.wrapping_mul(column.value.into()));
+        let (mut total, mut key, mut moved, mut all) = (0, 0u64, 0, 0);
+        let lightest = &mut self.lightest[..steps.len()];
+        for (column, step) in steps.iter().enumerate() {
+            let Extremes { value, least, .. } = extremes[column];
+            moved |= value ^ std::mem::replace(&mut lightest[column], value);
+            (total, all) = (total + least, all | value);
+            key = key.wrapping_add(step.wrapping_mul(value.into()));
         }
         self.keep_probes_unless(moved != 0);
-        if largest == Extremes::NONE.value {
+        if all == Extremes::NONE.value {
             self.weighed = None;
             return false;
         }
@@ -184,6 +188,13 @@ impl Walk {
     #[inline]
     pub(super) fn is_lighter(&self, line: &Line, limit: Sum) -> bool {
         !line.is_crossed && line.others + self.extremes[line.column].most < limit
+    }
+
+    /// The same for a column's line, which is probed only if its tuples are that light.
+    #[inline(always)]
+    pub(super) fn is_clear_below(&self, weights: &Weights, column: usize, limit: Sum) -> bool {
+        let Extremes { least, most, .. } = self.extremes[column];
+        self.lightest_weight - least + most < limit && !self.line(weights, column).is_crossed
     }
 
     /// The least weight of an unlisted tuple that holds a value of some weight in a line's column, if that is below `limit`.
@@ -277,8 +288,48 @@ impl Walk {
         if !self.is_listed(weights.survey.table) {
             return Ok(Some(0));
         }
+        // The next lightest tuple is seldom listed too, and finding it takes no sorting.
+        match self.nearest_departure(weights, pinned.map(|(column, _)| column)) {
+            Some((column, Choice { extra, value })) if extra < limit => {
+                self.departures.push((column, value));
+                if !self.is_listed(weights.survey.table) {
+                    return Ok(Some(extra));
+                }
+            }
+            _ => {
+                self.departures.clear();
+                return Ok(None);
+            }
+        }
         self.rank(weights);
         self.walk_on(weights.survey.table, pinned, limit)
+    }
+
+    /// The lightest way to depart from the lightest tuple in one column, other than `skipped`.
+    fn nearest_departure(
+        &self,
+        weights: &Weights,
+        skipped: Option<usize>,
+    ) -> Option<(usize, Choice)> {
+        let mut nearest: Option<(usize, Choice)> = None;
+        for column in weights
+            .survey
+            .open
+            .iter()
+            .filter(|&column| Some(column) != skipped)
+        {
+            let (weight, least) = (weights.of(column), self.extremes[column].least);
+            for value in domain::values(weights.open(column)) {
+                let extra = weight(value) - least;
+                if value != self.lightest[column] && nearest.is_none_or(|it| extra < it.1.extra) {
+                    nearest = Some((column, Choice { extra, value }));
+                    if extra == 0 {
+                        return nearest;
+                    }
+                }
+            }
+        }
+        nearest
     }
 
     fn walk_on(
