@@ -4,13 +4,12 @@ python3 -m benches.compare.per_call LIBWSTR_SO
 """
 
 import random
-import sys
 from argparse import ArgumentParser
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import ROOT, BenchmarkError, markdown
+from . import ROOT, BenchmarkError, command, markdown
 from .random_tables import Shape, random_tables
 from .solvers import GECODE_LIBRARIES, build_native, compiler, output_of
 
@@ -55,8 +54,8 @@ def trial(shape: Shape, seconds: float, assigns: bool = False) -> str:
     return " ".join(map(str, words))
 
 
-def timing(command: list[str], given: str) -> Timing:
-    left, *times = output_of(command, given).split()
+def timing(program: list[str], given: str) -> Timing:
+    left, *times = output_of(program, given).split()
     return Timing(int(left), [float(time) for time in times])
 
 
@@ -80,6 +79,12 @@ def check_agreement(first: Timing, second: Timing) -> None:
         raise BenchmarkError(f"the same calls left {counts} values")
 
 
+def quicker(ours: float, theirs: float, theirs_with_copy: float) -> str:
+    if ours <= theirs:
+        return "wstr"
+    return "wstr, with the copy" if ours <= theirs_with_copy else "**Gecode**"
+
+
 def rows_beside_gecode(library: Path, seconds: float) -> Iterator[list[str]]:
     for assigns in (False, True):
         for shape in HARD_TABLES:
@@ -92,24 +97,21 @@ def rows_beside_gecode(library: Path, seconds: float) -> Iterator[list[str]]:
                 *(f"{it:,}" for it in (shape.rows, shape.arity, shape.domain)),
                 *(f"{time:,.0f}" for time in times),
                 *(f"{time / times[0]:.2f}×" for time in theirs.nanoseconds),
+                quicker(*times),
             ]
 
 
-def main() -> int:
+def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("library", type=Path, help="the shared library to measure")
     parser.add_argument("--seconds", type=float, default=0.3, help="per figure")
     arguments = parser.parse_args()
     header = ["After one", "Rows", "Arity", "Values", "Our call and restore, ns"]
     header += ["Gecode's call, ns", "With its copy, ns", "Speed-up", "With the copy"]
+    header += ["Quicker"]
     rows = rows_beside_gecode(arguments.library, arguments.seconds)
     print(markdown.table(header, rows))
-    return 0
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except BenchmarkError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+    command.run(main)

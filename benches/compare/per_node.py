@@ -12,7 +12,7 @@ from pathlib import Path
 from statistics import geometric_mean
 from typing import Any
 
-from . import BenchmarkError, instances, markdown, wcsp
+from . import command, instances, markdown, wcsp
 from .random_tables import Shape, random_tables
 from .solvers import output_of
 
@@ -56,7 +56,7 @@ def solve(tool: Path, path: Path, limit: str, amount: float) -> dict[str, Any]:
 
 
 def microseconds(tools: list[Path], path: Path, arguments: Namespace) -> list[float]:
-    """Both get the nodes that the first makes in the time. The time to node 1 is taken off."""
+    """All get the nodes that the first makes in the time. The time to node 1 is taken off."""
     nodes = solve(tools[0], path, "--time-limit", arguments.seconds)["nodes"]
     rounds = [
         [[solve(tool, path, "--node-limit", it) for it in (1, nodes)] for tool in tools]
@@ -69,7 +69,7 @@ def microseconds(tools: list[Path], path: Path, arguments: Namespace) -> list[fl
     return times
 
 
-def main() -> int:
+def main() -> None:
     parser = ArgumentParser(description=__doc__)
     parser.add_argument("old", type=Path, help="the wstr to compare with")
     parser.add_argument("new", type=Path, help="the wstr to measure")
@@ -90,12 +90,7 @@ def main() -> int:
         for kind, all_ in ratios.items()
     ]
     print(markdown.table(["Kind", "Instances", "Mean", "Lowest", "Highest"], rows))
-    return 0
 
 
 if __name__ == "__main__":
-    try:
-        sys.exit(main())
-    except BenchmarkError as error:
-        print(error, file=sys.stderr)
-        sys.exit(2)
+    command.run(main)
