@@ -11,6 +11,7 @@ LIBDIR ?= $(PREFIX)/lib
 DATADIR ?= $(PREFIX)/share
 
 CARGO ?= cargo
+CMAKE ?= cmake
 CARGO_TARGET_DIR ?= target
 CFLAGS ?= -O2
 CXXFLAGS ?= -O2
@@ -20,13 +21,23 @@ PROFILE_DIR = $(if $(filter dev,$(PROFILE)),debug,$(PROFILE))
 # Programs that link a slow library must not pass for the fast ones.
 PROFILE_SUFFIX = $(if $(filter release,$(PROFILE)),,-$(PROFILE))
 
+ifeq ($(shell uname -s),Darwin)
+SHARED_LIBRARY = libwstr.dylib
+PROGRAM_DIR = @loader_path
+DROP_UNUSED = -Wl,-dead_strip
+else
+SHARED_LIBRARY = libwstr.so
+PROGRAM_DIR = $$ORIGIN
+DROP_UNUSED = -Wl,--gc-sections
+endif
+
 # What a program in $(HOSTS_DIR) or $(DEMO_DIR) depends on, compiles with and links with.
 DEMO_DIR = $(CARGO_TARGET_DIR)/c_examples$(PROFILE_SUFFIX)
 HOSTS_DIR = $(CARGO_TARGET_DIR)/hosts$(PROFILE_SUFFIX)
-WSTR_LIBRARY = $(CARGO_TARGET_DIR)/$(PROFILE_DIR)/libwstr.so
+WSTR_LIBRARY = $(CARGO_TARGET_DIR)/$(PROFILE_DIR)/$(SHARED_LIBRARY)
 WSTR_HEADERS = $(shell find include -type f)
 WSTR_FLAGS = -Iinclude -Wall -Wextra
-WSTR_LIBS = -L$(dir $(WSTR_LIBRARY)) -lwstr -Wl,-rpath,'$$ORIGIN/../$(PROFILE_DIR)'
+WSTR_LIBS = -L$(dir $(WSTR_LIBRARY)) -lwstr -Wl,-rpath,'$(PROGRAM_DIR)/../$(PROFILE_DIR)'
 
 .DEFAULT_GOAL := all
 .DELETE_ON_ERROR:
@@ -69,26 +80,31 @@ HOSTS = $(HOSTS_DIR)/gecode_solve
 hosts: $(HOSTS)
 
 # The library to install has a soname, so it is built apart from the one that Cargo users link.
-VERSION := $(shell sed -n '/^version = /{s/.*"\(.*\)"/\1/p;q;}' Cargo.toml)
-SONAME = libwstr.so.$(firstword $(subst ., ,$(VERSION)))
+# The scripts that build and install it are those of the CMake project.
 INSTALL_TARGET_DIR = $(CARGO_TARGET_DIR)/install
-BUILT = $(INSTALL_TARGET_DIR)/release
+BUILT = $(INSTALL_TARGET_DIR)/built
+SEALED = $(BUILT)/libwstr.a
+SYSTEM_LIBRARIES = $$(cat $(BUILT)/system-libraries)
+RECIPES = packaging/seal-archive.sh packaging/cmake/build.cmake packaging/cmake/platform.cmake
 
-# With a stamp, `make && sudo make install` does not ask root to run Cargo.
-$(BUILT)/stamp: Cargo.toml Cargo.lock build.rs $(shell find src -type f)
-	WSTR_SONAME=$(SONAME) $(CARGO) build --release --locked --target-dir $(INSTALL_TARGET_DIR)
-	touch $@
+# Cargo runs only after a change, so `make && sudo make install` does not ask root to run it.
+$(BUILT)/triple: Cargo.toml Cargo.lock build.rs $(shell find src -type f) $(RECIPES)
+	$(CMAKE) "-DCARGO=$$(printf '%s;' $(CARGO))" -DPROFILE=release -DWITH_TOOL=ON -DMUST_SEAL=ON \
+		-DTARGET_DIR=$(INSTALL_TARGET_DIR) -DOUTPUT=$(BUILT) -P packaging/cmake/build.cmake
 
-SEALED = $(BUILT)/libwstr-sealed.a
-# What Rust's standard library needs of the system, for the static library.
-SYSTEM_LIBRARIES = -lpthread -ldl -lm -lrt -lutil
-
-$(SEALED): $(BUILT)/stamp packaging/seal-archive.sh
-	sh packaging/seal-archive.sh $(BUILT) $@
+$(SEALED): $(BUILT)/triple
+	touch -c $@
 
 all: $(SEALED)
 include integrations/minizinc/fzn-wstr.mk
 
-export BUILT SEALED SYSTEM_LIBRARIES VERSION SONAME DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR DATADIR
+# The paths go through the environment, so that the shell does not read them as code.
+export DESTDIR PREFIX BINDIR INCLUDEDIR LIBDIR DATADIR
 install: all
-	@sh packaging/install.sh
+ifneq ($(WITH_MINIZINC),yes)
+	@echo "Left out fzn-wstr, the solver for MiniZinc, which needs Gecode 6.2 to 6.4 (libgecode-dev)"
+endif
+	@$(CMAKE) "-DCMAKE_INSTALL_PREFIX=$$PREFIX" "-Dwstr_bindir=$$BINDIR" "-Dwstr_libdir=$$LIBDIR" \
+		"-Dwstr_includedir=$$INCLUDEDIR" "-Dwstr_datadir=$$DATADIR" "-Dwstr_base=$$PWD" \
+		-Dwstr_built=$(BUILT) -Dwstr_with_tool=ON -Dwstr_with_minizinc=$(filter yes,$(WITH_MINIZINC)) \
+		-P packaging/cmake/install.cmake

@@ -10,7 +10,7 @@ fn main() {
     // Only an installed library gets one. A program linked in the build folder
     // would look for a file of that name, which Cargo does not make.
     if let Ok(soname) = env::var("WSTR_SONAME") {
-        println!("cargo::rustc-link-arg-cdylib=-Wl,-soname,{soname}");
+        name_library(&soname);
     }
     for name in ["TARGET", "HOST"] {
         let triple = env::var(name).expect("Cargo sets this");
@@ -18,6 +18,22 @@ fn main() {
     }
     look_for_gecode();
     look_for_toulbar2();
+}
+
+/// On macOS the counterpart of a soname is an install name. A DLL has neither.
+fn name_library(soname: &str) {
+    let link = |argument: &str| println!("cargo::rustc-link-arg-cdylib=-Wl,{argument}");
+    if env::var("CARGO_CFG_TARGET_VENDOR").is_ok_and(|vendor| vendor == "apple") {
+        let [major, minor, patch] = ["MAJOR", "MINOR", "PATCH"]
+            .map(|part| env::var(format!("CARGO_PKG_VERSION_{part}")).expect("Cargo sets this"));
+        link(&format!("-install_name,@rpath/{soname}"));
+        link(&format!("-compatibility_version,{major}"));
+        link(&format!("-current_version,{major}.{minor}.{patch}"));
+        // Leaves room for a packager to put an absolute path in its place.
+        link("-headerpad_max_install_names");
+    } else if env::var_os("CARGO_CFG_UNIX").is_some() {
+        link(&format!("-soname,{soname}"));
+    }
 }
 
 /// Without Gecode's headers in a usual place or on `CPATH`, its plug-in's tests are reported as ignored.

@@ -30,6 +30,11 @@ def run(*command, cwd=CHECKOUT, **variables):
     return result.stdout
 
 
+def blocks_of(page):
+    """The fenced blocks of a page, by the name that follows their language."""
+    return dict(re.findall(r"(?s)```\w+ (\S+)\n(.*?)```", page.read_text()))
+
+
 def check_tool(tool, folder):
     problem = folder / "small.wcsp"
     problem.write_text(PROBLEM)

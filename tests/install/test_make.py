@@ -7,7 +7,16 @@ import shlex
 import shutil
 
 import pytest
-from support import CHECKOUT, PROBLEM, SONAME, TARGET, VERSION, check_tool, run
+from support import (
+    CHECKOUT,
+    PROBLEM,
+    SONAME,
+    TARGET,
+    VERSION,
+    blocks_of,
+    check_tool,
+    run,
+)
 
 MINIMAL = CHECKOUT / "c_examples/minimal.c"
 
@@ -51,10 +60,18 @@ def test_a_c_program_builds_through_pkg_config(prefix, tmp_path):
     assert "x0 = 1 costs 3" in run(tmp_path / "a.out", LD_LIBRARY_PATH=prefix / "lib")
 
 
+def test_a_path_need_not_be_utf8_on_unix(prefix, tmp_path):
+    flags = ("-Wall", "-Wextra", "-Werror", *pkg_config(prefix, "--cflags", "--libs"))
+    run("cc", CHECKOUT / "tests/install/paths.c", *flags, cwd=tmp_path)
+    output = run("./a.out", cwd=tmp_path, LD_LIBRARY_PATH=prefix / "lib")
+    assert output == "UTF-8: read back\nLatin-1: read back\n"
+    assert {b"caf\xc3\xa9.cfn", b"caf\xe9.cfn"} < set(os.listdir(bytes(tmp_path)))
+
+
 @pytest.mark.parametrize("way", ["pkg-config", "cmake"])
 def test_the_first_program_of_the_manual_builds_and_runs(prefix, tmp_path, way):
-    page = (CHECKOUT / "docs/installing.md").read_text()
-    blocks = dict(re.findall(r"(?s)```\w+ (\S+)\n(.*?)```", page))
+    page = CHECKOUT / "docs/installing.md"
+    blocks = blocks_of(page)
     for name in ("host.c", "CMakeLists.txt"):
         (tmp_path / name).write_text(blocks[name])
     # A shell splits what pkg-config prints at spaces, and this prefix has one.
@@ -67,7 +84,7 @@ def test_the_first_program_of_the_manual_builds_and_runs(prefix, tmp_path, way):
         "CMAKE_PREFIX_PATH": plain,
     }
     output = run("sh", "-ec", blocks[way], cwd=tmp_path, **paths)
-    assert f"it prints `{output.splitlines()[-1]}`" in page
+    assert f"it prints `{output.splitlines()[-1]}`" in page.read_text()
 
 
 def test_a_c_program_links_statically_through_pkg_config(prefix, tmp_path):
