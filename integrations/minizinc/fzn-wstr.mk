@@ -20,7 +20,7 @@ $(INSTALL_TARGET_DIR)/fzn-wstr/%.o: integrations/minizinc/src/%.cpp $(FZN_HEADER
 
 # With the static library, it runs under any prefix and with no library path.
 $(BUILT)/fzn-wstr: $(FZN_OBJECTS) $(SEALED)
-	$(CXX) $(CXXFLAGS) $^ $(LDFLAGS) -Wl,--gc-sections $(FLATZINC_LIBS) $(GECODE_LIBS) $(SYSTEM_LIBRARIES) -o $@
+	$(CXX) $(CXXFLAGS) $^ $(LDFLAGS) $(DROP_UNUSED) $(FLATZINC_LIBS) $(GECODE_LIBS) $(SYSTEM_LIBRARIES) -o $@
 
 all: $(BUILT)/fzn-wstr
 
