@@ -30,6 +30,11 @@ OLDEST_GLIBC, OLDEST_GCC = (2, 17), (4, 7, 0)
 # The kinds of ELF section that name libraries and their versions, and the entry for a library.
 DYNAMIC, VERSIONS_NEEDED, NEEDED = 6, 0x6FFFFFFE, 1
 
+# The commands of a Mach-O file that hold its oldest macOS, each with the offset of that version.
+MACOS_VERSION_OFFSETS = {0x24: 8, 0x32: 12}
+MACOS_PROCESSORS = {0x01000007: "x86_64", 0x0100000C: "arm64"}
+WINDOWS_TAGS = {0x014C: "win32", 0x8664: "win_amd64", 0xAA64: "win_arm64"}
+
 
 def build_library() -> str:
     cargo = shutil.which(os.environ.get("CARGO", "cargo"))
@@ -85,7 +90,38 @@ def needs(elf: bytes) -> tuple[set[str], set[str]]:
     return libraries, versions
 
 
+def macos_tag(library: bytes) -> str:
+    """The tag of the one processor and the oldest macOS that a Mach-O library was built for."""
+    processor, count = struct.unpack_from("<4xI8xI", library)
+    start = 32
+    for _ in range(count):
+        command, size = struct.unpack_from("<II", library, start)
+        if command in MACOS_VERSION_OFFSETS:
+            place = start + MACOS_VERSION_OFFSETS[command]
+            minor, major = struct.unpack_from("<xBH", library, place)
+            # From macOS 11 on, pip knows only major versions.
+            minor = minor if major < 11 else 0
+            return f"macosx_{major}_{minor}_{MACOS_PROCESSORS[processor]}"
+        start += size
+    raise RuntimeError("the library does not say which macOS it needs")
+
+
+def windows_tag(library: bytes) -> str:
+    (header,) = struct.unpack_from("<I", library, 0x3C)
+    (machine,) = struct.unpack_from("<H", library, header + 4)
+    return WINDOWS_TAGS[machine]
+
+
 def platform_tag(library: bytes) -> str:
+    """Python's own platform would not do: on macOS it may name processors that the library lacks."""
+    if library.startswith(b"\xcf\xfa\xed\xfe"):
+        return macos_tag(library)
+    if library.startswith(b"MZ"):
+        return windows_tag(library)
+    return unix_tag(library)
+
+
+def unix_tag(library: bytes) -> str:
     """The manylinux tag of the newest glibc that the library asks for, or else the plain platform."""
     plain = re.sub("[-.]", "_", sysconfig.get_platform())
     if not plain.startswith("linux_") or not library.startswith(b"\x7fELF\x02\x01"):
