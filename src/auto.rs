@@ -197,9 +197,11 @@ pub const DROWSY_DISCOUNT: f64 = 0.99;
 /// of a typical table's dearest cost, or that part of the way that the ceilings have come.
 pub const STEP_PER_TYPICAL_COST: f64 = 0.5;
 pub const STEP_PER_WAY: f64 = 1.0 / 8.0;
-/// It is at least this part of that limit, which is doubled after a long round that grew by less than that factor.
+/// It is at least this part of that limit.
 pub const SHORTEST_STEP: f64 = 1.0 / 256.0;
-pub const CRAWLING_GROWTH: f64 = 2.0;
+/// A long round that grew by less than this owed little to its ceiling. The next step is the limit, which grows by that factor.
+pub const CRAWLING_GROWTH: f64 = 1.5;
+pub const BOLDNESS_CHANGE: f64 = 2.0;
 /// Diffusion runs where its bound at the root closes one part in so many of the gap.
 pub const DIFFUSION_ONE_IN: f64 = 16.0;
 /// Its root may take so much work, and that of so many sweeps.

@@ -72,7 +72,7 @@ impl Rounds {
             Some(round) => {
                 self.ceilings.note_round(work - round.began);
                 if !do_joins_lead && self.ceilings.is_crawling() {
-                    self.boldness *= auto::STEP_CHANGE;
+                    self.boldness *= auto::BOLDNESS_CHANGE;
                 }
             }
         }

@@ -52,7 +52,10 @@ impl Ceilings {
 
     /// For a search that must finish each round that it starts, and so takes no step longer than this.
     pub fn warily(&mut self, longest: f64, lower: Cost) -> Cost {
-        let step = (self.paced().unwrap_or(1.0)).clamp(longest * auto::SHORTEST_STEP, longest);
+        let step = match self.is_crawling() {
+            true => longest,
+            false => (self.paced().unwrap_or(1.0)).clamp(longest * auto::SHORTEST_STEP, longest),
+        };
         self.take(step.round().max(1.0) as Cost, lower)
     }
 

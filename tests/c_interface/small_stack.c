@@ -134,7 +134,7 @@ static void propagators(void) {
 static void with_each_network(void (*use)(wstr_network *)) {
     wstr_table *tables[SHAPE_COUNT - 1];
     for (size_t kind = 0; kind < SHAPE_COUNT - 1; kind++) tables[kind] = random_table(SHAPES[kind]);
-    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_JOIN; method++)
+    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_ADAPTIVE; method++)
         for (wstr_kernel kernel = WSTR_KERNEL_TUNED; kernel <= WSTR_KERNEL_PORTABLE; kernel++) {
             wstr_network *network;
             uint32_t number;
@@ -187,6 +187,31 @@ static void dive(wstr_network *network) {
     OK(wstr_network_restore, network, root);
     OK(wstr_network_commit, network);
     wstr_network_free(clone);
+}
+
+// It refutes the suggested value, so that joins are made again below the root.
+static void follow(wstr_network *network) {
+    wstr_search *limits;
+    wstr_checkpoint root;
+    wstr_cost ceiling, floor;
+    uint32_t variable, value;
+    const wstr_removed_value *removals;
+    size_t count;
+    OK(wstr_search_new, &limits);
+    OK(wstr_network_set_limits, network, limits);
+    wstr_search_free(limits);
+    OK(wstr_network_set_effort, network, 30000000);
+    propagate(network);
+    OK(wstr_network_checkpoint, network, &root);
+    OK(wstr_network_suggest, network, &variable, &value, &ceiling);
+    OK(wstr_network_floor, network, &floor);
+    OK(wstr_network_raise_floor, network, floor);
+    OK(wstr_network_remove, network, variable, value);
+    OK(wstr_network_set_effort, network, 30000000);
+    bool conflict;
+    OK(wstr_network_propagate, network, &conflict);
+    OK(wstr_network_removals_since, network, root, &removals, &count);
+    EXPECT(count > 0);
 }
 
 static void change(wstr_network *network) {

@@ -139,6 +139,15 @@ fn the_c_host_passes_on_the_readers_warnings() {
 
 #[test]
 #[cfg_attr(not(unix), ignore = "needs Unix")]
+fn the_guided_host_agrees_with_enumeration_and_reads_files_as_the_others_do() {
+    let program = Program::build(&["c_examples/guided.c"], &[]);
+    check_random_files(&program, "guided", &[]);
+    check_bad_files(&program, "guided");
+    check_warning(&program, "guided");
+}
+
+#[test]
+#[cfg_attr(not(unix), ignore = "needs Unix")]
 fn the_c_host_keeps_large_costs_exact() {
     let text =
         "large 1 2 1 9223372036854775807\n2\n1 0 9223372036854775806 1\n1 1152921504606846977\n";

@@ -10,4 +10,4 @@ def test_a_search_on_two_threads_is_clean(prefix, tmp_path):
     checks = ("--error-exitcode=99", "--leak-check=full")
     leaks = "--errors-for-leak-kinds=definite"
     output = run("valgrind", *checks, leaks, program, LD_LIBRARY_PATH=prefix / "lib")
-    assert output.split() == ["3"] * 11
+    assert output.split() == ["3"] * 12

@@ -28,7 +28,7 @@ int main(void) {
     for (int rank = 0; rank < TUPLES; rank++) costs[rank] = 3 + (rank + 50) * 37 % 101;
     wstr_table *table = NULL;
     int failed = wstr_table_new_dense(sizes, VARIABLES, costs, TUPLES, &table, NULL);
-    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_JOIN; method++)
+    for (wstr_method method = WSTR_METHOD_AUTO; method <= WSTR_METHOD_ADAPTIVE; method++)
         failed = failed || solve(table, method);
     wstr_table_free(table);
     return failed;

@@ -5,6 +5,7 @@
 
 pub mod answers;
 pub mod costs;
+pub mod guided;
 pub mod host;
 pub mod layout;
 pub mod ledger;

@@ -3,6 +3,7 @@
 #[path = "../oracle/mod.rs"]
 mod oracle;
 
+mod advice;
 mod kernels;
 mod methods;
 mod optima;

@@ -10,6 +10,7 @@ use wstr::{
 use crate::allocator::{Budget, squeeze, sweep};
 use crate::isolated;
 use crate::oracle::costs::Scale;
+use crate::oracle::guided::follow;
 use crate::oracle::host::Host;
 use crate::oracle::layout::Layout;
 use crate::oracle::problem::PlainProblem;
@@ -110,7 +111,8 @@ isolated! {
     fn a_starved_network_is_as_good_as_new_after_a_restore() {
         for_seeds(4, |rng| {
             let problem = PlainProblem::tangled(rng, 6).build();
-            for &method in Method::ALL {
+            // Short of memory, the adaptive method goes on with a weaker bound.
+            for &method in Method::ALL.iter().filter(|&&it| it != Method::Adaptive) {
                 let kernel = pick(rng, &KERNELS);
                 let fresh = || Network::from_problem(&problem, method, kernel).unwrap();
                 let expected = dive(&mut fresh()).unwrap();
@@ -126,6 +128,30 @@ isolated! {
                 assert!(sweep(trial) > 0 && squeeze(20, trial) > 0);
             }
         });
+    }
+
+    fn suggestions_diffusion_and_joins_report_exhaustion_or_do_without() {
+        let mut refusals = 0;
+        for_seeds(6, |rng| {
+            let plain = if rng.bool() { PlainProblem::grid(rng, 2, 3) } else { PlainProblem::tangled(rng, 5) };
+            let (problem, least) = (plain.build(), plain.least_cost());
+            let costs = plain.assignments().into_iter().map(|it| it.1);
+            let second_best = costs.filter(|&cost| cost > least).min().unwrap_or(FORBIDDEN);
+            // Rejecting the optimum has the joins made again, to propagate.
+            let search = |network: &mut Network| {
+                network.set_effort(1 << 30)?;
+                network.propagate()?;
+                follow(&mut network.try_clone()?, |network| network.lower_bound() > least)
+            };
+            refusals += sweep(|budget| {
+                let mut network = Network::from_problem(&problem, Method::Adaptive, KERNELS[1]).unwrap();
+                let root = network.checkpoint().unwrap();
+                check(budget.spend(|| search(&mut network)), &second_best);
+                network.restore(root).unwrap();
+                assert_eq!(search(&mut network).unwrap(), second_best);
+            });
+        });
+        assert!(refusals > 0);
     }
 
     fn a_network_that_ran_out_while_growing_never_gives_a_wrong_answer() {

@@ -120,9 +120,9 @@ isolated! {
                 // The first propagation of the methods that balance has scratch memory of its own.
                 network.propagate().unwrap();
                 let dives = [(); 6].map(|()| dive_in_network(&mut network));
-                // The paper's baseline makes no such promise.
-                let is_baseline = method == Method::PfcMrdacGen;
-                assert!(dives[5] == 0 || is_baseline, "{method}: {dives:?}");
+                // The paper's baseline makes no such promise, and joins may begin at any node.
+                let is_exempt = matches!(method, Method::PfcMrdacGen | Method::Adaptive);
+                assert!(dives[5] == 0 || is_exempt, "{method}: {dives:?}");
             }
         });
     }
@@ -157,7 +157,7 @@ isolated! {
     fn a_network_with_no_checkpoint_keeps_no_undo_data() {
         let costs: Vec<_> = (0..4000).map(|cell| cell / 2 + cell % 2).collect();
         let problem = PlainProblem::new(&[2000, 2]).with(&[0, 1], &costs).build();
-        for method in [Method::Gacw, Method::Edac, Method::PfcMrdac] {
+        for method in [Method::Gacw, Method::Edac, Method::PfcMrdac, Method::Adaptive] {
             let mut network = Network::from_problem(&problem, method, KERNELS[0]).unwrap();
             network.checkpoint().unwrap();
             network.commit();

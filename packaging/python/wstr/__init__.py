@@ -9,7 +9,7 @@ from ._builder import Builder
 from ._doubts import ModelWarning
 from ._library import FORBIDDEN, VERSION, Error, Kernel, Status
 from ._naming import Index, Value
-from ._network import Method, Network
+from ._network import Method, Network, Suggestion
 from ._problem import Constraint, Expansion, Format, Problem, ReadWarning, TableOrder
 from ._propagator import Batch, Counter, Propagator, Removal, Transfer, View
 from ._search import Search
@@ -42,6 +42,7 @@ __all__ = [
     "Search",
     "Status",
     "Stop",
+    "Suggestion",
     "Table",
     "TableOrder",
     "Transfer",

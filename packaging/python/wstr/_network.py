@@ -2,12 +2,13 @@
 
 import math
 import operator
+from dataclasses import dataclass
 from enum import IntEnum
 from functools import partial
 from typing import Any
 
 from ._arrays import Integers, PerValue, per_value_array, read, values_array
-from ._library import FORBIDDEN, Error, Kernel, Status, fetch, ffi, lib
+from ._library import FORBIDDEN, Error, Kernel, Owner, Status, fetch, ffi, lib
 from ._modelling import Modelling
 from ._naming import Assignment, Key, Naming, Values, declared
 from ._problem import Problem
@@ -29,6 +30,21 @@ class Method(IntEnum):
     VAC = lib.WSTR_METHOD_VAC
     OSAC = lib.WSTR_METHOD_OSAC
     JOIN = lib.WSTR_METHOD_JOIN
+    ADAPTIVE = lib.WSTR_METHOD_ADAPTIVE
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    """What to decide next.
+
+    With a `ceiling`, search first under `tighten` with it, and then under `raise_floor`.
+    Otherwise search first under `assign(variable, value)`, and then under `remove`.
+    The value is as `Network.domain` gives it.
+    """
+
+    variable: int
+    value: Any
+    ceiling: int | None
 
 
 class Network(Modelling[int]):
@@ -157,6 +173,42 @@ class Network(Modelling[int]):
     @property
     def upper_bound(self) -> int:
         return int(self._fetch("wstr_cost", lib.wstr_network_bounds, ffi.NULL))
+
+    @property
+    def floor(self) -> int:
+        """The best lower bound that is known. Unary costs cannot be added to it."""
+        return int(self._fetch("wstr_cost", lib.wstr_network_floor))
+
+    def raise_floor(self, floor: int) -> None:
+        """Rules out what costs less: the other side of `tighten`. A restore takes this back."""
+        self._call(lib.wstr_network_raise_floor, floor)
+
+    def suggest(self) -> Suggestion | None:
+        """What to decide after a propagation with no conflict, or None at a solution."""
+        variable, value = ffi.new("uint32_t *"), ffi.new("uint32_t *")
+        with self._lock:
+            function = lib.wstr_network_suggest
+            ceiling = int(self._fetch("wstr_cost", function, variable, value))
+            if variable[0] == lib.WSTR_NO_VARIABLE:
+                return None
+            given = self._naming.as_given(variable[0], value[0])
+        return Suggestion(variable[0], given, None if ceiling == FORBIDDEN else ceiling)
+
+    def removals_since(self, checkpoint: int) -> list[tuple[int, Any]]:
+        """The values that have gone since a checkpoint, each after its variable's number."""
+        first = ffi.new("const wstr_removed_value **")
+        with self._lock:
+            function = lib.wstr_network_removals_since
+            count = self._fetch("size_t", function, checkpoint, first)
+            return [
+                (it.variable, self._naming.as_given(it.variable, it.value))
+                for it in (first[0][index] for index in range(count))
+            ]
+
+    def set_limits(self, search: Owner) -> None:
+        """Holds the diffusion and joins of `Method.ADAPTIVE` to a `Search`'s limits and its `cancel`."""
+        with search._lock:
+            self._call(lib.wstr_network_set_limits, search._handle)
 
     def domain_sizes(self) -> list[int]:
         """The number of values that each variable has left."""

@@ -29,6 +29,7 @@ structs! {
     wstr_table_info { sizes: *const u32, arity: usize, row_count: usize, default_cost: i64, has_wildcards: bool }
     wstr_view { columns: *const wstr_column, arity: usize, lower_bound: i64, upper_bound: i64 }
     wstr_removal { column: u32, value: u32 }
+    wstr_removed_value { variable: u32, value: u32 }
     wstr_transfer { column: u32, value: u32, amount: i64 }
     wstr_batch { conflict: bool, gain: i64, removals: *const wstr_removal, removal_count: usize,
         transfers: *const wstr_transfer, transfer_count: usize }
@@ -108,6 +109,11 @@ fallible! {
     wstr_network_add_table(Network, Table, *const u32, usize, *mut u32);
     wstr_network_add_unary_costs(Network, u32, *const i64, usize, *mut u32);
     wstr_network_add_constant(Network, i64);
+    wstr_network_suggest(Network, *mut u32, *mut u32, *mut i64);
+    wstr_network_raise_floor(Network, i64);
+    wstr_network_floor(Network, *mut i64);
+    wstr_network_removals_since(Network, i32, *mut *const wstr_removed_value, *mut usize);
+    wstr_network_set_limits(Network, Search);
     wstr_network_assign(Network, u32, u32);
     wstr_network_remove(Network, u32, u32);
     wstr_network_tighten(Network, i64);

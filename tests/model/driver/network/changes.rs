@@ -48,7 +48,7 @@ impl CNetwork {
                 call!(wstr_network_set_upper_bound(it, self.decisions.upper)).unwrap();
             }
         }
-        self.decisions.has_failed = false;
+        (self.decisions.has_failed, self.decisions.is_cut_off) = (false, false);
         self.follow_addition();
     }
 

@@ -1,5 +1,6 @@
 //! A network beside its model: the problem so far, and the decisions.
 
+mod advice;
 mod changes;
 mod observe;
 mod questions;
@@ -31,7 +32,10 @@ const MOST_ASSIGNMENTS: usize = 200;
 struct Decisions {
     made: Vec<Decision>,
     upper: Cost,
+    floor: Cost,
     has_failed: bool,
+    /// Whether the conflict came while a floor stood.
+    is_cut_off: bool,
 }
 
 pub struct CNetwork {
@@ -52,7 +56,12 @@ pub struct CNetwork {
 
 impl CNetwork {
     pub fn new(rng: &mut Rng) -> Self {
-        let (method, kernel, problem) = (rng.i32(0..11), rng.i32(0..3), PlainProblem::new(&[]));
+        // The last method has the most to it, and so is picked most.
+        let (method, kernel, problem) = (
+            rng.i32(0..15).min(11),
+            rng.i32(0..3),
+            PlainProblem::new(&[]),
+        );
         let mut network = Self {
             handle: Owned::new(
                 call!(wstr_network_new(method, kernel) -> _),
@@ -64,7 +73,9 @@ impl CNetwork {
             decisions: Decisions {
                 made: Vec::new(),
                 upper: problem.upper,
+                floor: 0,
                 has_failed: false,
+                is_cut_off: false,
             },
             model: Changing::new(problem),
             columns: Vec::new(),
@@ -104,7 +115,7 @@ impl CNetwork {
 
     pub fn step(&mut self, rng: &mut Rng) {
         let work = self.work();
-        match rng.u32(..120) {
+        match rng.u32(..150) {
             0..60 if self.decisions.has_failed => self.restore(rng),
             0..20 => {
                 self.checkpoint();
@@ -119,6 +130,8 @@ impl CNetwork {
                 self.end_checkpoints(0);
             }
             78..84 => self.add(rng),
+            // A search pays no heed to the floor, but would see a conflict that it has made.
+            84..90 | 103..111 if self.decisions.is_cut_off => self.restore(rng),
             84..90 => self.search(rng),
             90..95 => {
                 let (assignment, cost) = &self.assignments[rng.usize(..self.assignments.len())];
@@ -131,6 +144,7 @@ impl CNetwork {
             95..103 => self.change(rng),
             103..111 => self.ask(rng),
             111..115 => self.set_effort(rng),
+            115..145 => self.take_advice(rng),
             _ => self.misuse(rng),
         }
         assert!(self.work() >= work);
@@ -184,21 +198,28 @@ impl CNetwork {
 
     fn follow_addition(&mut self) {
         self.assignments = Rc::new(self.model.problem.assignments());
+        self.decisions.floor = 0;
         self.end_checkpoints(0);
         self.take_pointers();
     }
 
     fn decide(&mut self, rng: &mut Rng) {
-        let (it, sizes) = (self.handle.pointer, &self.model.problem.sizes);
+        let sizes = &self.model.problem.sizes;
         if sizes.is_empty() || one_in(rng, 3) {
             let cost = self.assignments[rng.usize(..self.assignments.len())].1;
-            let bound = cost.saturating_add(rng.i64(0..2));
-            call!(wstr_network_tighten(it, bound)).unwrap();
-            self.decisions.upper = self.decisions.upper.min(bound);
-            return;
+            return self.tighten(cost.saturating_add(rng.i64(0..2)));
         }
         let variable = rng.u32(..sizes.len() as u32);
-        let (value, assigns) = (rng.u32(..sizes[variable as usize]), rng.bool());
+        self.post(variable, rng.u32(..sizes[variable as usize]), rng.bool());
+    }
+
+    fn tighten(&mut self, bound: Cost) {
+        call!(wstr_network_tighten(self.handle.pointer, bound)).unwrap();
+        self.decisions.upper = self.decisions.upper.min(bound);
+    }
+
+    fn post(&mut self, variable: u32, value: u32, assigns: bool) {
+        let it = self.handle.pointer;
         match assigns {
             true => call!(wstr_network_assign(it, variable, value)).unwrap(),
             false => call!(wstr_network_remove(it, variable, value)).unwrap(),
@@ -217,9 +238,11 @@ impl CNetwork {
             failed == u32::MAX || (conflict && (failed as usize) < self.model.problem.tables.len())
         );
         assert!(conflict || !self.decisions.has_failed, "a conflict lasts");
+        let was_cut_off = self.decisions.is_cut_off;
         self.decisions.has_failed = conflict;
+        self.decisions.is_cut_off |= conflict && self.decisions.floor > 0;
         match conflict {
-            true => assert_eq!(self.solutions().next(), None),
+            true => assert!(was_cut_off || self.solutions().all(|it| it.1 < self.decisions.floor)),
             false => self.check_fixpoint(),
         }
     }
@@ -258,9 +281,11 @@ impl CNetwork {
         let (count, table) = (sizes.len(), CTable::new(&PlainTable::new(&[5], 1, [])));
         let (past, table) = (pick(rng, &[count as u32, u32::MAX]), table.0.pointer);
         let stale = rng.choice(&self.stale).map_or(0, |&number| number);
-        if self.saved.iter().all(|entry| entry.0 != stale) {
+        let stale = (self.saved.iter().all(|entry| entry.0 != stale)).then_some(stale);
+        if let Some(stale) = stale {
             refused(call!(wstr_network_restore(it, stale)), StaleCheckpoint);
         }
+        self.misuse_advice(stale);
         refused(call!(wstr_network_new(-1, 0) -> _), InvalidArgument);
         refused(call!(wstr_network_new(0, -1) -> _), InvalidArgument);
         refused(call!(wstr_network_propagate(it, null_mut())), NullPointer);

@@ -15,8 +15,16 @@ use crate::oracle::table::Tuple;
 pub struct Observed {
     lower: Cost,
     upper: Cost,
+    pub floor: Cost,
     /// Per variable: the values left, each with its unary cost, rounded and in full.
     values: Vec<Vec<(Value, Cost, Cost)>>,
+}
+
+impl Observed {
+    pub fn domains(&self) -> Vec<Vec<Value>> {
+        let values = |priced: &Vec<(Value, Cost, Cost)>| priced.iter().map(|it| it.0).collect();
+        self.values.iter().map(values).collect()
+    }
 }
 
 impl CNetwork {
@@ -59,6 +67,7 @@ impl CNetwork {
         Observed {
             lower,
             upper,
+            floor: call!(wstr_network_floor(self.handle.pointer) -> _).unwrap(),
             values: values.collect(),
         }
     }
@@ -76,6 +85,7 @@ impl CNetwork {
         let observed = self.observe();
         assert_eq!(observed.upper, self.decisions.upper);
         for (assignment, cost) in self.solutions() {
+            assert!(observed.floor <= self.decisions.floor.max(*cost));
             let mut bound = Sum::from(observed.lower);
             for (values, &value) in observed.values.iter().zip(assignment) {
                 let kept = values.iter().find(|priced| priced.0 == value);
@@ -91,6 +101,7 @@ impl CNetwork {
     pub(super) fn check_fixpoint(&self) {
         let observed = self.observe();
         assert!((0..observed.upper).contains(&observed.lower));
+        assert!((observed.lower..observed.upper).contains(&observed.floor));
         assert!(observed.values.iter().all(|values| !values.is_empty()));
         for made in &self.decisions.made {
             let mut values = observed.values[made.variable as usize].iter();
@@ -99,6 +110,7 @@ impl CNetwork {
         if observed.values.iter().all(|values| values.len() == 1) {
             let only: Tuple = observed.values.iter().map(|values| values[0].0).collect();
             assert_eq!(observed.lower, self.model.problem.cost(&only));
+            assert!(observed.lower >= self.decisions.floor);
         }
     }
 }

@@ -12,7 +12,10 @@ use crate::oracle::pick;
 impl CNetwork {
     /// Whatever the effort, it shows only at the next propagation, and the model is the same.
     pub(super) fn set_effort(&self, rng: &mut Rng) {
-        let (before, work) = (self.observe(), pick(rng, &[0, 1, 100_000, u64::MAX]));
+        let (before, work) = (
+            self.observe(),
+            pick(rng, &[0, 1, 100_000, 7_000_000, 1 << 30, u64::MAX]),
+        );
         call!(wstr_network_set_effort(self.handle.pointer, work)).unwrap();
         assert_eq!(self.observe(), before);
     }
