@@ -44,6 +44,7 @@ METHODS = [
     "vac",
     "osac",
     "join",
+    "adaptive",
 ]
 CHANGES = ["retract", "replace_table", "set_enabled", "set_upper_bound"]
 HUGE = 10**12

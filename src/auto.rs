@@ -1,4 +1,4 @@
-//! Every threshold of `Method::Auto`, with its reason. The network and the search apply them.
+//! Every threshold of `Method::Auto` and `Method::Adaptive`, with its reason. The layers above apply them.
 //!
 //! Amounts of *work* are in the meter's units, so a run on one thread is repeatable.
 
@@ -197,6 +197,8 @@ pub const DROWSY_DISCOUNT: f64 = 0.99;
 /// of a typical table's dearest cost, or that part of the way that the ceilings have come.
 pub const STEP_PER_TYPICAL_COST: f64 = 0.5;
 pub const STEP_PER_WAY: f64 = 1.0 / 8.0;
+/// The limit is so many times more once rounds are long enough for their growth to be known.
+pub const PACED_STEP: f64 = 2.0;
 /// It is at least this part of that limit.
 pub const SHORTEST_STEP: f64 = 1.0 / 256.0;
 /// A long round that grew by less than this owed little to its ceiling. The next step is the limit, which grows by that factor.

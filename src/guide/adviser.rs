@@ -77,18 +77,23 @@ impl Guide {
 
     pub fn propagate(&mut self, network: &mut Network) -> Flow {
         let (before, effort) = (network.work(), self.effort.take());
-        let mut flow = propagate_above_floor(network);
-        if flow.is_ok() && network.method() == Method::Adaptive {
+        if self.member.is_none() {
+            propagate_above_floor(network)?;
             // With no memory for more, light propagation is enough.
-            _ = self.member(network);
-        }
-        if let Some(member) = &mut self.member {
-            let work = (network.work() - before + NODE_WORK).saturating_add(effort.unwrap_or(0));
-            member.family.add_work(work);
-            flow = flow.and_then(|()| member.strengthen(network, &self.limits, effort));
-            if let Err(Halt::Conflict) = flow {
-                member.learn(network);
+            if network.method() != Method::Adaptive || self.member(network).is_err() {
+                return Ok(());
             }
+        }
+        let Some(member) = &mut self.member else {
+            return Ok(());
+        };
+        member.family.add_work(effort.unwrap_or(0));
+        let mut aside = 0;
+        let flow = member.propagate(network, &self.limits, effort, &mut aside);
+        member.family.add_work(network.work() - before + NODE_WORK);
+        network.add_work(aside);
+        if let Err(Halt::Conflict) = flow {
+            member.learn(network);
         }
         flow
     }
@@ -126,6 +131,18 @@ pub fn propagate_above_floor(network: &mut Network) -> Flow {
     }
     network.fail(None);
     Err(Halt::Conflict)
+}
+
+/// Has the network take in what diffusion or joins have found.
+fn settle(network: &mut Network, flow: Flow) -> Flow {
+    match flow {
+        Ok(()) | Err(Halt::Interrupted) => propagate_above_floor(network),
+        Err(Halt::Conflict) if !network.is_in_conflict() => {
+            network.fail(None);
+            flow
+        }
+        _ => flow,
+    }
 }
 
 impl Family {
@@ -166,35 +183,40 @@ impl Family {
 }
 
 impl Member {
-    /// Has diffusion and joins add to what light propagation has done. Neither is needed, so each may run out of time or memory.
-    fn strengthen(&mut self, network: &mut Network, limits: &Limits, effort: Option<u64>) -> Flow {
+    /// Diffusion comes first, as it finds most conflicts. Neither it nor the joins are needed, so each may run out
+    /// of time or memory. `aside` gets the work that is not the search's own.
+    fn propagate(
+        &mut self,
+        network: &mut Network,
+        limits: &Limits,
+        effort: Option<u64>,
+        aside: &mut u64,
+    ) -> Flow {
         self.hint = None;
-        if self.family.strength.is_none() || limits.are_reached() {
-            return Ok(());
+        let is_open = network.floor() < network.upper_bound() && !network.is_in_conflict();
+        if self.family.strength.is_none() || !is_open || limits.are_reached() {
+            return propagate_above_floor(network);
         }
-        let diffused = unless_too_large(self.diffuse(network, limits));
+        network.check_sound()?;
+        let diffused = unless_too_large(self.diffuse(network, limits, aside));
         if let Ok(None) = diffused {
             self.diffusing = None;
         }
-        let joined = diffused.and_then(|_| unless_too_large(self.join(network, limits, effort)));
-        match joined {
-            Ok(_) | Err(Halt::Interrupted) => propagate_above_floor(network),
-            Err(Halt::Conflict) if !network.is_in_conflict() => {
-                network.fail(None);
-                Err(Halt::Conflict)
-            }
-            Err(halt) => Err(halt),
-        }
+        settle(network, diffused.map(drop))?;
+        let joined = unless_too_large(self.join(network, limits, effort, aside));
+        settle(network, joined.map(drop))
     }
 
-    fn diffuse(&mut self, network: &mut Network, limits: &Limits) -> Flow {
+    fn diffuse(&mut self, network: &mut Network, limits: &Limits, aside: &mut u64) -> Flow {
         let (family, interrupt) = (&*self.family, &mut || limits.are_reached());
         let Some(strength) = &family.strength else {
             return Ok(());
         };
         if let Ok(mut trial) = strength.trial.try_lock() {
             let work = family.work.load(Relaxed);
-            trial.run_if_due(network, &strength.origin, strength.upper, work, interrupt)?;
+            if trial.is_due(work) {
+                trial.run(network, &strength.origin, strength.upper, interrupt, aside)?;
+            }
             let floors = network.floors_mut();
             floors.proved = floors.proved.max(trial.bound);
             let Some(root) = trial.root_under(network.upper_bound()) else {
@@ -210,16 +232,19 @@ impl Member {
             .as_mut()
             .filter(|it| !it.agrees_with(network))
         {
-            let before = network.work();
-            let flow = diffusing.propagate(network, interrupt);
-            let flow = flow.and_then(|()| network.propagate_until(&mut || false));
-            family.add_work(network.work() - before);
-            flow?;
+            diffusing.propagate(network, interrupt)?;
+            network.propagate_until(&mut || false)?;
         }
         Ok(())
     }
 
-    fn join(&mut self, network: &mut Network, limits: &Limits, effort: Option<u64>) -> Flow {
+    fn join(
+        &mut self,
+        network: &mut Network,
+        limits: &Limits,
+        effort: Option<u64>,
+        aside: &mut u64,
+    ) -> Flow {
         let family = &*self.family;
         let Some(Ok(mut joins)) = family.strength.as_ref().map(|it| it.joins.try_lock()) else {
             return Ok(());
@@ -238,7 +263,7 @@ impl Member {
         let mut meter = Meter::new(&mut interrupt);
         let flow = joins.visit(&mut visit, family.work.load(Relaxed), &mut meter);
         self.hint = visit.hint;
-        network.add_work(meter.spent());
+        *aside += meter.spent();
         lock(&family.notes).outlook = joins.outlook();
         flow
     }

@@ -33,25 +33,27 @@ impl Trial {
         }
     }
 
-    /// Diffuses within the domains that the host started from, if the time has come.
-    pub fn run_if_due(
+    pub fn is_due(&self, host_work: u64) -> bool {
+        self.due.is_some_and(|due| due <= host_work)
+    }
+
+    /// Diffuses within the domains that the host started from, and adds its work to `spent`.
+    pub fn run(
         &mut self,
-        host: &mut Network,
+        host: &Network,
         origin: &[u64],
         upper: Cost,
-        host_work: u64,
         interrupt: Interrupt,
+        spent: &mut u64,
     ) -> Flow {
-        if self.due.take_if(|due| *due <= host_work).is_none() {
-            return Ok(());
-        }
+        self.due = None;
         let work = auto::HOSTED_ROOT_WORK + auto::HOSTED_ROOT_SWEEPS * host.sweep_work();
         let effort = Some(Effort::while_it_gains(work));
         let mut root = new_network(host.problem(), Method::Vac, effort, host.kernel())?;
         root.tighten(upper)?;
         narrow(&mut root, origin)?;
         let flow = root.propagate_until(interrupt);
-        host.add_work(root.work());
+        *spent += root.work();
         match flow {
             Ok(()) => self.bound = root.lower_bound(),
             Err(Halt::Conflict) => self.bound = upper,

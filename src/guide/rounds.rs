@@ -81,7 +81,10 @@ impl Rounds {
         }
         let upper = network.upper_bound();
         let way = lower.saturating_sub(self.root) as f64 * auto::STEP_PER_WAY;
-        let longest = way.max(network.typical_cost() * auto::STEP_PER_TYPICAL_COST);
+        let mut longest = way.max(network.typical_cost() * auto::STEP_PER_TYPICAL_COST);
+        if self.ceilings.last_work() >= auto::SHORT_ROUND {
+            longest *= auto::PACED_STEP;
+        }
         // A ceiling above the optimum would hold the host in a subtree where the joins cannot show it their solution.
         let mut ceiling = if do_joins_lead {
             self.ceilings.warily(1.0, lower)
@@ -96,8 +99,10 @@ impl Rounds {
         if ceiling > network.largest_cost() {
             ceiling = cost::FORBIDDEN;
         }
-        let began = work;
-        self.current = Some(Round { ceiling, began });
+        self.current = Some(Round {
+            ceiling,
+            began: work,
+        });
         ceiling
     }
 }

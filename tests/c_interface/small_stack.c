@@ -291,7 +291,7 @@ static void search_long(void) {
     wstr_search_free(search), wstr_network_free(network);
 }
 
-static void networks(void) { with_each_network(dive); }
+static void networks(void) { with_each_network(dive), with_each_network(follow); }
 static void changes(void) { with_each_network(change); }
 static void searches(void) { with_each_network(solve), search_long(); }
 static void questions(void) { with_each_network(ask); }

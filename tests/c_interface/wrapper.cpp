@@ -170,6 +170,20 @@ void a_callback_may_throw(uint32_t threads) {
 }
 
 // Two variables of two values that must be equal, and the prices 5 and 8 on the first.
+void advice() {
+    wstr::Network network = small_network();
+    network.set_limits(wstr::Search());
+    CHECK(network.propagate() && network.floor() == 5);
+    const wstr::Suggestion first = network.suggest();
+    CHECK(first.has_variable() && first.has_ceiling() && first.ceiling == 6);
+    const wstr::Checkpoint start = network.checkpoint();
+    network.raise_floor(first.ceiling);
+    network.remove(first.variable, first.value);
+    const wstr::Span<wstr::RemovedValue> removals = network.removals_since(start);
+    CHECK(network.floor() >= 6 && removals.size() == 1);
+    CHECK(removals[0].variable == first.variable && removals[0].value == first.value);
+}
+
 wstr::Network equal_pair() {
     wstr::Network network;
     const uint32_t x = network.add_variable(2), y = network.add_variable(2);
@@ -279,6 +293,7 @@ int main(int count, char **words) {
     tables();
     propagators();
     networks();
+    advice();
     searches();
     questions();
     changes();
