@@ -289,8 +289,9 @@ class Bench:
         return Result(text, over <= MOST_OVERRUN)
 
     def cases(self) -> Iterator[tuple[str, Callable[[], Result]]]:
-        # A node limit does not stop joins, which make no nodes.
-        for kind, method in product(PROPAGATED, (it for it in METHODS if it != "join")):
+        # A node limit does not stop joins, which make no nodes. A search takes `adaptive` as `auto`.
+        methods = [it for it in METHODS if it not in ("join", "adaptive")]
+        for kind, method in product(PROPAGATED, methods):
             # Enumerating tuples is exponential in the arity, by its definition.
             if not (kind.startswith("arity") and method == "pfc-mrdac-gen"):
                 root = f"solve --consistency {method} --node-limit 1"

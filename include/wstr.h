@@ -20,6 +20,7 @@
  *   wstr_network_propagate       reaches a fixpoint, or a conflict
  *   wstr_network_variable        and wstr_network_bounds give the domains and the lower bound
  *   wstr_network_checkpoint      with wstr_network_restore, or wstr_network_clone, backtracks
+ *   wstr_network_suggest         says what to decide next; it is at its best under WSTR_METHOD_ADAPTIVE
  *
  * A program that has no solver lets the library search:
  *
@@ -64,8 +65,9 @@
  * the function says how long it lasts. A struct reached in that way may gain
  * fields at its end in a later release.
  *
- * Threads. Handles share no state that changes, and any may move between threads.
- * Calls that take one as const may overlap with one another, but with no other call on it.
+ * Threads. Any handle may move between threads, and calls on different handles may
+ * overlap. Calls that take one as const may overlap with one another, but with no
+ * other call on it.
  *
  * Stack. Every call fits in a stack of 64 KiB, apart from what your own callbacks use.
  *
