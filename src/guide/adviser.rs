@@ -296,6 +296,12 @@ impl Member {
         if let Some(refused) = notes.suggested.take().filter(is_refuted) {
             (follower.branching).note_refusal(network, refused.variable as usize);
         }
+        // Under a loose bound the host is after any solution, and must get out of dead ends by conflicts alone.
+        let is_loose = (notes.rounds.last_ceiling()).is_some_and(|it| it < network.upper_bound());
+        follower.branch_by(match self.family.heuristic {
+            Heuristic::Dense | Heuristic::Sparse if is_loose => Heuristic::Classic,
+            heuristic => heuristic,
+        });
         drop(notes);
         let chosen = match self.diffusing.as_mut().filter(|it| it.agrees_with(network)) {
             Some(diffusing) => diffusing.choose(),

@@ -21,6 +21,13 @@ impl Follower {
         })
     }
 
+    /// It must be the one that it was made with, or `Classic`.
+    pub fn branch_by(&mut self, heuristic: Heuristic) {
+        if std::mem::replace(&mut self.branching.heuristic, heuristic) != heuristic {
+            self.branching.note_all_changed();
+        }
+    }
+
     /// The assignment to try next, unless every variable is fixed.
     pub fn choose(&mut self, network: &Network) -> Option<Decision> {
         self.move_anchor(network, network.checkpoints().next_back());
