@@ -11,6 +11,11 @@ namespace {
 
 using namespace Gecode;
 
+// As much as the library gives them by default.
+constexpr uint64_t bytes_for_joins = uint64_t{2} << 30;
+// The network holds nearly all of an objective if it has so many terms for each that it lacks.
+constexpr size_t terms_per_other_term = 8;
+
 std::vector<Facts> survey(const Reading &reading) {
     std::vector<Facts> facts(reading.places.size());
     for (size_t variable = 0; variable < facts.size(); ++variable) {
@@ -46,13 +51,13 @@ public:
     Poster(Model &model, const std::vector<Place> &places, const Plan &plan)
         : model_(model), places_(places), plan_(plan) {}
 
-    void remove_replaced() {
+    // Twins may share their propagators' groups, so all of them must use the same `doomed`.
+    void remove_replaced(PropagatorGroup doomed) {
         std::set<Tag> tags(plan_.replaced.begin(), plan_.replaced.end());
         std::vector<const Equation *> weakened;
         for (const Equation *equation : plan_.weakened)
             if (tags.insert(*equation->tag).second) weakened.push_back(equation);
         // To kill a group takes a pass over all propagators, so they are put in one first.
-        PropagatorGroup doomed;
         for (Propagators each(model_, PropagatorGroup::all); each(); ++each)
             if (tags.count(each.propagator().group().id()))
                 doomed.move(model_, const_cast<Propagator &>(each.propagator()));
@@ -78,7 +83,7 @@ public:
         return total;
     }
 
-    void post_network(IntVar total) {
+    void post_network(IntVar total, const wstr::Search &limits) {
         for (const auto &completion : plan_.completions) {
             const IntVarArgs scope = integers(completion->relation.scope);
             if (!model_.failed()) new (model_) Completer(model_, scope, completion);
@@ -89,7 +94,11 @@ public:
         for (const CostTable &table : plan_.tables) tables.add(integers(table.scope), table.table);
         // The tighter the total, the more rows are dropped for good.
         model_.status();
+        tables.set_limits(limits);
+        // Diffusion is held back until this twin's first turn.
+        limits.cancel();
         tables.post(model_, total);
+        limits.clear_cancel();
     }
 
 private:
@@ -130,32 +139,40 @@ private:
 
 } // namespace
 
-Gathered gather(Reading &reading, bool branches, bool takes_all) {
+Gathered gather(Reading &reading, bool branches, bool takes_all, Deadline &deadline) {
     Model &model = *reading.model;
     if (reading.record.tables.empty() && reading.record.elements.empty()) return {};
     if (model.status() == SS_FAILED) return {};
     const Term goal{model.sign(), reading.objective};
-    const Plan plan = make_plan(reading.record, survey(reading), {goal, branches, takes_all});
+    const Plan plan =
+        make_plan(reading.record, reading.checker, survey(reading), {goal, branches, takes_all});
     if (plan.relation_count == 0) return {};
 
-    std::unique_ptr<Model> twin = model.twin();
-    Poster poster(*twin, reading.places, plan);
-    poster.remove_replaced();
-    // A term takes up to two propagators of Gecode's, and those do not count as other constraints.
-    const size_t others = PropagatorGroup::all.size(*twin);
-    const bool covers_model =
-        plan.rest.empty() &&
-        others <= 2 * plan.term_count + plan.weakened.size() + plan.relation_count / 4 + 1;
-    const IntVar total = poster.post_total(goal);
-    poster.post_network(total);
-    if (branches) {
-        // Slices of the total are slices of the objective only if there is no other term. One
-        // slice gives most of the gain, and more could hold up the first solution for long.
-        if (plan.rest.empty()) wstr::gecode::probe(*twin, total, wstr::gecode::Goal::minimize, 1);
-        wstr::gecode::branch(*twin);
-    }
-    return {std::move(twin), plan.relation_count, plan.values.size(),
-            plan.term_count, covers_model,        plan.has_soft_default};
+    Gathered gathered{nullptr,         nullptr, plan.relation_count,  plan.values.size(),
+                      plan.term_count, false,   plan.has_soft_default};
+    // Ceilings on the total say little of an objective that has many other terms.
+    const bool has_most_terms = terms_per_other_term * plan.rest.size() <= plan.term_count;
+    const bool probes = branches && has_most_terms && plan.term_count > 0;
+    const PropagatorGroup doomed;
+    const auto make_twin = [&](bool dives) {
+        std::unique_ptr<Model> twin = model.twin();
+        Poster poster(*twin, reading.places, plan);
+        poster.remove_replaced(doomed);
+        // A term takes up to two propagators of Gecode's, and a function or a tie one. Those do not
+        // count as other constraints.
+        const size_t own = std::max(2 * plan.term_count, plan.function_count) + plan.tie_count +
+                           plan.weakened.size();
+        gathered.covers_model =
+            has_most_terms && PropagatorGroup::all.size(*twin) <= own + plan.relation_count / 4 + 1;
+        const IntVar total = poster.post_total(goal);
+        poster.post_network(total, deadline.limits(dives ? 0 : bytes_for_joins));
+        if (probes && !dives) wstr::gecode::probe(*twin, total);
+        if (branches) wstr::gecode::branch(*twin);
+        return twin;
+    };
+    gathered.model = make_twin(false);
+    if (probes) gathered.diver = make_twin(true);
+    return gathered;
 }
 
 } // namespace fzn

@@ -3,6 +3,7 @@
 #ifndef FZN_WSTR_GATHER_HPP
 #define FZN_WSTR_GATHER_HPP
 
+#include "deadline.hpp"
 #include "reader.hpp"
 
 namespace fzn {
@@ -11,8 +12,11 @@ struct Gathered {
     // Null if there is nothing to gather. It has a brancher only if the network's own was asked
     // for.
     std::unique_ptr<Model> model;
+    // Set if `model` follows the network's ceilings, under which the first solution may come late.
+    // This twin goes straight for solutions, and has no joins.
+    std::unique_ptr<Model> diver;
     size_t table_count = 0, variable_count = 0, term_count = 0;
-    // Whether the network holds the whole objective, and little else is left to Gecode.
+    // Whether the network holds nearly all the objective, and little else is left to Gecode.
     bool covers_model = false;
     // Whether it has a table with a default, which Gecode has no good propagator for.
     bool has_soft_default = false;
@@ -23,7 +27,7 @@ struct Gathered {
 //
 // Throws std::overflow_error if the costs do not fit Gecode's integers, and wstr::Error past
 // one of the library's limits. The model that was read is then as good as before.
-Gathered gather(Reading &reading, bool branches, bool takes_all);
+Gathered gather(Reading &reading, bool branches, bool takes_all, Deadline &deadline);
 
 } // namespace fzn
 

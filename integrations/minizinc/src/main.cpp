@@ -16,7 +16,8 @@ using Gecode::FlatZinc::Printer;
 constexpr unsigned dear_to_clone = 2000;
 
 // Where the network cannot be built, Gecode solves the model alone.
-Gathered try_to_gather(Reading &reading, const Options &options, bool branches) {
+Gathered try_to_gather(Reading &reading, const Options &options, bool branches,
+                       Deadline &deadline) {
     const Model &model = *reading.model;
     const bool has_float_objective = model.method() != Model::SAT && model.sign() == 0;
     Gathered gathered;
@@ -27,7 +28,7 @@ Gathered try_to_gather(Reading &reading, const Options &options, bool branches) 
         else if (options.tables() == Tables::gecode)
             cause = "--tables is gecode";
         else
-            gathered = gather(reading, branches, options.tables() == Tables::wstr);
+            gathered = gather(reading, branches, options.tables() == Tables::wstr, deadline);
     } catch (const std::exception &error) {
         cause = error.what();
     }
@@ -59,10 +60,14 @@ void print_statistics(std::ostream &out, const Source &source, const Entrants &e
     };
     Gecode::Search::Statistics all;
     unsigned propagators = 0;
-    for (const Runner *runner : {entrants.native.get(), entrants.network.get()}) {
-        if (!runner) continue;
+    uint64_t network_nodes = 0;
+    double network_seconds = 0;
+    for (const Runner *runner : entrants.runners()) {
         all += runner->statistics();
         propagators = std::max(propagators, runner->propagator_count);
+        if (runner == entrants.native.get()) continue;
+        network_nodes += runner->statistics().node;
+        network_seconds += runner->seconds;
     }
     print("initTime", search_start);
     print("solveTime", now() - search_start);
@@ -81,8 +86,8 @@ void print_statistics(std::ostream &out, const Source &source, const Entrants &e
     print("wstrTables", gathered.table_count);
     print("wstrVariables", gathered.variable_count);
     print("wstrTerms", gathered.term_count);
-    print("wstrNodes", entrants.network ? entrants.network->statistics().node : 0);
-    print("wstrTime", entrants.network ? entrants.network->seconds : 0.0);
+    print("wstrNodes", network_nodes);
+    print("wstrTime", network_seconds);
     out << "%%%mzn-stat-end" << std::endl;
 }
 
@@ -100,19 +105,23 @@ bool solve(const std::string &path, Options &options, std::ostream &out) {
     const bool enumerates = model.method() == Model::SAT && std::abs(options.solutions()) != 1;
     const bool branches =
         (options.free() || !reading.has_search) && !(enumerates && model.has_auxiliaries());
+    Deadline deadline(options.time());
     const double gathering_start = now();
-    const Gathered gathered = try_to_gather(reading, options, branches);
+    const Gathered gathered = try_to_gather(reading, options, branches, deadline);
     const double gathering_seconds = now() - gathering_start;
     reading.record = {};
 
     if (!model.failed()) {
         model.createBranchers(printer, model.solveAnnotations(), options, false, std::cerr);
         Witness::post(model);
-        if (gathered.model) {
-            gathered.model->createBranchers(printer, model.solveAnnotations(), options, true);
-            Witness::post(*gathered.model);
+        std::vector<Model *> twins;
+        for (Model *twin : {gathered.model.get(), gathered.diver.get()}) {
+            if (!twin) continue;
+            twin->createBranchers(printer, model.solveAnnotations(), options, true);
+            Witness::post(*twin);
+            twins.push_back(twin);
         }
-        model.shrink(printer, gathered.model.get());
+        model.shrink(printer, twins);
     }
 
     const double search_start = now();
@@ -121,18 +130,24 @@ bool solve(const std::string &path, Options &options, std::ostream &out) {
     Entrants entrants;
     entrants.are_complete = reading.is_search_complete;
     if (!gathered.model || options.tables() == Tables::both)
-        entrants.native = std::make_unique<Runner>(model, options, options.c_d(), may_restart);
+        entrants.native =
+            std::make_unique<Runner>(model, options, deadline, options.c_d(), may_restart);
     if (gathered.model) {
         const bool is_dear = Gecode::PropagatorGroup::all.size(*gathered.model) >
                              dear_to_clone + gathered.table_count;
-        entrants.network = std::make_unique<Runner>(
-            *gathered.model, options, is_dear ? options.c_d() : 1, may_restart && !branches);
+        const auto runner = [&](Model &twin) {
+            return std::make_unique<Runner>(twin, options, deadline, is_dear ? options.c_d() : 1,
+                                            may_restart && !branches);
+        };
+        entrants.network = runner(*gathered.model);
+        if (gathered.diver) entrants.diver = runner(*gathered.diver);
         entrants.gathering_seconds = gathering_seconds;
         entrants.has_same_search = !branches;
+        entrants.favours_ceilings = gathered.covers_model;
         entrants.favours_network = gathered.has_soft_default || (branches && gathered.covers_model);
     }
 
-    if (options.interrupt()) Gecode::Driver::CombinedStop::installCtrlHandler(true);
+    if (options.interrupt()) deadline.listen_for_interrupt();
     const Outcome outcome = race(entrants, model, reading.checker, options, printer, out);
     if (outcome.is_complete) warn_of_gaps(reading.source);
     if (options.mode() == Gecode::SM_STAT)

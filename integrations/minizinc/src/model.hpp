@@ -39,20 +39,21 @@ public:
         return twin;
     }
 
-    // Forgets the variables that are not printed, here and in a twin. Each can then print with
-    // the same printer, and be constrained by the other's solutions.
-    void shrink(Gecode::FlatZinc::Printer &printer, Model *twin) {
+    // Forgets the variables that are not printed, here and in some twins. Each can then print with
+    // the same printer, and be constrained by the others' solutions.
+    void shrink(Gecode::FlatZinc::Printer &printer, const std::vector<Model *> &twins) {
         const Gecode::IntVarArgs integers(iv);
         const Gecode::BoolVarArgs booleans(bv);
         const Gecode::SetVarArgs sets(sv);
         const Gecode::FloatVarArgs floats(fv);
         shrinkArrays(printer);
-        if (!twin) return;
-        twin->select(twin->iv, integers, iv);
-        twin->select(twin->bv, booleans, bv);
-        twin->select(twin->sv, sets, sv);
-        twin->select(twin->fv, floats, fv);
-        twin->_optVar = _optVar;
+        for (Model *twin : twins) {
+            twin->select(twin->iv, integers, iv);
+            twin->select(twin->bv, booleans, bv);
+            twin->select(twin->sv, sets, sv);
+            twin->select(twin->fv, floats, fv);
+            twin->_optVar = _optVar;
+        }
     }
 
     // Whether there are variables that only need some value, and do not make solutions differ.

@@ -66,6 +66,24 @@ void Objective::trace_functions(const Record &record, const std::vector<bool> &i
     }
 }
 
+// Given `left = right`, MiniZinc makes `left + right` twice one variable, which equals two sums.
+// Either sum alone would leave half the columns with no costs, so they share the term.
+std::vector<const Equation *>
+Objective::definitions(Term term, const std::vector<const Equation *> &unused) const {
+    const auto is_known = [&](const Term &other) {
+        return other.variable == term.variable || column_of(other.variable) != no_var ||
+               facts_[other.variable].is_fixed();
+    };
+    std::vector<const Equation *> sums;
+    for (const Equation *equation : unused)
+        if (std::abs(coefficient_of(term.variable, *equation)) == 1 &&
+            std::all_of(equation->terms.begin(), equation->terms.end(), is_known))
+            sums.push_back(equation);
+    if (sums.size() > 1 && term.coefficient % static_cast<int64_t>(sums.size()) == 0) return sums;
+    if (const Equation *equation = definition(term.variable, unused)) return {equation};
+    return sums.size() == 1 ? sums : std::vector<const Equation *>();
+}
+
 // Replaces each term that no column decides by the sum that defines it. An equation serves once.
 void Objective::expand(Term goal, const Record &record) {
     std::vector<std::vector<const Equation *>> unused(facts_.size());
@@ -76,15 +94,18 @@ void Objective::expand(Term goal, const Record &record) {
     for (std::deque<Var> queue{goal.variable}; !queue.empty(); queue.pop_front()) {
         const Var variable = queue.front();
         if (origins_[variable].column != no_var || facts_[variable].is_fixed()) continue;
-        const Equation *equation = definition(variable, unused[variable]);
-        if (!equation) continue;
-        const int64_t factor = sum[variable] * coefficient_of(variable, *equation);
-        constant_ += product(factor, equation->constant);
-        for (const Term &term : equation->terms) {
-            sum[term.variable] -= product(factor, term.coefficient);
-            std::vector<const Equation *> &left = unused[term.variable];
-            left.erase(std::remove(left.begin(), left.end(), equation), left.end());
-            if (term.variable != variable) queue.push_back(term.variable);
+        const auto equations = definitions({sum[variable], variable}, unused[variable]);
+        if (equations.empty()) continue;
+        const int64_t share = sum[variable] / static_cast<int64_t>(equations.size());
+        for (const Equation *equation : equations) {
+            const int64_t factor = share * coefficient_of(variable, *equation);
+            constant_ += product(factor, equation->constant);
+            for (const Term &term : equation->terms) {
+                sum[term.variable] -= product(factor, term.coefficient);
+                std::vector<const Equation *> &left = unused[term.variable];
+                left.erase(std::remove(left.begin(), left.end(), equation), left.end());
+                if (term.variable != variable) queue.push_back(term.variable);
+            }
         }
     }
 

@@ -29,10 +29,16 @@ public:
     std::vector<Term> terms_outside(const std::vector<bool> &is_taken) const;
     int64_t constant() const { return constant_; }
 
+    // The column that any variable is a function of, or `no_var`.
+    Var column_of(Var variable) const { return origins_[variable].column; }
+    // The value of such a variable, or nothing if no solution has that value of its column.
+    std::optional<int64_t> evaluate(Var variable, int column_value) const;
+
 private:
     void trace_functions(const Record &record, const std::vector<bool> &is_column);
+    std::vector<const Equation *> definitions(Term term,
+                                              const std::vector<const Equation *> &unused) const;
     void expand(Term goal, const Record &record);
-    std::optional<int64_t> evaluate(Var variable, int column_value) const;
 
     // How a variable follows from a column: by `step` from a variable that is nearer to it.
     struct Origin {

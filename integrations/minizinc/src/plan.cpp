@@ -3,6 +3,7 @@
 #include <numeric>
 
 #include "selection.hpp"
+#include "ties.hpp"
 
 namespace fzn {
 namespace {
@@ -55,6 +56,13 @@ public:
             if (try_to_add(relation, spare_columns(relation, may_have_costs), true)) return;
     }
 
+    // After all other relations. A tie is no reason to take in a variable.
+    void add_tie(const Relation &tie) {
+        const auto is_in = [&](Var variable) { return plan_.values.count(variable) > 0; };
+        if (!std::all_of(tie.scope.begin(), tie.scope.end(), is_in)) return;
+        plan_.tie_count += try_to_add(tie, std::vector<bool>(tie.scope.size(), false), false);
+    }
+
     Plan finish() {
         for (const auto &[variable, values] : plan_.values) {
             if (objective_.term_count(variable) == 0) continue;
@@ -64,8 +72,13 @@ public:
             for (int value : values) costs.push_back(cost_of(variable, value));
             add_table({variable}, tuples, std::move(costs), WSTR_FORBIDDEN);
         }
-        for (Var variable = 0; variable < static_cast<Var>(facts_.size()); ++variable)
-            if (is_taken_[variable]) plan_.term_count += objective_.term_count(variable);
+        for (Var variable = 0; variable < static_cast<Var>(facts_.size()); ++variable) {
+            const Var column = objective_.column_of(variable);
+            if (is_taken_[variable])
+                plan_.term_count += objective_.term_count(variable);
+            else if (column != no_var && is_taken_[column])
+                ++plan_.function_count;
+        }
         plan_.rest = objective_.terms_outside(is_taken_);
         plan_.constant += objective_.constant();
         return std::move(plan_);
@@ -214,18 +227,23 @@ private:
 
 } // namespace
 
-Plan make_plan(const Record &record, const std::vector<Facts> &facts, const Wishes &wishes) {
+Plan make_plan(const Record &record, const Checker &checker, const std::vector<Facts> &facts,
+               const Wishes &wishes) {
     std::vector<Relation> relations = find_relations(record, facts);
     if (relations.empty()) return {};
     std::vector<bool> is_column(facts.size(), false);
     for (const Relation &relation : relations)
         for (Var variable : relation.scope) is_column[variable] = true;
     const Objective objective(wishes.goal, record, facts, is_column);
+    std::vector<Relation> ties;
+    if (wishes.goal.variable != no_var && (wishes.branches || wishes.takes_all))
+        ties = find_ties(checker, record.variables, facts, objective, relations.size());
     if (!wishes.takes_all)
-        relations = select_relations(std::move(relations), objective, facts.size());
+        relations = select_relations(std::move(relations), ties, objective, facts.size());
 
     Planner planner(facts, objective, wishes, relations);
     for (Relation &relation : relations) planner.add(std::exchange(relation, {}));
+    for (const Relation &tie : ties) planner.add_tie(tie);
     return planner.finish();
 }
 

@@ -7,6 +7,7 @@
 
 #include <wstr.hpp>
 
+#include "checker.hpp"
 #include "relations.hpp"
 
 namespace fzn {
@@ -37,8 +38,11 @@ struct Plan {
     int64_t constant = 0;
     int64_t greatest_total = 0;
 
-    size_t relation_count = 0;
+    // The relations, and how many of them are ties.
+    size_t relation_count = 0, tie_count = 0;
     size_t term_count = 0;
+    // The model's other variables that are functions of the network's.
+    size_t function_count = 0;
     bool has_soft_default = false;
 };
 
@@ -52,7 +56,8 @@ struct Wishes {
 };
 
 // Throws std::overflow_error if the objective's terms are too large.
-Plan make_plan(const Record &record, const std::vector<Facts> &facts, const Wishes &wishes);
+Plan make_plan(const Record &record, const Checker &checker, const std::vector<Facts> &facts,
+               const Wishes &wishes);
 
 } // namespace fzn
 

@@ -11,6 +11,10 @@ constexpr double head_start = 0.15;
 constexpr double trailing_share = 0.25, leading_share = 0.875;
 // Its root cannot be paused, so it starts only once it is owed this many times what gathering took.
 constexpr double root_to_gathering = 2;
+// Of the network's two searches, the favoured one goes first, and gets so many times as long.
+constexpr double favour = 3;
+// Where Gecode's own search does not run, turns are counted in steps, so that a run is repeatable.
+constexpr uint64_t fewest_steps = 1000, turns_per_search = 50;
 // Two rates are compared once each search has run for so many seconds.
 constexpr double fair_trial = 0.1;
 // Solutions are checked while that has taken under these seconds plus this share of the run. So
@@ -31,7 +35,7 @@ public:
           wanted_(options.solutions() > 0                  ? options.solutions()
                   : options.solutions() == 0 || optimises_ ? SIZE_MAX
                                                            : 1),
-          decay_(root.afc_decay()), deposit_(root_to_gathering * entrants.gathering_seconds),
+          deposit_(root_to_gathering * entrants.gathering_seconds),
           credit_(head_start - entrants.gathering_seconds - deposit_) {}
 
     Outcome run() {
@@ -74,11 +78,25 @@ private:
                (lane.runner ? lane.runner->state != Runner::State::paused : is_stopped_);
     }
 
+    bool is_time_to_dive() const {
+        const Runner &diver = *entrants_.diver, &prover = *entrants_.network;
+        const double ratio = entrants_.favours_ceilings ? 1 / favour : favour;
+        // A step can take long under the ceilings, so the diver has the first of those turns.
+        if (!is_contested()) return diver.steps() <= ratio * prover.steps();
+        return entrants_.favours_ceilings ? diver.seconds < ratio * (prover.seconds - head_start)
+                                          : diver.seconds - head_start < ratio * prover.seconds;
+    }
+
     void take_turn(Lane &lane) {
         const bool is_network = &lane == &network_;
-        // The decay is common to the twins. The network's branching needs failures counted in full.
-        root_.afc_decay(is_network && !entrants_.has_same_search ? 1.0 : decay_);
-        const double start = now(), pause = is_contested() ? start + turn_length() : HUGE_VAL;
+        const double start = now();
+        Pause pause;
+        if (is_network && entrants_.diver)
+            lane.runner = (is_time_to_dive() ? entrants_.diver : entrants_.network).get();
+        if (is_contested())
+            pause.time = start + turn_length();
+        else if (const uint64_t steps = lane.runner->steps(); entrants_.diver)
+            pause.steps = steps + std::max(fewest_steps, steps / turns_per_search);
         while (!has_enough(lane)) {
             std::unique_ptr<Model> solution = lane.runner->next(pause);
             if (!solution) break;
@@ -106,7 +124,8 @@ private:
         ++outcome_.solution_count;
         if (prints_each_ || !optimises_) out_ << text_of(*solution) << std::flush;
         if (!optimises_) return;
-        if (is_contested()) rival_of(lane).runner->constrain(*solution);
+        for (Runner *runner : entrants_.runners())
+            if (runner != lane.runner) runner->constrain(*solution);
         outcome_.best = std::move(solution);
     }
 
@@ -116,7 +135,7 @@ private:
 
     bool does_network_lead() const {
         if (entrants_.favours_network) return true;
-        const Runner &native = *native_.runner, &network = *network_.runner;
+        const Runner &native = *native_.runner, &network = *entrants_.network;
         // Its bound at the root closes half of the gap that Gecode's leaves.
         if (outcome_.best && network.root_bound > native.root_bound &&
             2 * (network.root_bound - native.root_bound) >=
@@ -159,7 +178,6 @@ private:
     std::ostream &out_;
     const bool optimises_, prints_each_;
     const size_t wanted_;
-    const double decay_;
     // The seconds that are held back for the network's root, and those that it is owed besides.
     double deposit_, credit_;
     // Whether a limit or Ctrl-C has ended the last turn.

@@ -15,15 +15,23 @@
 namespace fzn {
 
 struct Entrants {
-    // Either may be null.
-    std::unique_ptr<Runner> native, network;
+    // Either of the first two may be null. The diver, if there is one, shares the network's time.
+    std::unique_ptr<Runner> native, network, diver;
     double gathering_seconds = 0;
     // Whether both follow the model's search annotations.
     bool has_same_search = false;
     // Whether the model is of a kind on which the network is known to win.
     bool favours_network = false;
+    // Whether the network's optimum is likely to be near the model's, so that its ceilings pay.
+    bool favours_ceilings = false;
     // Whether a search that ends has tried everything.
     bool are_complete = true;
+
+    std::vector<Runner *> runners() const {
+        std::vector<Runner *> all{native.get(), network.get(), diver.get()};
+        all.erase(std::remove(all.begin(), all.end(), nullptr), all.end());
+        return all;
+    }
 };
 
 struct Outcome {

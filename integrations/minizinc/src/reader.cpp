@@ -42,6 +42,11 @@ public:
     void note_solve_item() {
         if (model_.sign() != 0) reading_.objective = number(Place::integer, model_.optVar());
         if (model_.solveAnnotations()) note_search(model_.solveAnnotations());
+        if (record_.tables.empty() && record_.elements.empty()) return;
+        for (int index = 0; index < model_.iv.size(); ++index)
+            record_.variables.push_back(number(Place::integer, index));
+        for (int index = 0; index < model_.bv.size(); ++index)
+            record_.variables.push_back(number(Place::boolean, index));
     }
 
 private:
@@ -272,6 +277,10 @@ private:
             note(right, [=](int value) { return operate(constant, value); });
         else if (variable(left) == variable(right))
             note(left, [=](int value) { return operate(value, value); });
+        // These two are their own inverses.
+        if (call.id == "bool2int" || call.id == "bool_not")
+            record_.functions.push_back(
+                {variable(result), variable(left), [=](int value) { return operate(value, 0); }});
     }
 
     void note_search(Node *annotation) {

@@ -65,6 +65,8 @@ struct Record {
     std::vector<Element> elements;
     std::vector<Equation> equations;
     std::vector<Function> functions;
+    // The variable at each place of a solution, unless there is no table and no element.
+    std::vector<Var> variables;
 };
 
 // A set of integers, as rising ranges.

@@ -4,36 +4,39 @@
 #define FZN_WSTR_RUNNER_HPP
 
 #include <atomic>
-#include <chrono>
 
 #include <wstr/gecode/engines.hpp>
 
+#include "deadline.hpp"
 #include "model.hpp"
 #include "options.hpp"
 
 namespace fzn {
 
-// Seconds since the program first asked.
-inline double now() {
-    static const auto start = std::chrono::steady_clock::now();
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
+// A turn ends at a time, or once the engine has taken so many steps in all. A step is about a node.
+struct Pause {
+    double time = HUGE_VAL;
+    uint64_t steps = UINT64_MAX;
+};
 
 class Runner {
 public:
     enum class State { paused, exhausted, stopped };
 
     // The search works on a clone of `root`. Not even that is propagated before the first turn.
-    Runner(Model &root, const Options &options, unsigned clone_distance, bool may_restart)
+    Runner(Model &root, const Options &options, const Deadline &deadline, unsigned clone_distance,
+           bool may_restart)
         : root_bound(root.failed() ? 0 : root.bound()), root_(root), options_(options),
           clone_distance_(clone_distance),
-          restarts_(may_restart && options.restart() != Gecode::RM_NONE), limits_(options) {}
+          restarts_(may_restart && options.restart() != Gecode::RM_NONE),
+          limits_(options, deadline) {}
 
-    // Searches until the next solution, the given time, or the end. Returns null for the last two.
-    std::unique_ptr<Model> next(double pause) {
+    // Searches until the next solution, the pause, or the end. Returns null for the last two.
+    std::unique_ptr<Model> next(Pause pause) {
         const double start = now();
         if (!engine_) start_engine();
-        turn_.end = pause;
+        turn_.end = pause.time;
+        turn_.last_step = pause.steps;
         std::unique_ptr<Model> solution(engine_ ? static_cast<Model *>(engine_->next()) : nullptr);
         seconds += now() - start;
         if (solution) return solution;
@@ -60,6 +63,8 @@ public:
         return all;
     }
 
+    uint64_t steps() const { return turn_.steps; }
+
     State state = State::paused;
     double seconds = 0;
     int64_t root_bound;
@@ -68,23 +73,22 @@ public:
 private:
     // Those that the user has set, and Ctrl-C. Every thread asks at every node.
     struct Limits : Gecode::Search::Stop {
-        explicit Limits(const Options &options)
+        Limits(const Options &options, const Deadline &deadline)
             : counts(Gecode::Driver::CombinedStop::create(options.node(), options.fail(), 0,
 #if GECODE_VERSION_NUMBER >= 600300
                                                           options.restart_limit(),
 #endif
                                                           true)),
-              deadline(options.time() > 0 ? options.time() / 1000.0 : HUGE_VAL) {}
+              deadline(deadline) {}
 
         bool stop(const Gecode::Search::Statistics &statistics,
                   const Gecode::Search::Options &options) override {
-            const bool is_late = deadline < HUGE_VAL && now() >= deadline;
-            if (is_late || counts->stop(statistics, options)) is_reached = true;
+            if (deadline.has_come() || counts->stop(statistics, options)) is_reached = true;
             return is_reached;
         }
 
         const std::unique_ptr<Gecode::Search::Stop> counts;
-        const double deadline;
+        const Deadline &deadline;
         std::atomic<bool> is_reached{false};
     };
 
@@ -94,11 +98,13 @@ private:
 
         bool stop(const Gecode::Search::Statistics &statistics,
                   const Gecode::Search::Options &options) override {
-            return limits.stop(statistics, options) || (end < HUGE_VAL && now() >= end);
+            return limits.stop(statistics, options) || ++steps > last_step ||
+                   (end < HUGE_VAL && now() >= end);
         }
 
         Limits &limits;
         std::atomic<double> end{0};
+        std::atomic<uint64_t> steps{0}, last_step{0};
     };
 
     // Leaves no engine if the root fails.

@@ -39,11 +39,13 @@ private:
 
 } // namespace
 
-std::vector<Relation> select_relations(std::vector<Relation> relations, const Objective &objective,
-                                       size_t variable_count) {
+std::vector<Relation> select_relations(std::vector<Relation> relations,
+                                       const std::vector<Relation> &ties,
+                                       const Objective &objective, size_t variable_count) {
     Partition partition(variable_count);
-    for (const Relation &relation : relations)
-        for (Var variable : relation.scope) partition.join(variable, relation.scope[0]);
+    for (const std::vector<Relation> *all : {&std::as_const(relations), &ties})
+        for (const Relation &relation : *all)
+            for (Var variable : relation.scope) partition.join(variable, relation.scope[0]);
 
     std::map<Var, Group> groups;
     for (const Relation &relation : relations) {

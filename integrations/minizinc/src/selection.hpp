@@ -8,9 +8,11 @@
 
 namespace fzn {
 
-// Keeps the promising relations, by groups that hang together through their variables.
-std::vector<Relation> select_relations(std::vector<Relation> relations, const Objective &objective,
-                                       size_t variable_count);
+// Keeps the promising relations, by groups that hang together through their variables or
+// through ties.
+std::vector<Relation> select_relations(std::vector<Relation> relations,
+                                       const std::vector<Relation> &ties,
+                                       const Objective &objective, size_t variable_count);
 
 } // namespace fzn
 
