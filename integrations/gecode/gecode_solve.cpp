@@ -18,7 +18,7 @@ const char *const usage =
     "usage: gecode_solve [--native] [--probe | --no-probe] FILE\n"
     "  FILE      a .wcsp file, or any other that libwstr reads\n"
     "  --native  use Gecode's extensional with a cost column, and AFC, for comparison\n"
-    "  --probe   try tight upper bounds first: the default, but for --native\n";
+    "  --probe   try the network's tight upper bounds first: the default, but --native has none\n";
 
 struct Arguments {
     bool is_native = false;
@@ -30,7 +30,7 @@ struct Arguments {
         std::set<std::string> flags(words + 1, words + count - 1);
         path = words[count - 1];
         is_native = flags.erase("--native");
-        probes = flags.erase("--probe") || (!flags.erase("--no-probe") && !is_native);
+        probes = flags.erase("--probe") || !flags.erase("--no-probe");
         return flags.empty() && path[0] != '-';
     }
 };

@@ -6,6 +6,7 @@
 #include <gecode/search.hh>
 
 #include "../c_interface/expect.h"
+#include "grid.hpp"
 #include "instance.hpp"
 
 namespace {
@@ -403,63 +404,25 @@ void strength() {
     }
 }
 
-// A grid of Booleans with a random cost on each square of four, which is hard enough for joins to
-// start. One of Gecode's constraints fixes the number of ones.
-struct Grid {
-    static const int width = 8, height = 12, cells = width * height;
-    std::vector<std::vector<wstr::Cost>> squares;
-
-    Grid() : squares((width - 1) * (height - 1), std::vector<wstr::Cost>(16)) {
-        std::mt19937 generator(3);
-        for (auto &costs : squares)
-            for (wstr::Cost &cost : costs) cost = generator() % 4;
+// One of Gecode's constraints fixes the number of ones.
+Owned model_of(const Grid &grid, int ones, const wstr::Search &limits) {
+    Owned model(new Model(Grid::cells, 0, 1));
+    model->total = IntVar(*model, 0, 1000);
+    const IntVarArray &x = model->variables;
+    const int width = Grid::width;
+    SoftTables tables;
+    for (int square = 0; square < int(grid.squares.size()); ++square) {
+        const int at = square + square / (width - 1);
+        tables.add({x[at + 1], x[at], x[at + width + 1], x[at + width]},
+                   wstr::Table::dense({2, 2, 2, 2}, grid.squares[square]));
     }
-
-    // Per number of ones: the least cost, by dynamic programming over the rows.
-    std::vector<int> optima() const {
-        using Layer = std::vector<std::vector<int>>;
-        const Layer unreached(1 << width, std::vector<int>(cells + width + 1, 1000));
-        Layer best = unreached;
-        for (int row = 0; row < 1 << width; ++row) best[row][__builtin_popcount(row)] = 0;
-        for (int line = 0; line + 1 < height; ++line) {
-            Layer next = unreached;
-            for (int upper = 0; upper < 1 << width; ++upper)
-                for (int lower = 0; lower < 1 << width; ++lower) {
-                    int cost = 0;
-                    for (int at = 0; at + 1 < width; ++at)
-                        cost += squares[line * (width - 1) + at]
-                                       [(upper >> at & 3) << 2 | (lower >> at & 3)];
-                    const int *from = best[upper].data();
-                    int *to = next[lower].data() + __builtin_popcount(lower);
-                    for (int ones = 0; ones <= (line + 1) * width; ++ones)
-                        if (from[ones] + cost < to[ones]) to[ones] = from[ones] + cost;
-                }
-            best = next;
-        }
-        std::vector<int> least = unreached[0];
-        for (const std::vector<int> &costs : best)
-            for (int ones = 0; ones <= cells; ++ones) least[ones] = std::min(least[ones], costs[ones]);
-        return least;
-    }
-
-    Owned model(int ones, const wstr::Search &limits) const {
-        Owned model(new Model(cells, 0, 1));
-        model->total = IntVar(*model, 0, 1000);
-        const IntVarArray &x = model->variables;
-        SoftTables tables;
-        for (int square = 0; square < int(squares.size()); ++square) {
-            const int at = square + square / (width - 1);
-            tables.add({x[at + 1], x[at], x[at + width + 1], x[at + width]},
-                       wstr::Table::dense({2, 2, 2, 2}, squares[square]));
-        }
-        tables.set_limits(limits);
-        tables.post(*model, model->total);
-        linear(*model, x, IRT_EQ, ones);
-        wstr::gecode::probe(*model, model->total);
-        tables.branch(*model);
-        return model;
-    }
-};
+    tables.set_limits(limits);
+    tables.post(*model, model->total);
+    linear(*model, x, IRT_EQ, ones);
+    wstr::gecode::probe(*model, model->total);
+    tables.branch(*model);
+    return model;
+}
 
 template <class Engine> int optimum_of(Engine &&engine) {
     int best = -1;
@@ -473,8 +436,15 @@ void joins() {
     const std::vector<int> optima = grid.optima();
     const auto least = std::min_element(optima.begin(), optima.end());
     const auto dearer = std::find_if(least, optima.end(), [&](int it) { return it > *least + 1; });
-    const Owned root = grid.model(int(dearer - optima.begin()), wstr::Search());
-    EXPECT(optimum_of(BAB<Model>(root.get(), with(1))) == *dearer);
+    const auto nodes_within = [&](uint64_t bytes) {
+        wstr::Search limits;
+        limits.set_memory_limit(bytes);
+        BAB<Model> search(model_of(grid, int(dearer - optima.begin()), limits).get(), with(1));
+        EXPECT(optimum_of(search) == *dearer);
+        return search.statistics().node;
+    };
+    EXPECT(nodes_within(1 << 30) < nodes_within(0));
+    const Owned root = model_of(grid, int(dearer - optima.begin()), wstr::Search());
     EXPECT(optimum_of(wstr::gecode::CompleteBAB<Model>(root.get(), with(3, 2))) == *dearer);
 }
 
@@ -485,7 +455,7 @@ void limits() {
     cancelled.cancel();
     late.set_time_limit(0);
     const auto bound = [&](const wstr::Search &limits) {
-        const Owned root = grid.model(Grid::cells / 2, limits);
+        const Owned root = model_of(grid, Grid::cells / 2, limits);
         EXPECT(root->status() == SS_BRANCH);
         return root->total.min();
     };

@@ -142,7 +142,7 @@ private:
     // Of the sets with the same goal: the one whose total is the objective, or else the first.
     Link *tables(const Gecode::Space &home) const {
         Link *first = nullptr;
-        for (const auto &each : links_in(const_cast<Gecode::Space &>(home))) {
+        for (const auto &each : links_in(home)) {
             if (each.second->shared->model.sign != sign_) continue;
             if (each.second->objective.varimp() == objective_.varimp()) return each.second;
             if (!first) first = each.second;

@@ -198,7 +198,7 @@ private:
 };
 
 // The sets of tables in a space, in the order of their posting.
-inline std::map<unsigned, Link *> links_in(Gecode::Space &home) {
+inline std::map<unsigned, Link *> links_in(const Gecode::Space &home) {
     std::map<unsigned, Link *> links;
     for (Gecode::Propagators each(home, Gecode::PropagatorGroup::all); each(); ++each)
         if (const auto *tables = dynamic_cast<const TablesPropagator *>(&each.propagator()))
