@@ -201,9 +201,11 @@ pub const STEP_PER_WAY: f64 = 1.0 / 8.0;
 pub const PACED_STEP: f64 = 2.0;
 /// It is at least this part of that limit.
 pub const SHORTEST_STEP: f64 = 1.0 / 256.0;
-/// A long round that grew by less than this owed little to its ceiling. The next step is the limit, which grows by that factor.
+/// A long round that grew by less than this owed little to its ceiling. The next step is the limit. If it was
+/// near that already, the limit grows by the next factor, or by the last where no joins would suffer from a loose ceiling.
 pub const CRAWLING_GROWTH: f64 = 1.5;
 pub const BOLDNESS_CHANGE: f64 = 2.0;
+pub const BOLDNESS_WITHOUT_JOINS: f64 = 16.0;
 /// Diffusion runs where its bound at the root closes one part in so many of the gap.
 pub const DIFFUSION_ONE_IN: f64 = 16.0;
 /// Its root may take so much work, and that of so many sweeps.

@@ -2,8 +2,9 @@
 
 use std::any::Any;
 
-use super::adviser::{Guide, propagate_above_floor};
+use super::adviser::Guide;
 use super::limits::Limits;
+use super::member::propagate_above_floor;
 use crate::cost::{self, Cost};
 use crate::error::{Result, fail};
 use crate::memory;
@@ -81,7 +82,8 @@ impl Network {
                 "a network in conflict has nothing to suggest"
             );
         }
-        let (assignment, ceiling) = self.with_guide(|guide, network| guide.suggest(network))?;
+        let (assignment, ceiling) =
+            self.with_guide(|guide, network| guide.member(network)?.suggest(network))?;
         Ok(Suggestion {
             ceiling,
             assignment,
@@ -100,16 +102,11 @@ impl Network {
         Ok(())
     }
 
-    /// The highest cost that no solution within the decisions is known to be below. It is at least the
-    /// [lower bound](Self::lower_bound), but unary costs cannot be added to it.
-    pub fn floor(&self) -> Cost {
-        (self.lower_bound()).max(self.floors.given.max(self.floors.proved))
-    }
-
     /// Holds the diffusion and the joins of [`Method::Adaptive`] to the time limit, the memory limit, the threads and the
     /// cancellation of some options. The time counts from now. Past it, propagation goes on as under [`Method::Auto`].
     ///
-    /// The network's later clones inherit the limits, and share the memory. Joins that have begun keep what they had.
+    /// The network's later clones inherit the limits, and share the memory, of which only the joins' is counted.
+    /// Joins that have begun keep what they had.
     pub fn set_limits(&mut self, options: &SolveOptions) -> Result<()> {
         check_threads(options.threads)?;
         self.with_guide(|guide, _| {

@@ -1,7 +1,8 @@
 //! Which domains get joins: those that the host started from, and those of a subtree in which it is stuck.
 
-use super::region::{Region, Visit};
+use super::region::Region;
 use super::rounds::Outlook;
+use super::visit::Visit;
 use crate::auto;
 use crate::cost::Cost;
 use crate::error::Result;
@@ -59,6 +60,7 @@ impl Joins {
         Outlook {
             lower: self.whole.floor(),
             best: self.whole.best_cost(),
+            may_pay: self.subtree.is_some(),
         }
     }
 

@@ -9,17 +9,21 @@
 //! | `limits` | the time, memory and cancellation that bind the rest |
 //! | `follower` | a branching that keeps up with the host's checkpoints |
 //! | `rounds` | the ceilings to suggest |
-//! | `region`, `joins` | joins within some domains, and which domains get them |
+//! | `visit`, `region`, `joins` | joins within some domains, and which domains get them |
 //! | `diffusing` | a second network that diffuses, and whether that pays |
-//! | `adviser`, `calls` | one propagation or suggestion over all of these, and the public calls |
+//! | `family`, `member` | what clones pool, and one propagation or suggestion over all of the above |
+//! | `adviser`, `calls` | what a network holds, and the public calls |
 
 mod adviser;
 mod calls;
 mod diffusing;
+mod family;
 mod follower;
 mod joins;
 mod limits;
+mod member;
 mod region;
 mod rounds;
+mod visit;
 
 pub use calls::Suggestion;

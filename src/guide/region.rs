@@ -3,60 +3,15 @@
 
 use std::sync::Arc;
 
+use super::visit::Visit;
 use crate::auto;
 use crate::cost::{Cost, FORBIDDEN};
 use crate::domain;
-use crate::join::{Found, Junction, Resources, Subject};
+use crate::join::{Found, Junction, Subject};
 use crate::memory;
 use crate::meter::{Flow, Halt, Meter, unless_too_large};
-use crate::network::Network;
 use crate::problem::Variable;
 use crate::tactics::{Claim, Joining, Standing};
-
-/// One propagation of a network that lies within the region.
-pub struct Visit<'a> {
-    pub network: &'a mut Network,
-    /// The ceiling that was suggested last.
-    pub ceiling: Option<Cost>,
-    /// The highest bound that was proved without joins.
-    pub searched: Cost,
-    /// The work that the host has asked this propagation to spend.
-    pub effort: Option<u64>,
-    pub resources: Resources,
-    /// The assignment to lead the host to.
-    pub hint: Option<Arc<Found>>,
-}
-
-impl Visit<'_> {
-    fn can_reach(&self, found: &Found) -> bool {
-        let is_left = |(variable, &value): (usize, _)| {
-            let network = &*self.network;
-            domain::contains(&network.domain_words()[network.word_range(variable)], value)
-        };
-        (self.network.floors.given..self.network.upper_bound()).contains(&found.cost)
-            && found.values.iter().enumerate().all(is_left)
-    }
-
-    /// Takes an assignment as the hint if the host can still get to it, and returns whether it can.
-    fn offer(&mut self, found: &Option<Arc<Found>>) -> bool {
-        let Some(found) = found.as_ref().filter(|found| self.can_reach(found)) else {
-            return false;
-        };
-        if self.hint.as_ref().is_none_or(|hint| found.cost < hint.cost) {
-            self.hint = Some(found.clone());
-        }
-        true
-    }
-
-    fn raise(&mut self, floor: Cost) -> Flow {
-        let floors = self.network.floors_mut();
-        floors.proved = floors.proved.max(floor);
-        match floor < self.network.upper_bound() {
-            true => Ok(()),
-            false => Err(Halt::Conflict),
-        }
-    }
-}
 
 enum Stage {
     Seeking(Joining),
@@ -132,7 +87,11 @@ impl Region {
             self.choose_stage(visit);
             let standing = self.standing(visit);
             let claim = match &self.stage {
-                Stage::Seeking(joining) | Stage::Keeping(joining) => joining.claim(standing),
+                // A fresh start must be earned, or a host whose bound goes up and down would cause one at each node.
+                Stage::Seeking(it) | Stage::Keeping(it) => match it.claim(standing) {
+                    Claim::At(0) => Claim::Share(1.0),
+                    claim => claim,
+                },
                 Stage::Idle => break,
                 Stage::Holding(_) => Claim::Share(1.0),
             };
@@ -188,7 +147,8 @@ impl Region {
             Stage::Idle => {}
         }
         let has_hint = self.best.as_ref().is_some_and(|it| visit.can_reach(it));
-        if self.floor >= self.upper && self.floor < self.best_cost() {
+        let was_cut_short = (self.upper..self.best_cost()).contains(&self.floor);
+        if was_cut_short && self.hopeless_gap == FORBIDDEN {
             (self.stage, self.upper) = (
                 Stage::Seeking(Joining::at_once()),
                 upper.min(self.best_cost()),
@@ -220,7 +180,12 @@ impl Region {
             Ok(Some(_)) => {}
             Err(Halt::Conflict) => self.floor = upper,
             Ok(None) => self.give_up(),
-            Err(halt) => return Err(halt),
+            Err(halt) => {
+                if is_seeking {
+                    self.stage = Stage::Seeking(Joining::at_once());
+                }
+                return Err(halt);
+            }
         }
         if !is_seeking && matches!(self.stage, Stage::Idle) && self.floor < upper {
             self.give_up();
@@ -256,7 +221,7 @@ impl Region {
                 .network
                 .restrict(variable as usize, |it| !(bit * u64::from(it == word)))?;
         }
-        (visit.hint, self.cheapest) = (Some(cheapest.clone()), Some(cheapest.clone()));
-        visit.raise(cheapest.cost)
+        visit.lead_to(&cheapest);
+        visit.raise(self.cheapest.insert(cheapest).cost)
     }
 }

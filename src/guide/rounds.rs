@@ -11,6 +11,8 @@ pub struct Outlook {
     pub lower: Cost,
     /// The cost of their best assignment, or `FORBIDDEN`. The host's other constraints may not allow it.
     pub best: Cost,
+    /// Whether the tables are narrow enough for joins to be likely to pay.
+    pub may_pay: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -71,9 +73,6 @@ impl Rounds {
             None => self.root = lower,
             Some(round) => {
                 self.ceilings.note_round(work - round.began);
-                if !do_joins_lead && self.ceilings.is_crawling() {
-                    self.boldness *= auto::BOLDNESS_CHANGE;
-                }
             }
         }
         if !do_joins_lead {
@@ -84,6 +83,15 @@ impl Rounds {
         let mut longest = way.max(network.typical_cost() * auto::STEP_PER_TYPICAL_COST);
         if self.ceilings.last_work() >= auto::SHORT_ROUND {
             longest *= auto::PACED_STEP;
+        }
+        let was_long =
+            self.ceilings.last_step() as f64 >= longest * self.boldness / auto::BOLDNESS_CHANGE;
+        if !do_joins_lead && was_long && self.ceilings.is_crawling() {
+            self.boldness *= if outlook.may_pay {
+                auto::BOLDNESS_CHANGE
+            } else {
+                auto::BOLDNESS_WITHOUT_JOINS
+            };
         }
         // A ceiling above the optimum would hold the host in a subtree where the joins cannot show it their solution.
         let mut ceiling = if do_joins_lead {

@@ -372,6 +372,12 @@ impl Network {
         self.store.scalars.lower_bound()
     }
 
+    /// The highest cost that no solution within the decisions is known to be below. It is at least the
+    /// [lower bound](Self::lower_bound), but unary costs cannot be added to it.
+    pub fn floor(&self) -> Cost {
+        (self.lower_bound()).max(self.floors.given.max(self.floors.proved))
+    }
+
     /// The cost that a solution must stay below.
     pub fn upper_bound(&self) -> Cost {
         self.store.scalars.upper

@@ -25,6 +25,11 @@ impl Ceilings {
         self.last_work
     }
 
+    /// How far the last ceiling went past the bound.
+    pub fn last_step(&self) -> Cost {
+        self.step.unwrap_or(1)
+    }
+
     /// Whether the last round was long, yet hardly longer than the one before, so that its ceiling did little.
     pub fn is_crawling(&self) -> bool {
         self.last_work >= auto::SHORT_ROUND && self.growth < auto::CRAWLING_GROWTH
