@@ -25,6 +25,7 @@ from .crossword import blank_grid, crossword, lexicon, load_words, read_grid
 from .poker import poker
 from .random_tables import Shape, random_tables
 from .runner import Runner
+from .still_life import still_life
 
 
 def machine() -> str:
@@ -113,6 +114,8 @@ def generate(arguments: Namespace) -> None:
     elif arguments.family == "random":
         shape = Shape(*(getattr(arguments, field.name) for field in fields(Shape)))
         problem = random_tables(shape, seed)
+    elif arguments.family == "still-life":
+        problem = still_life(arguments.side)
     else:
         problem = poker(arguments.side, arguments.cards or arguments.side**2, seed)
     wcsp.write(problem, arguments.output)

@@ -93,7 +93,8 @@ def add_run(parser: ArgumentParser) -> None:
     about = "only these instances, likewise"
     add("--name", type=listed, default=[], metavar="LIST", help=about)
     about = (
-        f"of {', '.join(DEFAULT_SOLVERS)} (all); wstr takes any options of "
+        f"of {', '.join(DEFAULT_SOLVERS)} (all), gecode_solve and toulbar2_solve; "
+        "wstr takes any options of "
         "`wstr solve`, as in wstr:consistency=gacw:kernel=reference"
     )
     add("--solvers", type=listed, default=DEFAULT_SOLVERS, metavar="LIST", help=about)
@@ -148,6 +149,9 @@ def add_generate(parser: ArgumentParser) -> None:
     add = family("poker", "distinct cards on a square, priced by line").add_argument
     add("--side", type=count, default=4, metavar="N", help="2 to 5 (4)")
     add("--cards", type=count, metavar="N", help="to choose from (one per cell)")
+
+    add = family("still-life", "the densest stable pattern of Life").add_argument
+    add("--side", type=count, default=8, metavar="N", help="of the square (8)")
 
     family("suite", "the small suite that `run` uses by default", words=True)
 

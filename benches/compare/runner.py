@@ -2,19 +2,20 @@
 
 import re
 import signal
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from . import BenchmarkError, competition
+from .conversion import Declined, Files
 from .instances import Instance
 from .peers import STARTED
 from .process import Measurement, measure
 from .results import PROVEN, Run, Runs, Section, Trace
-from .solvers import TWO_THREADS, Solver, is_ours, output_of
+from .solvers import TWO_THREADS, Solver, is_host, is_peer, output_of
 from .summary import fastest_peer
 
 UNFINISHED = ("feasible", "unknown")
@@ -36,10 +37,23 @@ def improvements(seen: Measurement) -> Trace:
     return trace
 
 
+def host_answer(seen: Measurement) -> dict[str, Any]:
+    """As `wstr solve --json` would say it."""
+    if found := re.search(r"(?m)^Optimum: (\d+)", seen.output):
+        return {"status": "optimal", "cost": int(found[1])}
+    if re.search(r"(?m)^No solution", seen.output):
+        return {"status": "infeasible"}
+    if "32-bit" in seen.errors:
+        return {"status": "declined", "note": "its costs pass 32 bits"}
+    return {}
+
+
 def judge(instance: Instance, solver: Solver, limit: float, seen: Measurement) -> Run:
     answer = seen.answer() if seen.code == 0 else {}
     if solver.competes:
         answer = competition.answer(seen.output)
+    elif is_host(solver.name):
+        answer = host_answer(seen)
     elif instance.may_be_refused and seen.code == BAD_INPUT:
         answer = {"status": "declined", "note": "a constraint is too large for a table"}
     status, note = answer.get("status"), answer.get("note", "")
@@ -75,9 +89,8 @@ def judge(instance: Instance, solver: Solver, limit: float, seen: Measurement) -
     )
 
 
-def declined(instance: Instance, solver: Solver, limit: float) -> Run:
+def declined(instance: Instance, solver: Solver, limit: float, note: str) -> Run:
     about = instance.name, instance.series, instance.set, instance.expected
-    note = "XCSP3 cannot hold it in 32 bits"
     return Run(*about, solver.name, limit, "declined", 0, 0, note=note)
 
 
@@ -109,35 +122,36 @@ class Runner:
 
     def run_instance(self, instance: Instance, folder: Path) -> None:
         original = instance.unpack(folder)
-        is_xcsp3 = competition.is_xcsp3(original)
+        files = Files(self.tool, original)
         best = fastest_peer(self.section.by_instance().get(instance.name, {}))
         winner = best.solver if best and best.proven else None
         runs: Runs = {}
         for solver, limit in self.solvers:
             if self.only_best_peers and not (
-                is_ours(solver.name) or solver.name == winner
+                not is_peer(solver.name) or solver.name == winner
             ):
                 continue
             if solver.name == TWO_THREADS and not (
                 instance.set in self.threaded_sets and needs_proof(instance, runs)
             ):
                 continue
-            if is_xcsp3 and not (solver.competes or is_ours(solver.name)):
+            try:
+                given = files.given(solver)
+            except Declined as reason:
+                self.section.add(declined(instance, solver, limit, str(reason)))
                 continue
-            given = original if is_xcsp3 else self.converted(original, solver)
             if given is None:
-                self.section.add(declined(instance, solver, limit))
                 continue
-            command = solver.command(given, limit)
+            command = solver.command(given.path, limit)
             kill_after = solver.kill_after(limit)
             seen = measure(self.launcher, command, kill_after, self.most_mib)
             run = runs[solver.name] = judge(instance, solver, limit, seen)
-            if run.cost is not None and (is_xcsp3 or original.suffix == ".wcsp"):
-                run.value = str(run.cost)
-                run.maximises = is_xcsp3 and competition.maximises(original)
-                sign = -1 if run.maximises else 1
-                run.cost *= sign
-                run.trace = [(seconds, sign * cost) for seconds, cost in run.trace]
+            sign = -1 if files.maximises else 1
+            run.maximises = files.maximises
+            run.trace = [(when, sign * given.total(cost)) for when, cost in run.trace]
+            run.cost = None if run.cost is None else sign * given.total(run.cost)
+            if run.cost is not None and (files.is_xcsp3 or original.suffix == ".wcsp"):
+                run.value = str(sign * run.cost)
             elif run.cost is not None and "solution" in seen.answer():
                 run.value = self.price(original, seen.answer()["solution"])
             self.section.add(run)
@@ -147,20 +161,6 @@ class Runner:
                 run.value or run.note,
                 file=sys.stderr,
             )
-
-    def converted(self, original: Path, solver: Solver) -> Path | None:
-        """The file for a solver, unless its integers are too narrow for the costs."""
-        wcsp = original.with_name("converted.wcsp")
-        if original.suffix == ".wcsp":
-            wcsp = original
-        elif not wcsp.exists():
-            output_of([str(self.tool), "convert", str(original), str(wcsp)])
-        if not solver.competes:
-            return wcsp
-        xcsp3 = original.with_name("converted.xml")
-        command = [str(self.tool), "convert", str(wcsp), str(xcsp3)]
-        done = subprocess.run(command, capture_output=True, text=True, check=False)
-        return xcsp3 if done.returncode == 0 and "32 bits" not in done.stderr else None
 
     def price(self, original: Path, solution: list[int]) -> str:
         """Conversion scales and shifts costs, so the original file prices the solution."""

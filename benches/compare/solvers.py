@@ -5,7 +5,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from importlib import metadata
 from pathlib import Path
 
@@ -19,6 +19,8 @@ GECODE_COSTS = "gecode-costs"
 PYTHON_PEERS = {
     "toulbar2": "pytoulbar2",
     "toulbar2-pwc": "pytoulbar2",
+    "toulbar2-btd": "pytoulbar2",
+    "toulbar2-elim": "pytoulbar2",
     "cpsat": "ortools",
 }
 # Each with the package that ships it, and its file there.
@@ -26,7 +28,21 @@ XCSP3_PEERS = {
     "ace": ("pycsp3", "ACE-*.jar"),
     "cosoco": ("cosoco", "cosoco_bin/cosoco"),
 }
-DEFAULT_SOLVERS = [OURS, TWO_THREADS, GECODE, GECODE_COSTS, *PYTHON_PEERS, *XCSP3_PEERS]
+# The peers that move no cost also run on the folded model.
+FOLDED = "-folded"
+FOLDING_PEERS = [GECODE, GECODE_COSTS, "cpsat", *XCSP3_PEERS]
+# The programs that plug the library into a host, each with the make goal and the folder of its program.
+# With `:native` after its name, a plug-in's program uses the host's own tables.
+GUIDED = "guided"
+HOSTS = {
+    GUIDED: ("demo", "c_examples"),
+    "gecode_solve": ("hosts", "hosts"),
+    "toulbar2_solve": ("hosts", "hosts"),
+}
+DEFAULT_SOLVERS = [
+    *(OURS, TWO_THREADS, GUIDED, GECODE, GECODE_COSTS, *PYTHON_PEERS, *XCSP3_PEERS),
+    *(name + FOLDED for name in FOLDING_PEERS),
+]
 
 HERE = Path(__file__).resolve().parent
 GECODE_LIBRARIES = [f"-lgecode{p}" for p in ("search", "int", "kernel", "support")]
@@ -49,6 +65,8 @@ class Solver:
     times_itself: bool = False
     # Whether it reads XCSP3 alone, and prints the competition's lines.
     competes: bool = False
+    # Whether it gets the folded model.
+    folds: bool = False
 
     def command(self, file: Path, limit: float) -> list[str]:
         stop = ["--time-limit", str(limit)] if self.stops_itself else []
@@ -62,6 +80,14 @@ class Solver:
 
 def is_ours(solver: str) -> bool:
     return solver.partition(":")[0] == OURS
+
+
+def is_host(solver: str) -> bool:
+    return solver.partition(":")[0] in HOSTS
+
+
+def is_peer(solver: str) -> bool:
+    return not (is_ours(solver) or is_host(solver))
 
 
 def output_of(command: list[str], given: str = "") -> str:
@@ -122,6 +148,17 @@ def our_solver(name: str, tool: Path) -> Solver:
     return Solver(name, version, command, ["--json", *options])
 
 
+def host_solver(name: str, tool: Path) -> Solver:
+    """Its program lies in the same target folder as the tool."""
+    host, *flags = name.split(":")
+    goal, folder = HOSTS[host]
+    program = tool.parent.parent / folder / host
+    if not program.exists():
+        raise NotInstalled(f"needs `make {goal}`")
+    command = [str(program), *(f"--{flag}" for flag in flags)]
+    return Solver(name, our_solver(OURS, tool).version, command, [], stops_itself=False)
+
+
 def gecode_solver(name: str) -> Solver:
     command = [*compiler("CXX", "c++"), "-std=c++17"]
     probe = "#include <gecode/support/config.hpp>\nGECODE_VERSION\n"
@@ -165,10 +202,15 @@ def xcsp3_solver(name: str) -> Solver:
 def prepare(name: str, tool: Path) -> Solver:
     if is_ours(name):
         return our_solver(name, tool)
+    if is_host(name):
+        return host_solver(name, tool)
+    if name.endswith(FOLDED) and name.removesuffix(FOLDED) in FOLDING_PEERS:
+        return replace(prepare(name.removesuffix(FOLDED), tool), name=name, folds=True)
     if name in (GECODE, GECODE_COSTS):
         return gecode_solver(name)
     if name in PYTHON_PEERS:
         return python_solver(name)
     if name in XCSP3_PEERS:
         return xcsp3_solver(name)
-    raise BenchmarkError(f"no solver {name!r}; there are {', '.join(DEFAULT_SOLVERS)}")
+    known = ", ".join(dict.fromkeys([*DEFAULT_SOLVERS, *HOSTS]))
+    raise BenchmarkError(f"no solver {name!r}; there are {known}")

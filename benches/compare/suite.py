@@ -7,6 +7,7 @@ from . import wcsp
 from .crossword import blank_grid, crossword, lexicon
 from .poker import poker
 from .random_tables import Shape, random_tables
+from .still_life import still_life
 from .wcsp import Problem
 
 # Name, series, set and shape.
@@ -26,6 +27,7 @@ def problems(words: list[str], seed: int) -> Iterator[tuple[str, str, str, Probl
     yield "vg-11-12", "crossword-vg", "core", crossword(blank_grid(11, 12), plain)
     yield "vgr-4-6", "crossword-vg", "core", crossword(blank_grid(4, 6), with_rare)
     yield "poker-3-10", "poker", "core", poker(3, 10, seed)
+    yield "still-life-8", "still-life", "structured", still_life(8)
     for name, series, in_set, shape in RANDOM:
         yield name, series, in_set, random_tables(shape, seed)
 

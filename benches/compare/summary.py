@@ -5,11 +5,13 @@ from dataclasses import dataclass
 from statistics import geometric_mean
 
 from .results import Run, Runs
-from .solvers import is_ours
+from .solvers import is_peer
 
 # Shorter runs say more about loading than about search.
 SLOW_SECONDS = 0.5
 TIE_SECONDS = 0.1
+PACE_FACTOR = 3
+PACE_SECONDS = 0.5
 
 
 @dataclass(frozen=True)
@@ -49,7 +51,7 @@ def fastest(runs: Runs, solvers: Iterable[str]) -> Run | None:
 
 
 def fastest_peer(runs: Runs) -> Run | None:
-    return fastest(runs, (name for name in runs if not is_ours(name)))
+    return fastest(runs, (name for name in runs if is_peer(name)))
 
 
 def pairs(
@@ -65,10 +67,16 @@ def speedups(compared: list[tuple[Run, Run]], crosswords: bool) -> list[Ratio]:
         ratio(rival, ours)
         for rival, ours in compared
         if rival.charged >= SLOW_SECONDS
+        and (rival.proven or ours.proven)
         and (
             crosswords or not rival.series.lower().startswith(("crossword", "scrabble"))
         )
     ]
+
+
+def keeps_pace(host: Run, ours: Run) -> bool:
+    """Whether a host has proved what we have, in not much more time."""
+    return host.proven and host.seconds <= PACE_FACTOR * ours.seconds + PACE_SECONDS
 
 
 def losses(instances: Iterable[Runs], ours: str) -> list[tuple[Run, Run]]:

@@ -1,14 +1,13 @@
 """The tables that compare wstr with its peers."""
 
 from collections.abc import Iterator
+from itertools import product
 from statistics import geometric_mean
 
 from . import quality, summary
 from .markdown import bullets, table
 from .results import Run, Runs, Section
-from .solvers import GECODE, OURS, TWO_THREADS, is_ours
-
-HEADLINE_SETS = ("core", "hard", "weighted")
+from .solvers import GECODE, OURS, TWO_THREADS, is_host, is_peer
 
 
 def time_cell(run: Run | None) -> str:
@@ -27,26 +26,52 @@ def any_run(runs: Runs) -> Run:
     return next(iter(runs.values()))
 
 
+def by_set(instances: list[Runs]) -> dict[str, list[Runs]]:
+    grouped: dict[str, list[Runs]] = {}
+    for runs in instances:
+        grouped.setdefault(any_run(runs).set, []).append(runs)
+    return grouped
+
+
 def against_peers(instances: list[Runs], peers: list[str]) -> Iterator[str]:
-    headline = [runs for runs in instances if any_run(runs).set in HEADLINE_SETS]
-    if not summary.pairs(headline or instances, peers, OURS):
+    if not summary.pairs(instances, peers, OURS):
         return
+    groups = [(name, instances, [name]) for name in peers]
+    if len(peers) > 1:
+        groups.append(("the best on each", instances, peers))
+    if len(sets := by_set(instances)) > 1:
+        groups += [(f"the best, on {name}", it, peers) for name, it in sets.items()]
     rows = []
-    for names in [[name] for name in peers] + [peers] * (len(peers) > 1):
-        compared = summary.pairs(headline or instances, names, OURS)
-        row: list[object] = [names[0] if len(names) == 1 else "the best on each"]
+    for title, group, names in groups:
+        compared = summary.pairs(group, names, OURS)
+        row: list[object] = [title]
         for crosswords in (True, False):
             ratios = summary.speedups(compared, crosswords)
             row += [len(ratios), summary.mean(ratios) or ""]
         rows.append(row)
     yield "### Speed against the peers"
     yield (
-        f"Geometric mean of a peer's time over ours, on the instances "
-        f"{'of core, hard and weighted ' * bool(headline)}"
-        f"that take it at least {summary.SLOW_SECONDS} s. A timeout counts as "
+        f"Geometric mean of a peer's time over ours, on the instances that take it at least "
+        f"{summary.SLOW_SECONDS} s and that either proves. A timeout counts as "
         "its limit: ≥ marks a floor (it timed out), ≤ a ceiling (we did), and ~ both."
     )
     yield table(["Peer", "Instances", "Mean", "Not crosswords", "Mean"], rows)
+
+
+def hosts(instances: list[Runs], names: list[str]) -> Iterator[str]:
+    rows = []
+    for name, (in_set, group) in product(names, by_set(instances).items()):
+        compared = summary.pairs(group, [name], OURS)
+        compared = [(host, ours) for host, ours in compared if ours.proven]
+        if compared:
+            in_pace = sum(summary.keeps_pace(*pair) for pair in compared)
+            mean = summary.mean([summary.ratio(*pair) for pair in compared])
+            proven = sum(host.proven for host, _ in compared)
+            rows.append([name, in_set, len(compared), proven, in_pace, mean])
+    if rows:
+        pace = f"Within {summary.PACE_FACTOR}× and {summary.PACE_SECONDS} s"
+        yield "### Hosts against our own search"
+        yield table(["Host", "Set", "We prove", "It proves", pace, "Its time"], rows)
 
 
 def losses(instances: list[Runs]) -> Iterator[str]:
@@ -150,7 +175,8 @@ def times(instances: list[Runs], solvers: list[str]) -> Iterator[str]:
 def peer_tables(section: Section) -> Iterator[str]:
     instances = list(section.by_instance().values())
     solvers = [solver for solver in section.solvers() if solver != TWO_THREADS]
-    yield from against_peers(instances, [it for it in solvers if not is_ours(it)])
+    yield from hosts(instances, list(filter(is_host, solvers)))
+    yield from against_peers(instances, list(filter(is_peer, solvers)))
     yield from losses(instances)
     yield from proven_counts(instances, solvers)
     yield from quality.tables(instances, solvers)

@@ -1,4 +1,4 @@
-"""toulbar2, with its own reader. A first argument `pwc` adds VAC and pairwise consistency."""
+"""toulbar2, with its own reader. A first argument may name one of its other settings."""
 
 import sys
 from functools import partial
@@ -10,11 +10,28 @@ from . import Answer, serve
 # By name, so that type checking needs neither the package nor stubs for it.
 pytoulbar2 = import_module("pytoulbar2")
 
+# Tree decomposition; VAC and pairwise consistency; and those after variable elimination.
+SETTINGS: dict[str, dict[str, int]] = {
+    "btd": {"btdMode": 1},
+    "pwc": {"pwc": -1, "hve": -32767},
+    "elim": {
+        "vacValueHeuristic": True,
+        "pwc": -1,
+        "hve": 32767,
+        "pwcMinimalDualGraph": True,
+        "elimDegree_preprocessing": -8,
+    },
+}
+MIN_FILL = "-3"
 
-def solve(path: Path, is_pairwise: bool) -> Answer:
-    network = pytoulbar2.CFN(vac=int(is_pairwise), verbose=0)
-    if is_pairwise:
-        network.Option.pwc, network.Option.hve = -1, -32767
+
+def solve(path: Path, setting: str) -> Answer:
+    options = SETTINGS.get(setting, {})
+    network = pytoulbar2.CFN(vac=int("pwc" in options), verbose=0)
+    for name, value in options.items():
+        setattr(network.Option, name, value)
+    if setting in ("btd", "elim"):
+        network.Option.setVarOrder(MIN_FILL)
     try:
         network.Read(str(path))
         best = network.Solve()
@@ -32,6 +49,5 @@ def solve(path: Path, is_pairwise: bool) -> Answer:
 
 
 if __name__ == "__main__":
-    wants_pwc = sys.argv[1] == "pwc"
-    del sys.argv[1 : 1 + wants_pwc]
-    serve(partial(solve, is_pairwise=wants_pwc))
+    named = sys.argv.pop(1) if sys.argv[1] in SETTINGS else ""
+    serve(partial(solve, setting=named))

@@ -35,7 +35,13 @@ def run_of(name, path):
 
 
 @pytest.mark.parametrize(
-    "peer", ["gecode", "gecode-costs", "toulbar2", "toulbar2-pwc", "cpsat"]
+    "peer",
+    [
+        "gecode",
+        "gecode-costs",
+        "cpsat",
+        *(f"toulbar2{it}" for it in ("", "-pwc", "-btd", "-elim")),
+    ],
 )
 @pytest.mark.parametrize("case", [*FILES, *PROBLEMS])
 def test_a_peer_finds_what_enumeration_finds(tmp_path, peer, case):

@@ -24,19 +24,30 @@ def text(*instances):
     return "\n".join(peer_tables(section(*instances)))
 
 
-def test_the_mean_takes_slow_core_and_hard_instances_and_marks_a_floor():
+def test_the_mean_takes_slow_instances_that_someone_proves_and_marks_a_floor():
     report = text(
         ("a", "rand", "core", {"wstr": 1, "gecode": 2}),
         ("b", "rand", "hard", {"wstr": 1, "gecode": 8}),
         ("c", "crossword-vg", "hard", {"wstr": 0.625, "gecode": "timeout"}),
         ("quick", "rand", "core", {"wstr": 0.001, "gecode": 0.49}),
         ("wide", "rand", "core", {"wstr": 1, "gecode": "declined"}),
-        ("real", "ergo", "real", {"wstr": 0.001, "gecode": 10}),
+        ("real", "ergo", "real", {"wstr": "timeout", "gecode": "timeout"}),
     )
     assert "| gecode | 3 | ≥8.00× | 2 | 4.00× |" in report
     assert "| rand | 4 | 4 | 3 |" in report
-    assert "| all | 6 | 6 | 4 |" in report
+    assert "| the best, on hard | 2 | ≥16.0× | 1 | 8.00× |" in report
+    assert "| all | 6 | 5 | 3 |" in report
     assert "0.25× Gecode's in geometric mean, and above it on 0 of 5" in report
+
+
+def test_a_host_is_set_against_our_own_search_and_is_no_peer():
+    report = text(
+        ("a", "rand", "core", {"wstr": 1, "guided": 0.25}),
+        ("b", "rand", "core", {"wstr": 1, "guided": 4}),
+        ("c", "rand", "core", {"wstr": "timeout", "guided": 1}),
+    )
+    assert "| guided | core | 2 | 2 | 1 | 1.00× |" in report
+    assert "peer is faster" not in report
 
 
 def test_our_timeout_makes_a_ceiling_and_the_faster_model_has_a_row():
