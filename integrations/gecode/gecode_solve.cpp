@@ -37,6 +37,12 @@ struct Arguments {
 
 const Cost largest_integer = Gecode::Int::Limits::max;
 
+// The first solution comes late under the network's ceilings, and the last ceiling may be far above
+// the optimum. So a dive with no ceilings and no joins goes first, for so many failures.
+const unsigned long failures_per_dive = 300;
+
+enum class Search { native, plain, dive, probing };
+
 // Calls visit(tuple, cost) on each tuple of a table that costs less than `bound`.
 template <class Visit> void each_tuple(const wstr::Table &given, Cost bound, Visit visit) {
     const wstr::Table table = given.expand(10000000);
@@ -102,7 +108,7 @@ private:
 class Model : public Gecode::Space {
 public:
     // Its solutions are those of the problem that cost less than `bound`.
-    Model(const wstr::Problem &problem, Cost bound, const Arguments &arguments)
+    Model(const wstr::Problem &problem, Cost bound, Search search)
         : total(*this, 0, static_cast<int>(std::max<Cost>(bound - 1, 0))) {
         const wstr_problem_info &info = problem.describe();
         variables = Gecode::IntVarArray(*this, static_cast<int>(info.variable_count));
@@ -113,7 +119,7 @@ public:
             return;
         }
 
-        if (arguments.probes) wstr::gecode::probe(*this, total);
+        if (search == Search::probing) wstr::gecode::probe(*this, total);
         wstr::gecode::SoftTables tables;
         std::map<size_t, Relation> relations;
         Gecode::IntVarArgs terms;
@@ -122,7 +128,7 @@ public:
             Gecode::IntVarArgs scope;
             for (uint32_t variable : constraint.scope)
                 scope << variables[static_cast<int>(variable)];
-            if (arguments.is_native) {
+            if (search == Search::native) {
                 if (!relations.count(constraint.table_number))
                     relations.emplace(constraint.table_number, Relation(constraint.table, bound));
                 terms << relations.at(constraint.table_number).post(*this, scope);
@@ -131,12 +137,15 @@ public:
             }
         }
 
-        if (arguments.is_native) {
+        if (search == Search::native) {
             const int constant = static_cast<int>(info.constant);
             terms << Gecode::IntVar(*this, constant, constant);
             Gecode::linear(*this, terms, Gecode::IRT_EQ, total);
         } else {
             tables.add_constant(info.constant);
+            wstr::Search limits;
+            if (search == Search::dive) limits.set_memory_limit(0);
+            tables.set_limits(limits);
             tables.post(*this, total);
             tables.branch(*this);
         }
@@ -163,17 +172,29 @@ void solve(const Arguments &arguments) {
     for (const std::string &warning : problem.warnings())
         std::cerr << "warning: " << warning << '\n';
     const Cost bound = std::min(problem.describe().upper_bound, largest_integer);
-    std::unique_ptr<Model> root(new Model(problem, bound, arguments));
-
-    // With either kind of table, a clone at each node is cheaper than recomputing.
-    Gecode::Search::Options options;
-    options.c_d = 1;
-    Gecode::BAB<Model> search(root.get(), options);
-    root.reset();
     std::unique_ptr<Model> best;
-    while (Model *better = search.next()) best.reset(better);
+    uint64_t nodes = 0;
+    // Looks for better solutions than the best, and returns whether it has finished.
+    const auto improve = [&](Search search) {
+        std::unique_ptr<Model> root(new Model(problem, bound, search));
+        if (best) root->constrain(*best);
+        Gecode::Search::FailStop stop(failures_per_dive);
+        Gecode::Search::Options options;
+        if (search == Search::dive) options.stop = &stop;
+        // With either kind of table, a clone at each node is cheaper than recomputing.
+        options.c_d = 1;
+        Gecode::BAB<Model> engine(root.get(), options);
+        root.reset();
+        while (Model *better = engine.next()) best.reset(better);
+        nodes += engine.statistics().node;
+        return !engine.stopped();
+    };
+    if (arguments.is_native || !arguments.probes)
+        improve(arguments.is_native ? Search::native : Search::plain);
+    else if (!improve(Search::dive))
+        improve(Search::probing);
 
-    const std::string effort = " in " + std::to_string(search.statistics().node) + " nodes";
+    const std::string effort = " in " + std::to_string(nodes) + " nodes";
     if (best) {
         std::vector<uint32_t> solution;
         for (const Gecode::IntVar &variable : best->variables) solution.push_back(variable.val());
