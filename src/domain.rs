@@ -98,7 +98,7 @@ pub(crate) fn bits(mut word: u64) -> impl Iterator<Item = u32> + Clone {
     })
 }
 
-/// Keeps the compiler from vectorising a loop whose items are too few to repay that.
+/// Keeps the compiler from vectorising across this point, as in a loop whose items are too few to repay that.
 #[inline(always)]
 pub(crate) fn one_at_a_time<T>(carried: T) -> T {
     std::sync::atomic::compiler_fence(std::sync::atomic::Ordering::Acquire);

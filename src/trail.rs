@@ -61,28 +61,6 @@ impl<T: Copy> Trailed<T> {
         (0..self.items.len()).try_for_each(|index| self.update(index, items[index]))
     }
 
-    /// Replaces some entries by what `change` makes of each, given its index.
-    #[inline(always)]
-    pub fn set_each(
-        &mut self,
-        indices: &[u32],
-        mut change: impl FnMut(usize, T) -> T,
-    ) -> Result<()> {
-        self.undo.try_reserve(indices.len())?;
-        let (items, start) = (&mut self.items[..], self.undo.len());
-        for &index in indices {
-            let entry = &mut items[index as usize];
-            // Told this, the compiler keeps the whole loop in registers.
-            assert!(self.undo.len() < self.undo.capacity());
-            self.undo.push((index, *entry));
-            *entry = change(index as usize, *entry);
-        }
-        if !self.recording {
-            self.undo.truncate(start);
-        }
-        Ok(())
-    }
-
     /// Appends entries. This cannot be undone.
     pub fn append(&mut self, items: impl Iterator<Item = T>) -> Result<()> {
         items

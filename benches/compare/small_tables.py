@@ -33,7 +33,9 @@ def call_rows(arguments: Namespace) -> Iterator[list[str]]:
             for _ in range(arguments.rounds)
         ]
         per_call.check_agreement(*rounds[0])
-        yield row(name, [min(it.nanoseconds[0] for it in runs) for runs in zip(*rounds)], 0)
+        yield row(
+            name, [min(it.nanoseconds[0] for it in runs) for runs in zip(*rounds)], 0
+        )
 
 
 def small_files(found: list[instances.Instance], scratch: Path) -> Iterator[Path]:
@@ -50,7 +52,9 @@ def print_nodes(
     tools = [build / "wstr" for build in builds.values()]
     header = [title, *(f"{name.capitalize()}, µs" for name in builds)]
     header += [f"Speed-up on {name}" for name in list(builds)[:-1]]
-    rows = [row(it.stem, per_node.microseconds(tools, it, arguments), 2) for it in paths]
+    rows = [
+        row(it.stem, per_node.microseconds(tools, it, arguments), 2) for it in paths
+    ]
     if rows:
         print(f"\n{markdown.table(header, rows)}", flush=True)
 

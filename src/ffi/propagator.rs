@@ -121,13 +121,16 @@ pub const WSTR_COUNTER_LIVE_ROWS: wstr_counter = 4;
 impl From<&Batch> for wstr_batch {
     #[inline]
     fn from(batch: &Batch) -> Self {
+        // One wide load of a pointer and a length that has just been written would stall the processor.
+        let removal_count = batch.removals().len();
+        let transfer_count = domain::one_at_a_time(batch.transfers().len());
         Self {
             conflict: batch.is_conflict(),
             gain: batch.gain(),
             removals: batch.removals().as_ptr().cast(),
-            removal_count: batch.removals().len(),
+            removal_count,
             transfers: batch.transfers().as_ptr().cast(),
-            transfer_count: batch.transfers().len(),
+            transfer_count,
         }
     }
 }

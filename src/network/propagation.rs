@@ -419,22 +419,20 @@ fn count_down(
     queue: &mut Queue,
     is_due: impl Fn(usize, u32) -> bool,
 ) -> Result<()> {
-    let mut push_if = queue.pusher();
-    open.set_each(
-        tables,
-        #[inline(always)]
-        |table, had| {
-            push_if(table, (had > 0) & is_due(table, had));
-            had.saturating_sub(1)
-        },
-    )
+    for table in tables.iter().map(|&table| table as usize) {
+        let had = open[table];
+        if had > 0 {
+            open.set(table, had - 1)?;
+            queue.push_if(table, is_due(table, had));
+        }
+    }
+    Ok(())
 }
 
 /// Queues those of some tables that have something left to give, but for `source`.
 #[inline(never)]
 fn wake_others(tables: &[u32], open: &[u32], queue: &mut Queue, source: usize) {
-    let mut push_if = queue.pusher();
     for table in tables.iter().map(|&table| table as usize) {
-        push_if(table, (open[table] > 0) & (table != source));
+        queue.push_if(table, (open[table] > 0) & (table != source));
     }
 }

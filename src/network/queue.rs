@@ -50,7 +50,10 @@ impl Queue {
     /// Has no branch, since whether a table is waiting cannot be predicted.
     #[inline]
     pub fn push_if(&mut self, number: usize, is_wanted: bool) {
-        self.pusher()(number, is_wanted);
+        let (slot, is_waiting) = (self.slot(self.tail), &mut self.is_waiting[number]);
+        self.ring[slot] = number as u32;
+        self.tail += usize::from(is_wanted & !*is_waiting);
+        *is_waiting |= is_wanted;
     }
 
     #[inline(always)]
@@ -87,21 +90,6 @@ impl Queue {
         window.entries[head % WINDOW_SLOTS] = u64::MAX;
         window.count = count.saturating_sub(1);
         self.pop()
-    }
-
-    /// Lends `push_if`, for many numbers in a row.
-    #[inline(always)]
-    pub fn pusher(&mut self) -> impl FnMut(usize, bool) {
-        let (ring, waiting, tail) = (&mut self.ring[..], &mut self.is_waiting[..], &mut self.tail);
-        let (mut end, last_slot) = (*tail, ring.len() - 1);
-        assert!(last_slot < ring.len(), "room has been made");
-        #[inline(always)]
-        move |number, is_wanted| {
-            let is_waiting = &mut waiting[number];
-            ring[end & last_slot] = number as u32;
-            end += usize::from(is_wanted & !*is_waiting);
-            (*tail, *is_waiting) = (end, *is_waiting | is_wanted);
-        }
     }
 
     pub fn is_empty(&self) -> bool {

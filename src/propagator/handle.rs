@@ -7,6 +7,7 @@ use super::state::{self, State};
 use super::steps::Step;
 use super::steps::single::Filtered;
 use super::survey::Sight;
+use super::tested::Tested;
 use super::view::{self, View};
 use super::workspace::Workspace;
 use crate::cost::{self, Cost, FORBIDDEN};
@@ -54,6 +55,7 @@ pub struct Propagator {
     shown_bound: Cost,
     /// For a table whose rows may wait: the unary costs of the last view that left them unread, and then its gap.
     shown_costs: Trailed<Cost>,
+    tested: Tested,
     is_starved: bool,
     checkpoints: Checkpoints<Mark>,
     counters: Counters,
@@ -116,6 +118,7 @@ impl Propagator {
         Ok(Self {
             glances: memory::filled((0, None), state.table().arity())?,
             is_named: memory::filled(false, state.table().arity())?,
+            tested: Tested::new(state.table())?,
             state,
             work,
             shown_domains,
@@ -219,6 +222,7 @@ impl Propagator {
             && look.cells & !*shown == 0
         {
             self.checkpoints.touch();
+            self.tested.forget();
             (*shown, self.shown_bound) = (look.cells, view.upper_bound());
             let result = small.revise(&mut self.work, &look);
             let result = result.and_then(|()| self.state.leave_small(&self.work));
@@ -271,6 +275,7 @@ impl Propagator {
         self.state.rewind(&mark.state);
         // Marking again protects the same state, so the checkpoint's own mark serves once more.
         self.state.mark(&mut state::Mark::default());
+        self.tested.forget();
         self.shown_domains.rewind(mark.shown_domains);
         self.shown_costs.rewind(mark.shown_costs);
         (self.shown_bound, self.is_starved) = (mark.shown_bound, mark.is_starved);
@@ -289,6 +294,16 @@ impl Propagator {
     #[inline(never)]
     fn propagate_by(&mut self, view: &impl View, step: Step) -> Result<&Batch> {
         self.run(view, |this| {
+            let only_supports = matches!(step, Step::Supports);
+            if only_supports
+                && this.state.is_supported()
+                && this.shown_domains.equals(&this.state.domains)
+                && this.tested.still_holds(this.state.table(), view)
+            {
+                this.work.batch.reset(false);
+                return Ok(());
+            }
+            this.tested.forget();
             let shown = Sight {
                 view,
                 glance: |column: usize| this.glances[column],
@@ -296,6 +311,10 @@ impl Propagator {
             };
             this.state.revise_surveyed(&mut this.work, shown, step)?;
             match this.state.is_asleep() {
+                false if only_supports => {
+                    this.note_tested(view);
+                    Ok(())
+                }
                 false => Ok(()),
                 true if this.state.live_rows() > FEW_ROWS => this.note_costs(view),
                 true => this
@@ -305,6 +324,17 @@ impl Propagator {
             }
         })?;
         Ok(self.finish_batch())
+    }
+
+    /// Notes the costs, if they are such that the next call would read the rows though no domain had changed.
+    #[inline(always)]
+    fn note_tested(&mut self, view: &impl View) {
+        let table = self.state.table();
+        let unary = self.glances.iter().map(|glance| glance.1.unwrap_or(0));
+        if unary.fold(table.dearest(), cost::add) >= view.upper_bound() - view.lower_bound() {
+            self.tested
+                .note(table, self.state.live_rows(), view, &self.work.batch);
+        }
     }
 
     #[inline(always)]
@@ -338,6 +368,7 @@ impl Propagator {
         operation: impl FnMut(&mut Filtered) -> Result<()>,
     ) -> Result<&Batch> {
         self.run(view, |this| {
+            this.tested.forget();
             this.state
                 .call(&mut this.work, view, &this.glances, extends, operation)
                 .map(drop)

@@ -3,6 +3,7 @@
 //! | Part | Job |
 //! |---|---|
 //! | `handle`, `operations` | the public [`Propagator`] |
+//! | `tested` | what spares it a second scan under the same costs |
 //! | `view`, `survey` | what the host shows, and what a call derives from it |
 //! | `state`, `domains`, `deltas` | what lasts between calls; `state` puts a call together |
 //! | `workspace`, `batch` | the memory that a call uses, and what it leaves there |
@@ -22,6 +23,7 @@ mod small;
 mod state;
 mod steps;
 mod survey;
+mod tested;
 mod view;
 mod workspace;
 

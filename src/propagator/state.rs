@@ -323,6 +323,12 @@ impl State {
         self.tuples.watched()
     }
 
+    /// Whether every value is known to have a tuple of cost 0.
+    #[inline]
+    pub(super) fn is_supported(&self) -> bool {
+        self.flags.is_supported && !self.flags.has_failed
+    }
+
     /// Whether the last call left the rows unread.
     #[inline]
     pub(super) fn is_asleep(&self) -> bool {

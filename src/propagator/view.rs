@@ -79,7 +79,7 @@ pub(super) fn glance_if_sound(
         (&[word], _) if word >> shape.size != 0 => None,
         (&[word], None) => Some((word, None)),
         (&[word], Some(costs)) if costs.len() == shape.size as usize => {
-            let dearest = largest(costs, domain::bits(word));
+            let dearest = largest_of_few(costs, word);
             (dearest >= 0).then_some((word, Some(dearest)))
         }
         _ => None,
@@ -101,7 +101,7 @@ fn glance_quickly(
         (&[word], _) if word & !last != 0 => None,
         (&[word], None) if size <= u64::BITS => Some((word, None)),
         (&[word], Some(costs)) if size <= FEW_COSTS && costs.len() == size as usize => {
-            let dearest = largest(costs, domain::bits(word));
+            let dearest = largest_of_few(costs, word);
             (dearest >= 0).then_some((word, Some(dearest)))
         }
         _ => None,
@@ -114,6 +114,17 @@ fn largest(costs: &[Cost], values: impl Iterator<Item = u32>) -> Cost {
     let mut largest = 0;
     for value in values {
         largest = largest.max(costs[value as usize] as u64);
+    }
+    largest as Cost
+}
+
+/// The same for one word of values. A loop of fixed length is never mispredicted.
+#[inline(always)]
+fn largest_of_few(costs: &[Cost], mut word: u64) -> Cost {
+    let mut largest = 0;
+    for &cost in costs {
+        largest = domain::one_at_a_time(largest.max(cost as u64 & (word & 1).wrapping_neg()));
+        word >>= 1;
     }
     largest as Cost
 }

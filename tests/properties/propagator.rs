@@ -253,3 +253,55 @@ fn cost_can_move_on_a_value_that_the_host_has_yet_to_remove() {
     kernels.run(&host, &Request::Project(0, 1, 3)).unwrap();
     assert!([17, wstr::FORBIDDEN].contains(&kernels.tuple_cost(&[1])));
 }
+
+#[test]
+fn a_large_table_that_is_called_again_answers_as_its_clone_does() {
+    for_seeds(12, |rng| {
+        let (sizes, scope) = ([9; 4], [0, 1, 2, 3]);
+        let default = pick(rng, &[wstr::FORBIDDEN, 30]);
+        let row = |_| (sizes.map(|size| rng.u32(..size)).to_vec(), rng.i64(0..40));
+        let table = PlainTable::new(&sizes, default, (0..1500).map(row));
+        let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&sizes));
+        host.upper = 40;
+        let (root, start) = (kernels.checkpoint(), host.clone());
+        for _ in 0..30 {
+            let (column, value) = (rng.usize(..4), rng.u32(..9));
+            match rng.u32(..8) {
+                0 => host.upper -= 1,
+                1 => host.lower += 1,
+                2 if host.has(column, value) => host.unary[column][value as usize] += 1,
+                3 => host.enforce_nc(),
+                4 if host.values(column).len() > 7 => host.remove(column, value),
+                5 => {
+                    kernels.restore(root).unwrap();
+                    host = start.clone();
+                }
+                _ => {}
+            }
+            // A clone remembers nothing of the costs under which the rows were tested.
+            let mut clone = kernels.duplicate();
+            let changes = kernels.run(&host, &Request::Propagate).unwrap();
+            assert_eq!(changes, clone.run(&host, &Request::Propagate).unwrap());
+            assert_eq!(kernels.counters(), clone.counters());
+            host.apply(&scope, &changes);
+        }
+    });
+}
+
+#[test]
+fn a_table_whose_values_just_fill_a_word_loses_its_last_ones() {
+    for sizes in [
+        [16, 16, 16, 15, 1],
+        [1, 15, 16, 16, 16],
+        [1, 16, 16, 16, 16],
+    ] {
+        let diagonal = |row: u32| (sizes.map(|size| row.min(size - 1)).to_vec(), 0);
+        let table = PlainTable::new(&sizes, wstr::FORBIDDEN, (0..16).map(diagonal));
+        let (mut kernels, mut host) = (Kernels::new(&table).0, Host::new(&sizes));
+        host.retain(2, |value| value < 14);
+        let others = [0, 1, 3, 4].into_iter();
+        let expected = others.flat_map(|column| (14..sizes[column]).map(move |it| (column, it)));
+        let changes = kernels.run(&host, &Request::Propagate).unwrap();
+        assert_eq!(changes.removals, expected.collect::<Vec<_>>());
+    }
+}

@@ -1,6 +1,7 @@
 //! The tuned kernel: each row's current cost in the narrowest lane that holds it,
 //! scanned a column at a time, with the live rows packed together as they thin out.
 
+mod lanes;
 mod large;
 mod plan;
 mod store;
@@ -19,6 +20,7 @@ use crate::propagator::simd::{
 };
 use crate::propagator::survey::Survey;
 use crate::table::{Block, CHUNK, Table, Value, Values, padded};
+use lanes::{copy_to, signed, with_lookup};
 use large::Lost;
 use plan::Plan;
 pub(in crate::propagator) use store::{Frame, Store};
@@ -483,34 +485,4 @@ impl<I: Loops, L: Lane, const IS_COMPACT: bool> Rows for Packed<'_, I, L, IS_COM
             false => table.shapes()[column].words(),
         }
     }
-}
-
-/// A signed amount as a lane that wraps round.
-#[inline(always)]
-fn signed<L: Lane>(amount: Cost) -> L {
-    L::saturate(amount as u64 & L::DEAD.widen())
-}
-
-fn copy_to<'a, L: Lane>(sums: &'a mut Vec<u64>, costs: &[L]) -> Result<&'a mut [L]> {
-    sums.try_grow(size_of_val(costs) / size_of::<u64>(), 0)?;
-    let sums = &mut view_mut::<L>(sums)[..costs.len()];
-    sums.copy_from_slice(costs);
-    Ok(sums)
-}
-
-/// Lends a lookup with the amounts of some values, and 0 for the others. `zeros` is left as it was.
-#[inline]
-fn with_lookup<L: Lane, T>(
-    zeros: &mut [u64],
-    values: &[u64],
-    amounts: &[Cost],
-    pass: impl FnOnce(&[L]) -> T,
-) -> T {
-    let lookup = view_mut::<L>(zeros);
-    for value in domain::values(values) {
-        lookup[value as usize] = L::from_cost(amounts[value as usize]);
-    }
-    let result = pass(lookup);
-    domain::values(values).for_each(|value| lookup[value as usize] = L::ZERO);
-    result
 }

@@ -92,11 +92,10 @@ impl Unlisted {
             for (word, first) in words.zip((0..).step_by(64)) {
                 let (mut open, weights) = (self.open[word], self.weights(survey, measure));
                 let weight = weights.of(column);
-                for bit in domain::bits(open) {
-                    let held = (first + bit, weight(first + bit));
-                    open ^= u64::from(walk.least(&weights, &line, held, limit)?.is_none()) << bit;
+                for held in domain::bits(open).map(move |bit| (first + bit, weight(first + bit))) {
+                    let is_closed = walk.least(&weights, &line, held, limit)?.is_none();
+                    open ^= u64::from(is_closed) << (held.0 - first);
                 }
-                drop(weight);
                 is_narrowed |= open != self.open[word];
                 self.open.update(word, open)?;
             }

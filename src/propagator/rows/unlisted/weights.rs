@@ -59,7 +59,11 @@ impl Extremes {
             (&[word], None) if is_modest => {
                 Self::among_modest(word, |value| -(deltas[value] as Cost))
             }
-            _ => Self::among(open, unary, deltas),
+            _ => {
+                // Taken apart, so that the other cases need not pass through memory as this one does.
+                let Self { value, least, most } = Self::among(open, unary, deltas);
+                Self { value, least, most }
+            }
         }
     }
 
