@@ -29,11 +29,11 @@ namespace toulbar2 {
 // Later releases may add fields, so set them by name.
 struct Options {
     wstr_kernel kernel = WSTR_KERNEL_TUNED;
-    // take_over() leaves to toulbar2 each table whose domains make fewer tuples than this.
-    // It solves those faster by its own preprocessing and variable elimination.
+    // Outside a network, take_over() leaves to toulbar2 each table whose domains make fewer tuples
+    // than this. It solves those faster by its own preprocessing and variable elimination.
     // With 0 it takes every wide table, even those that toulbar2 would split.
-    uint64_t min_tuples = 1000;
-    // Whether take_over() may join all the tables in one network, which bounds them by diffusion.
+    uint64_t min_tuples = 256;
+    // Whether take_over() may gather all the tables in one network, for diffusion and joins.
     bool diffuses = true;
 };
 
@@ -97,17 +97,17 @@ inline bool mend_dense_cfn(WeightedCSP *problem) {
 }
 
 // Replaces those of toulbar2's tables of arity 4 or more that gain by it, and returns how many.
-// Equal tables come to share their rows. Where diffusion raises the bound, the other tables join
-// them, posted ones included. Global cost functions stay as they are.
+// Equal tables come to share their rows. Where diffusion, joins or suggestions pay, it gathers all
+// tables in one network, which may take seconds. Global cost functions stay as they are.
 inline size_t take_over(WeightedCSP *problem, const Options &options = {}) {
     WCSP &host = detail::open_problem(problem);
     // A least cost above 0 may be the caller's own, but one below 0 is always the reader's fault.
     if (ToulBar2::cfn) detail::shift_dense_tables(host, 0);
-    const detail::Functions tables = detail::tables_to_take(host, options.min_tuples);
+    const detail::Selection selection = detail::select_tables(host, options.min_tuples);
     detail::Sources sources;
-    if (options.diffuses && detail::gather(host, tables, sources, options.kernel))
-        return tables.size();
-    for (Constraint *table : tables) {
+    if (options.diffuses)
+        if (auto count = detail::gather(host, selection, sources, options.kernel)) return *count;
+    for (Constraint *table : selection.taken) {
         // Propagating one replacement can assign the variables of the next table.
         if (table->deconnected()) continue;
         Constraint &replacement = detail::add_guest<detail::TableConstraint>(
@@ -115,7 +115,7 @@ inline size_t take_over(WeightedCSP *problem, const Options &options = {}) {
         detail::retire(*table);
         replacement.propagate();
     }
-    return tables.size();
+    return selection.taken.size();
 }
 
 } // namespace toulbar2

@@ -162,6 +162,7 @@ void solve(const Arguments &arguments, bool reports) {
     try {
         if (loaded.is_feasible && !arguments.native)
             tables = wstr::toulbar2::take_over(solver.getWCSP(), options);
+        if (ToulBar2::verbose >= 0) std::cout << "Tables taken over: " << tables << std::endl;
         is_solved = loaded.is_feasible && solver.solve();
     } catch (const Contradiction &) {
         // A table whose variables were all assigned has no allowed tuple.

@@ -1,9 +1,10 @@
 // Checks the plug-in against enumeration and against toulbar2 alone.
 //
 //     toulbar2_check modes SEEDS [MODE]   every mode of one process, or just one
-//     toulbar2_check parallel SEED MODE   `best-first` or `vns`, under mpirun
+//     toulbar2_check parallel SEED MODE   `best-first`, `vns` or `grid`, under mpirun
 //     toulbar2_check interface            what is taken over, what is refused, and the bounds
 //     toulbar2_check handling             toulbar2's calls that copy, save or drop a function
+//     toulbar2_check joins SEEDS          grids in a network, alone and beside a linear constraint
 
 #include <cmath>
 #include <iostream>
@@ -19,6 +20,7 @@
 #include "build.hpp"
 #include "handling.hpp"
 #include "interface.hpp"
+#include "joins.hpp"
 #include "modes.hpp"
 
 namespace {
@@ -218,7 +220,8 @@ bool check_modes(unsigned seeds, const std::string &only) {
     for (const Mode &mode : modes) {
         if (!only.empty() && only != mode.name) continue;
         ++tried;
-        passed += check_mode(mode, seeds);
+        // A grid takes longer to enumerate.
+        passed += check_mode(mode, mode.shape.grid_arity > 0 ? (seeds + 4) / 5 : seeds);
     }
     return tried > 0 && passed == tried;
 }
@@ -233,7 +236,8 @@ bool check_parallel(unsigned seed, const std::string &method) {
                        ToulBar2::parallel = true;
                        search_neighbourhoods(RPDGVNS, MASTERCLUSTERRAND);
                    }};
-    const Mode &mode = method == vns.name ? vns : best_first;
+    const Mode joined{"grid", best_first.configure, Question::optimum, grid};
+    const Mode &mode = method == vns.name ? vns : method == joined.name ? joined : best_first;
     const model::Problem problem = model::Generator(seed, mode.shape).problem();
     const Plugging plugging = seed % 2 ? Plugging::take_over : Plugging::post;
     const Answer answer = by_toulbar2(problem, mode, plugging);
@@ -254,6 +258,7 @@ int main(int count, char **words) {
     if (arguments[0] == "handling") return check_handling() ? 0 : 1;
     const std::string mode = count > 3 ? arguments[2] : "";
     const unsigned number = static_cast<unsigned>(std::stoul(arguments.at(1)));
+    if (arguments[0] == "joins") return check_joins(number) ? 0 : 1;
     if (arguments[0] == "parallel") return check_parallel(number, mode) ? 0 : 1;
     return check_modes(number, mode) ? 0 : 1;
 }

@@ -14,10 +14,10 @@
 
 class Fixture {
 public:
-    Fixture(int variables, Value size) {
+    Fixture(int variables, Value size, ::Cost top = 100) {
         tb2init();
         ToulBar2::verbose = -2;
-        solver.reset(WeightedCSPSolver::makeWeightedCSPSolver(100));
+        solver.reset(WeightedCSPSolver::makeWeightedCSPSolver(top));
         host = solver->getWCSP();
         for (int variable = 0; variable < variables; ++variable)
             host->makeEnumeratedVariable("x" + std::to_string(variable), 0, size - 1);

@@ -112,11 +112,17 @@ fn toulbar2_copies_or_refuses_our_functions() {
 }
 
 #[test]
+#[cfg_attr(not(toulbar2), ignore = "needs TOULBAR2_DIR")]
+fn joins_lead_to_the_optimum_alone_and_beside_other_functions() {
+    succeed(HOST.program("toulbar2_check").args(["joins", "20"]));
+}
+
+#[test]
 #[cfg_attr(not(toulbar2_mpi), ignore = "needs TOULBAR2_DIR, built with MPI")]
 fn parallel_searches_agree_with_enumeration() {
     let host = &*HOST;
     let file = two_tables(host, 20);
-    for mode in ["best-first", "vns"] {
+    for mode in ["best-first", "vns", "grid"] {
         for seed in ["0", "1", "2", "3"] {
             let mut job = host.in_parallel("toulbar2_check");
             succeed(job.args(["parallel", seed, mode]));

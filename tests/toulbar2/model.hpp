@@ -101,6 +101,9 @@ struct Shape {
     // Whether every cost is a multiple of `unit`.
     bool is_whole = false;
     bool has_quotas = true;
+    // If not 0, the variables are Booleans in a grid, and each square of four has tables of this
+    // arity: its sides and a diagonal, or one over all.
+    int grid_arity = 0;
 };
 
 class Generator {
@@ -111,13 +114,15 @@ public:
         unit_ = shape_.unit > 0 ? shape_.unit : one_of<int64_t>({1, 1, 1, 1000, 1000000000000});
         problem_.top = unit_ * (shape_.unit > 0 ? 1000 : one_of({12, 25, 40, 1000}));
         if (shape_.is_hard) problem_.top = 1;
+        if (shape_.grid_arity > 0) return grid();
         const int count = between(6, shape_.max_variables);
         // A narrow window gives a problem that decomposes into many clusters.
         window_ = one_of({5, 5, 6, count});
         const bool starts_at_zero = chance(40) || shape_.starts_at_zero;
         for (int variable = 0; variable < count; ++variable) add_domain(starts_at_zero);
-        for (int left = between(2, count / 2 + 1); left > 0; --left) add_table(between(4, window_));
-        for (int left = between(0, count); left > 0; --left) add_table(between(1, 3));
+        for (int left = between(2, count / 2 + 1); left > 0; --left)
+            add_table(scope(between(4, window_)));
+        for (int left = between(0, count); left > 0; --left) add_table(scope(between(1, 3)));
         if (starts_at_zero && shape_.has_quotas && chance(50))
             problem_.quotas.push_back(
                 {scope(4), 1, between(1, 2), shape_.is_hard || chance(50) ? problem_.top : unit_});
@@ -159,13 +164,30 @@ private:
         return whole + (!shape_.is_whole && chance(20) ? between(0, 1) : 0);
     }
 
-    void add_table(int arity) {
-        Table table{scope(arity), {}, 0};
+    Problem grid() {
+        constexpr int width = 3, count = 6 * width;
+        problem_.top = unit_ * 1000;
+        problem_.domains.assign(count, {0, 1});
+        for (int cell = 0; cell < count; ++cell) {
+            const bool has_right = (cell + 1) % width > 0, has_below = cell + width < count;
+            if (shape_.grid_arity == 2 && has_right) add_table({cell, cell + 1});
+            if (shape_.grid_arity == 2 && has_below) add_table({cell, cell + width});
+            if (!has_right || !has_below) continue;
+            if (shape_.grid_arity == 2) add_table({cell, cell + width + 1});
+            else add_table({cell, cell + 1, cell + width, cell + width + 1});
+        }
+        return problem_;
+    }
+
+    void add_table(const std::vector<int> &variables) {
+        Table table{variables, {}, 0};
+        const size_t arity = variables.size();
         if (arity > 3) table.default_cost = one_of({int64_t{0}, finite_cost(), problem_.top});
         int tuples = 1;
         for (const int variable : table.scope) tuples *= problem_.domains[variable].size();
-        const int percent = table.default_cost == problem_.top ? one_of({40, 100, 250})
-                                                                : one_of({3, 15, 60, 250});
+        const int percent = shape_.grid_arity > 0                 ? 250
+                            : table.default_cost == problem_.top ? one_of({40, 100, 250})
+                                                                 : one_of({3, 15, 60, 250});
         for (int left = tuples * percent / 100 + 2; left > 0; --left) {
             Values tuple;
             for (const int variable : table.scope) {

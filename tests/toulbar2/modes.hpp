@@ -60,6 +60,10 @@ inline const model::Shape tables_only{9, false, 0, true, false, false};
 
 inline const model::Shape in_eighths{13, false, 8, false, true};
 
+// For small tables, which are taken only for the joins.
+inline const model::Shape grid{0, false, 0, true, false, false, 2};
+inline const model::Shape grid_in_eighths{0, false, 8, true, true, false, 2};
+
 inline const std::vector<Mode> modes{
     {"defaults", [] {}},
     {"depth-first", [] { ToulBar2::hbfs = 0; }},
@@ -102,7 +106,15 @@ inline const std::vector<Mode> modes{
      [] { ToulBar2::DEE = 0, ToulBar2::elimDegree = -1, ToulBar2::preprocessFunctional = 0; },
      Question::broken_after_deconnecting, tables_only},
     {"twice", [] {}, Question::optimum_twice},
+    {"static-order", [] { ToulBar2::Static_variable_ordering = true; }},
+    {"grid", [] {}, Question::optimum, grid},
+    {"grid-restarts", [] { ToulBar2::restart = 1000, ToulBar2::hbfs = 0; },
+     Question::optimum, grid},
+    {"grid-multiplier", [] { ToulBar2::setCostMultiplier(8); }, Question::optimum, grid_in_eighths},
+    {"grid-late-btd", [] {}, Question::optimum, grid, [] { decompose(1); }},
+    {"grid-twice", [] {}, Question::optimum_twice, grid},
     {"count", count_solutions, Question::count, {9}},
+    {"late-count", [] {}, Question::count, {9}, [] { count_solutions(), tb2checkOptions(); }},
     {"count-btd", [] { count_solutions(), decompose(1); }, Question::count, {10, true}},
     {"partition",
      [] { ToulBar2::isZ = true, ToulBar2::hbfs = 0, ToulBar2::NormFactor = 1e6; },

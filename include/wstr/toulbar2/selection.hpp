@@ -42,17 +42,21 @@ inline bool will_be_split(Constraint &table) {
     return false;
 }
 
-// The wide tables of at least `min_tuples` tuples. Unless that is 0, toulbar2 keeps those that
-// it will split. It keeps too what it can preprocess, if wide tables are a small part of the
-// problem: their projections then let it merge and eliminate variables, which ours would prevent.
-inline Functions tables_to_take(const WCSP &problem, uint64_t min_tuples) {
-    Functions tables;
+// The wide tables of at least `min_tuples` tuples.
+struct Selection {
+    Functions taken, split;
+};
+
+// Unless `min_tuples` is 0, toulbar2 keeps the tables that it will split. It keeps too what it can
+// preprocess, if wide tables are a small part of the problem: their projections then let it merge
+// and eliminate variables, which ours would prevent.
+inline Selection select_tables(const WCSP &problem, uint64_t min_tuples) {
+    Functions tables, split;
     for (unsigned index = 0; index < problem.numberOfConstraints(); ++index) {
         Constraint &table = *problem.getCtr(static_cast<int>(index));
         if (table.isNary() && table.connected() && table.arity() > 3 &&
-            static_cast<uint64_t>(table.getDomainSizeProduct()) >= min_tuples &&
-            (min_tuples == 0 || !will_be_split(table)))
-            tables.push_back(&table);
+            static_cast<uint64_t>(table.getDomainSizeProduct()) >= min_tuples)
+            (min_tuples > 0 && will_be_split(table) ? split : tables).push_back(&table);
     }
     const bool are_many = 4 * tables.size() >= problem.numberOfConnectedConstraints();
     if (min_tuples > 0 && !are_many && !cover_most(problem, tables)) {
@@ -61,7 +65,7 @@ inline Functions tables_to_take(const WCSP &problem, uint64_t min_tuples) {
         };
         tables.erase(std::remove_if(tables.begin(), tables.end(), is_kept), tables.end());
     }
-    return tables;
+    return {tables, split};
 }
 
 } // namespace detail
