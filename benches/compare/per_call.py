@@ -82,7 +82,7 @@ def check_agreement(first: Timing, second: Timing) -> None:
 def quicker(ours: float, theirs: float, theirs_with_copy: float) -> str:
     if ours <= theirs:
         return "wstr"
-    return "wstr, with the copy" if ours <= theirs_with_copy else "**Gecode**"
+    return "wstr, with the copy" if ours <= theirs_with_copy else "Gecode"
 
 
 def rows_beside_gecode(library: Path, seconds: float) -> Iterator[list[str]]:

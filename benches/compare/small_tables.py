@@ -66,7 +66,7 @@ def main() -> None:
     parser.add_argument("folders", type=Path, nargs="*", help="instances")
     parser.add_argument("--older", type=Path, help="a third build, for the core set")
     parser.add_argument("--seconds", type=float, default=0.2, help="per run of OLD")
-    parser.add_argument("--rounds", type=int, default=2, help="the least time counts")
+    parser.add_argument("--rounds", type=int, default=3, help="the least time counts")
     arguments = parser.parse_args()
     header = ["A removal, its call and restore", "Old, ns", "New, ns", "Speed-up"]
     print(markdown.table(header, call_rows(arguments)), flush=True)
