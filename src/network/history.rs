@@ -115,6 +115,12 @@ impl Network {
         ))
     }
 
+    /// The constraints whose number of open variables has fallen since a checkpoint, each time with the number before.
+    pub(crate) fn open_counts_since(&self, checkpoint: Checkpoint) -> Result<&[(u32, u32)]> {
+        let [_, open] = self.checkpoints.mark_of(checkpoint)?.store.tables;
+        Ok(self.store.tables.open.past_since(open))
+    }
+
     /// Keeps the present state and makes every checkpoint stale, so that no undo data is kept.
     pub fn commit(&mut self) {
         self.checkpoints.clear();

@@ -146,11 +146,14 @@ impl<'a> Propagation<'a> {
         self.agenda.tables.pop()
     }
 
-    /// Of the tables that have waited longest, that with the fewest rows. A consistency
+    /// Of the tables that have waited longest, that with the fewest rows, unless all are short. A consistency
     /// that uses this takes tables in no other way, and calls none while it waits.
     #[inline(always)]
     pub fn pop_smallest(&mut self) -> Option<usize> {
         let (tables, structure) = (&self.store.tables, self.structure);
+        if !structure.has_long_table {
+            return self.agenda.tables.pop();
+        }
         self.agenda.tables.pop_least(&mut self.window, |table| {
             let is_last = structure.extreme.has_costly_default
                 && structure.profiles[table].has_costly_default;

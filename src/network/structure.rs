@@ -20,7 +20,12 @@ pub(super) struct Structure {
     /// At least the dearest cost and the arity of each table. It has a costly default if one has.
     pub extreme: Profile,
     pub magnitude: Magnitude,
+    /// Whether a table has so many rows that they decide what its call takes.
+    pub has_long_table: bool,
 }
+
+/// A call on a table of up to so many rows takes about the same time, whatever is left of them.
+const SHORT_TABLE: usize = 256;
 
 /// The constraints on a variable, in the order of posting: all, those that are not drowsy, and those that are.
 #[derive(Default)]
@@ -84,6 +89,7 @@ impl Structure {
         self.extreme.dearest = self.extreme.dearest.max(new.dearest);
         self.extreme.has_costly_default |= new.has_costly_default;
         self.extreme.arity = self.extreme.arity.max(new.arity);
+        self.has_long_table |= constraint.table().row_count() > SHORT_TABLE;
         let (bound, table) = (self.problem.upper_bound(), number as u32);
         self.magnitude.note(old.dearest.min(bound), -1);
         self.magnitude.note(new.dearest.min(bound), 1);

@@ -69,7 +69,11 @@ impl<F: Fn(usize) -> bool> Columns<'_, F> {
         let glance = move |column: usize| {
             let variable = scope[column] as usize;
             let dearest = (self.shares_costs)(variable).then_some(dearest[variable]);
-            (words[places[variable].first_word as usize], dearest)
+            // Mostly every domain is one word, which spares a load that the next must wait for.
+            match words.len() == places.len() {
+                true => (words[variable], dearest),
+                false => (words[places[variable].first_word as usize], dearest),
+            }
         };
         Sight {
             view: self,

@@ -46,28 +46,38 @@ impl Heuristic {
 
 /// Some of the numbers below a limit.
 struct Changed {
+    /// The first `count` of these. One more has room, so that an insertion needs no branch.
     numbers: Vec<u32>,
+    count: usize,
     is_in: Vec<bool>,
 }
 
 impl Changed {
     fn new(limit: usize) -> Result<Self> {
         Ok(Self {
-            numbers: memory::with_capacity(limit)?,
+            numbers: memory::filled(0, limit + 1)?,
+            count: 0,
             is_in: memory::filled(false, limit)?,
         })
     }
 
     #[inline]
     fn insert(&mut self, number: usize) {
-        if !std::mem::replace(&mut self.is_in[number], true) {
-            self.numbers.push(number as u32);
-        }
+        self.insert_if(number, true);
+    }
+
+    #[inline]
+    fn insert_if(&mut self, number: usize, is_wanted: bool) {
+        let is_in = &mut self.is_in[number];
+        self.numbers[self.count] = number as u32;
+        self.count += usize::from(is_wanted & !*is_in);
+        *is_in |= is_wanted;
     }
 
     #[inline]
     fn pop(&mut self) -> Option<usize> {
-        let number = self.numbers.pop()? as usize;
+        self.count = self.count.checked_sub(1)?;
+        let number = self.numbers[self.count] as usize;
         self.is_in[number] = false;
         Some(number)
     }
@@ -173,7 +183,14 @@ impl Branching {
         if self.follows_changes {
             let (variables, constraints) = network.changed_since(since)?;
             variables.for_each(|variable| self.variables.insert(variable));
-            constraints.for_each(|constraint| self.constraints.insert(constraint));
+            // Under `Classic` a pull changes only when the last variable but one is fixed.
+            let is_classic = self.heuristic == Heuristic::Classic;
+            for &(constraint, open) in network.open_counts_since(since)? {
+                (self.constraints).insert_if(constraint as usize, (open == 2) | !is_classic);
+            }
+            if !is_classic {
+                constraints.for_each(|constraint| self.constraints.insert(constraint));
+            }
         }
         Ok(())
     }
@@ -206,17 +223,15 @@ impl Branching {
             self.scores.set_all(scores);
             return self.scores.winner();
         }
-        for &variable in &self.variables.numbers {
-            let constraints = network.constraints_on(variable as usize).iter();
-            constraints.for_each(|&constraint| self.constraints.insert(constraint as usize));
-        }
         while let Some(constraint) = self.constraints.pop() {
             let pull = self.pull(network, constraint);
             if std::mem::replace(&mut self.pulls[constraint], pull) != pull
                 || self.heuristic == Heuristic::Discounted
             {
-                let scope = network.problem().constraints()[constraint].scope().iter();
-                scope.for_each(|&variable| self.variables.insert(variable as usize));
+                for &variable in network.problem().constraints()[constraint].scope() {
+                    let is_open = network.domain_sizes()[variable as usize] > 1;
+                    self.variables.insert_if(variable as usize, is_open);
+                }
             }
         }
         while let Some(variable) = self.variables.pop() {

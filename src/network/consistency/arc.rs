@@ -76,6 +76,12 @@ impl Consistency for Light {
     }
 }
 
+/// Whether the dearest row of a table, with the dearest unary cost of each of its variables, reaches the gap.
+fn can_reach(net: &Propagation, table: usize) -> bool {
+    let unary = (net.structure.scope(table).iter()).map(|&it| net.variables.dearest(it as usize));
+    unary.fold(net.structure.profiles[table].dearest, cost::add) >= net.scalars.gap()
+}
+
 /// GAC^w: tables test their tuples again when unary costs rise or the gap falls.
 #[derive(Default)]
 pub struct Gacw {
@@ -131,7 +137,10 @@ impl Consistency for Gacw {
         }
         net.aside(|net| net.meter.charge(profiles.len() as u64))?;
         for (table, (profile, &tested_gap)) in profiles.iter().zip(&*self.tested_gaps).enumerate() {
-            if (net.tables.open[table] > 0) & (gap < tested_gap) && may_reach(profile) {
+            if (net.tables.open[table] > 0) & (gap < tested_gap)
+                && may_reach(profile)
+                && can_reach(net, table)
+            {
                 let is_watching = profile.is_drowsy && net.tables.state(table).watched().is_some();
                 net.wake_if(table, !is_watching);
             }
