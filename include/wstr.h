@@ -1157,7 +1157,8 @@ wstr_status wstr_network_removals_since(wstr_network *network,
 // Holds the diffusion and the joins of WSTR_METHOD_ADAPTIVE to a search's time limit, memory limit
 // and threads, as they are now, and to wstr_search_cancel on it. The search need never run, and may
 // be freed. The time counts from this call. Past it, or while the search is cancelled, propagation
-// goes on as under WSTR_METHOD_AUTO. Later clones inherit the limits, and share the memory.
+// goes on as under WSTR_METHOD_AUTO. Later clones inherit the limits, and share the memory,
+// of which only the joins' is counted.
 //
 // Without this call there is one thread, 2 GiB and no time limit, and a propagation that joins may
 // take seconds. Joins that have begun keep the memory and threads that they had.
