@@ -40,6 +40,9 @@ pub(in crate::propagator) struct Store {
 
 impl Store {
     /// Under a scale, costs are shared out in fractions, and so fill many planes.
+    ///
+    /// The last 64 rows of a large table stay packed. Most calls are on those, but only about ten follow each
+    /// slicing, and with unary costs planes are little quicker than two chunks. Whole searches would gain next to nothing.
     pub fn suits(table: &Table, scale: Cost) -> bool {
         table.suits_masks() && scale == 1 && table.dearest() <= MAX_COST
     }
