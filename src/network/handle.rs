@@ -17,7 +17,7 @@ use crate::error::{Error, Result, check_index};
 use crate::meter::{Flow, Halt, Interrupt, Meter};
 use crate::problem::{Problem, Variable};
 use crate::propagator::{Kernel, MAX_MATRIX_GAP, Setup};
-use crate::table::Value;
+use crate::table::{Exceptions, Value};
 use crate::trail::{Checkpoint, Checkpoints};
 use crate::{domain, memory};
 
@@ -127,6 +127,10 @@ impl Recipe {
                 && (problem.constraints().iter()).any(|each| each.table().suits_matrix()),
             // Diffusion reads every row for each column, so it is better off with few.
             allows_expansion: !self.is_hosted && scale == 1 && !self.method.moves_fractions(),
+            exceptions: match self.method.is_automatic() || self.method == Method::Ac {
+                true => Exceptions::Dear,
+                false => Exceptions::All,
+            },
             // The unit tests price tuples too, to hold each fixpoint to its definition.
             prices_tuples: (self.method.moves_fractions() && self.effort.is_none()) || cfg!(test),
         };

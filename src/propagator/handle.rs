@@ -12,7 +12,7 @@ use super::view::{self, View};
 use super::workspace::Workspace;
 use crate::cost::{self, Cost, FORBIDDEN};
 use crate::error::{Result, check_index, check_length, fail};
-use crate::table::{Shape, Table, WILDCARD};
+use crate::table::{Exceptions, Shape, Table, WILDCARD};
 use crate::trail::{Checkpoint, Checkpoints, Reversible, Trailed};
 use crate::{domain, memory};
 
@@ -100,6 +100,7 @@ impl Propagator {
             scale: 1,
             allows_matrix: false,
             allows_expansion: false,
+            exceptions: Exceptions::All,
             prices_tuples: true,
         };
         let state = State::new(table, setup)?;

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use super::by_value::ByValue;
 use super::lines::Lines;
-use super::stored::Table;
+use super::stored::{Exceptions, Table};
 use super::tuples::{Value, tuple_count};
 use crate::cost::Cost;
 use crate::domain;
@@ -109,11 +109,12 @@ impl Table {
     }
 
     /// Builds what `may_cross` reads.
-    pub(crate) fn prepare_lines(&self) -> Result<()> {
+    pub(crate) fn prepare_lines(&self, rows: Exceptions) -> Result<()> {
         let (plain, steps) = (self.coded(), self.key_steps());
-        build_once(&self.0.lines, || {
-            let mut lines = Lines::new(plain.row_count().saturating_mul(plain.arity()))?;
-            for row in 0..plain.row_count() {
+        build_once(&self.0.lines[rows as usize], || {
+            let rows = (0..plain.row_count()).filter(|&row| self.is_among(rows, row));
+            let mut lines = Lines::new(rows.clone().count().saturating_mul(plain.arity()))?;
+            for row in rows {
                 let value_at = |column| plain.column(column).get(row);
                 let key = plain.0.index.key(value_at);
                 for (column, step) in steps.iter().enumerate() {
@@ -128,8 +129,14 @@ impl Table {
     /// False if no tuple of the line through `tuple` along `column` is
     /// [listed](Self::lists). True seldom otherwise. `key` is the tuple's.
     #[inline(always)]
-    pub(crate) fn may_cross(&self, tuple: &[Value], key: u64, column: usize) -> bool {
-        let Some(lines) = self.0.lines.get() else {
+    pub(crate) fn may_cross(
+        &self,
+        rows: Exceptions,
+        tuple: &[Value],
+        key: u64,
+        column: usize,
+    ) -> bool {
+        let Some(lines) = self.0.lines[rows as usize].get() else {
             return true;
         };
         let own = self.key_steps()[column].wrapping_mul(tuple[column].into());

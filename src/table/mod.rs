@@ -17,6 +17,7 @@ pub(crate) use columns::{Block, CHUNK, Columns, Shape, Values, padded};
 pub(crate) use derived::MAX_MASK_WORDS;
 #[cfg(feature = "formats")]
 pub(crate) use merge::Merge;
+pub(crate) use stored::Exceptions;
 pub use stored::Table;
 pub use tuples::{Value, WILDCARD};
 pub(crate) use tuples::{advance, check_tuple, tuple_count};

@@ -21,6 +21,15 @@ use crate::error::{Result, check_length};
 #[derive(Clone)]
 pub struct Table(pub(super) Arc<Data>);
 
+/// The rows that a search among unlisted tuples must pass over.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Exceptions {
+    #[default]
+    All,
+    /// Only those that cost more than the default. For least costs the others do no harm at the default too.
+    Dear,
+}
+
 pub(super) struct Data {
     pub sizes: Vec<u32>,
     pub shapes: Vec<Shape>,
@@ -31,7 +40,8 @@ pub(super) struct Data {
     pub starred: Option<Starred>,
     /// Indexes that are built for the first propagator that needs them.
     pub cells: OnceLock<Vec<u32>>,
-    pub lines: OnceLock<Lines>,
+    /// One for each kind of [`Exceptions`].
+    pub lines: [OnceLock<Lines>; 2],
     pub matrix: OnceLock<Vec<Cost>>,
     pub by_value: OnceLock<ByValue>,
     pub masks: OnceLock<Vec<u64>>,
@@ -159,10 +169,20 @@ impl Table {
         &self.coded().0.index.steps
     }
 
-    /// Whether a row without wildcards holds the tuple with this key.
+    /// Whether one of these rows holds the tuple with this key, and has no wildcard.
     #[inline]
-    pub(crate) fn lists(&self, key: u64, value_at: impl Fn(usize) -> Value) -> bool {
-        self.coded().find(key, value_at).is_some()
+    pub(crate) fn lists(
+        &self,
+        rows: Exceptions,
+        key: u64,
+        value_at: impl Fn(usize) -> Value,
+    ) -> bool {
+        (self.coded().find(key, value_at)).is_some_and(|row| self.is_among(rows, row))
+    }
+
+    #[inline]
+    pub(super) fn is_among(&self, rows: Exceptions, row: usize) -> bool {
+        rows == Exceptions::All || self.row_costs()[row] > self.default_cost()
     }
 
     /// The row without wildcards that holds a tuple, given its key.

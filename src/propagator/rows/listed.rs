@@ -10,7 +10,7 @@ use crate::error::Result;
 use crate::memory;
 use crate::propagator::simd::Isa;
 use crate::propagator::survey::Survey;
-use crate::table::{MAX_MASK_WORDS, Table};
+use crate::table::{Exceptions, MAX_MASK_WORDS, Table};
 
 /// The code that scans a table's rows. All kernels give the same batches, call for call.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -35,6 +35,8 @@ pub(crate) struct Setup {
     pub allows_matrix: bool,
     /// Whether a small table with wildcards may be written out, whatever the kernel.
     pub allows_expansion: bool,
+    /// With `Dear`, a value's support may be a cheap row that has been dropped, taken at the default.
+    pub exceptions: Exceptions,
     /// Whether tuples will be priced.
     pub prices_tuples: bool,
 }

@@ -52,7 +52,7 @@ impl Tuples {
             .has_wildcards()
             .then(|| memory::boxed(Stars::new(table)?));
         let unlisted = (table.has_unlisted() && !setup.allows_matrix)
-            .then(|| memory::boxed(Unlisted::new(table, full_words(table)?, setup.scale)?));
+            .then(|| memory::boxed(Unlisted::new(table, full_words(table)?, setup)?));
         Ok(Self {
             listed: Listed::new(table.coded(), setup)?,
             stars: stars.transpose()?,

@@ -10,7 +10,7 @@ use crate::network::Decision;
 use crate::problem::{Problem, Variable};
 use crate::search::options::SolveOptions;
 use crate::search::run::{Board, Goal};
-use crate::table::Value;
+use crate::table::{Exceptions, Value};
 
 /// What is known of each value's marginal. All variables' values are *cells* of one array.
 #[derive(Clone, Debug)]
@@ -96,7 +96,7 @@ impl Bounds {
                     let changed = |it| if it == column { value } else { held(it) };
                     let (key, mut price) =
                         (rest.wrapping_add(term(column, value)), table.default_cost());
-                    if table.has_wildcards() || table.lists(key, changed) {
+                    if table.has_wildcards() || table.lists(Exceptions::All, key, changed) {
                         let rows = 1 + usize::from(table.has_wildcards()) * table.row_count();
                         meter.charge((rows * scope.len()) as u64)?;
                         price = table.cost_by(changed);

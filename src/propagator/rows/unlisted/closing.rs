@@ -19,6 +19,7 @@ impl Unlisted {
     pub fn close_values(&mut self, survey: &Survey, walk: &mut Walk) -> Result<bool> {
         self.flags.is_watching = false;
         let mut has_changed = self.close_removed(survey)?;
+        walk.exceptions = self.exceptions;
         walk.dear_rows.clear();
         let wildcards = survey.table.wildcards().filter(|all| all.dear_count() > 0);
         loop {

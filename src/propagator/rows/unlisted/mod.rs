@@ -11,19 +11,20 @@ mod weights;
 
 use std::ops::Range;
 
-use super::{Held, Least, Measure, Rows};
+use super::{Held, Least, Measure, Rows, Setup};
 use crate::cost::{self, Cost, Sum};
 use crate::domain;
 use crate::error::Result;
 use crate::memory;
 use crate::propagator::survey::Survey;
-use crate::table::{Table, Value};
+use crate::table::{Exceptions, Table, Value};
 use crate::trail::Trailed;
 pub(super) use walk::Walk;
 use weights::{Extremes, MODEST, Weights};
 
 /// What lasts from one call to the next.
 pub(super) struct Unlisted {
+    exceptions: Exceptions,
     open: Trailed<u64>,
     /// The net cost projected, per column and value; and last, the default less the levies.
     deltas: Trailed<Sum>,
@@ -51,11 +52,17 @@ pub(super) struct Mark([usize; 4], Flags);
 
 impl Unlisted {
     /// `domains` are the full ones.
-    pub fn new(table: &Table, domains: Vec<u64>, scale: Cost) -> Result<Self> {
-        table.prepare_lines()?;
+    pub fn new(table: &Table, domains: Vec<u64>, setup: Setup) -> Result<Self> {
+        // Under a default of 0 nearly every row is dear, so a second filter would gain nothing.
+        let exceptions = match table.default_cost() > 0 && !table.has_wildcards() {
+            true => setup.exceptions,
+            false => Exceptions::All,
+        };
+        table.prepare_lines(exceptions)?;
         let mut deltas = memory::filled(0, table.value_count() + 1)?;
-        deltas[table.value_count()] = cost::scaled(table.default_cost(), scale).into();
+        deltas[table.value_count()] = cost::scaled(table.default_cost(), setup.scale).into();
         Ok(Self {
+            exceptions,
             open: Trailed::new(domains),
             deltas: Trailed::new(deltas),
             plain: Trailed::new(memory::filled(Extremes::at(0, 0), table.arity())?),
@@ -171,6 +178,7 @@ impl Unlisted {
 
     pub fn try_clone(&self) -> Result<Self> {
         Ok(Self {
+            exceptions: self.exceptions,
             open: self.open.try_clone()?,
             deltas: self.deltas.try_clone()?,
             plain: self.plain.try_clone()?,

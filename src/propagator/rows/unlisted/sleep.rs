@@ -70,7 +70,7 @@ impl Unlisted {
         let is_listed = |column: usize, value: Value| {
             let change = u64::from(value).wrapping_sub(self.witness[column].into());
             let key = key.wrapping_add(change.wrapping_mul(table.key_steps()[column]));
-            table.lists(key, |at| {
+            table.lists(self.exceptions, key, |at| {
                 if at == column {
                     value
                 } else {
@@ -79,7 +79,7 @@ impl Unlisted {
             })
         };
         let is_clear = |column| {
-            !table.may_cross(&self.witness, key, column)
+            !table.may_cross(self.exceptions, &self.witness, key, column)
                 || (table.arity() > MAX_FILTERED_ARITY
                     && !domain::values(survey.domain(column)).any(|value| is_listed(column, value)))
         };

@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::memory::Grow;
 use crate::propagator::rows::{Held, Measure};
 use crate::propagator::survey::Survey;
-use crate::table::{Table, Value};
+use crate::table::{Exceptions, Table, Value};
 
 /// The tuples that differ from the lightest in one column alone.
 pub(super) struct Line {
@@ -54,7 +54,8 @@ pub(in crate::propagator) struct Walk {
     /// The first 64 columns whose lines through the lightest tuple have been probed, and those that are clear.
     probed: u64,
     clear: u64,
-    /// The wildcard rows whose tuples count as listed.
+    /// The rows that count as listed, and the wildcard rows whose tuples do.
+    pub(super) exceptions: Exceptions,
     pub(super) dear_rows: Vec<u32>,
     /// Each column's choices, from its first value on, the lightest first; and how many it has.
     choices: Vec<Choice>,
@@ -161,7 +162,10 @@ impl Walk {
         if let Some(open) = survey.open.word().filter(|_| self.dear_rows.is_empty()) {
             for column in domain::bits(open) {
                 let (lightest, key) = (&self.lightest, self.lightest_key);
-                let is_clear = !survey.table.may_cross(lightest, key, column as usize);
+                let is_clear =
+                    !survey
+                        .table
+                        .may_cross(self.exceptions, lightest, key, column as usize);
                 self.clear |= u64::from(is_clear) << column;
             }
             self.probed = open;
@@ -177,7 +181,12 @@ impl Walk {
             is_crossed: match self.probed & bit {
                 0 => {
                     !self.dear_rows.is_empty()
-                        || table.may_cross(&self.lightest, self.lightest_key, column)
+                        || table.may_cross(
+                            self.exceptions,
+                            &self.lightest,
+                            self.lightest_key,
+                            column,
+                        )
                 }
                 _ => self.clear & bit == 0,
             },
@@ -455,7 +464,7 @@ impl Walk {
                 .iter()
                 .all(|&(column, value)| value_at(column as usize) == value)
         };
-        table.lists(key, value_at) || self.dear_rows.iter().any(is_covered)
+        table.lists(self.exceptions, key, value_at) || self.dear_rows.iter().any(is_covered)
     }
 
     /// `key`, with `value` in place of the lightest value of a column.
