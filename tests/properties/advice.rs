@@ -113,6 +113,25 @@ fn nothing_that_was_learnt_outlives_a_change_or_reaches_a_clone_that_has_changed
 }
 
 #[test]
+fn what_the_host_did_before_the_first_propagation_can_be_taken_back() {
+    for_seeds(100, |rng| {
+        let plain = problem(rng);
+        let (all, mut network) = (plain.assignments(), network(rng, &plain));
+        let root = network.checkpoint().unwrap();
+        if rng.bool() && !plain.sizes.is_empty() {
+            network.assign(0, 0).unwrap();
+        } else {
+            let least = all.iter().map(|it| it.1).min();
+            network.tighten(least.unwrap_or(0)).unwrap();
+        }
+        network.set_effort(PLENTY).unwrap();
+        network.propagate().unwrap();
+        network.restore(root).unwrap();
+        search(host(rng, &plain, &all), &mut network, &all);
+    });
+}
+
+#[test]
 fn clones_on_two_threads_find_every_solution_between_them() {
     for_seeds(40, |rng| {
         let plain = PlainProblem::tangled(rng, 5);
