@@ -20,6 +20,8 @@ SETTINGS: dict[str, dict[str, int]] = {
         "hve": 32767,
         "pwcMinimalDualGraph": True,
         "elimDegree_preprocessing": -8,
+        # The command line sets this with `-p=-8`. Left at 0, it turns elimination off.
+        "elimSpaceMaxMB": 16,
     },
 }
 MIN_FILL = "-3"
