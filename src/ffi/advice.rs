@@ -47,7 +47,8 @@ pub unsafe extern "C" fn wstr_network_suggest(
     ceiling: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `variable`, `value`, `ceiling` and `error` are null or
+    // writable.
     unsafe {
         guard(error, || {
             let variable = Output::required(variable, "variable")?;
@@ -72,7 +73,7 @@ pub unsafe extern "C" fn wstr_network_raise_floor(
     floor: wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             (input(network, "network")?.0).change(|network| network.raise_floor(floor))
@@ -89,7 +90,7 @@ pub unsafe extern "C" fn wstr_network_floor(
     floor: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `floor` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let floor = Output::required(floor, "floor")?;
@@ -112,8 +113,8 @@ pub unsafe extern "C" fn wstr_network_removals_since(
     count: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle. The two types of
-    // removed value are `repr(C)`, with the same fields.
+    // SAFETY: `network` is lent to this call alone, and `removals`, `count` and `error` are null or writable.
+    // The two types of removed value are `repr(C)`, with the same fields.
     unsafe {
         guard(error, || {
             let removals = Output::required(removals, "removals")?;
@@ -143,7 +144,8 @@ pub unsafe extern "C" fn wstr_network_set_limits(
     search: *const wstr_search,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, no call changes `search` meanwhile, and `error` is null or
+    // writable.
     unsafe {
         guard(error, || {
             let options = &input(search, "search")?.inner.read()?.options;

@@ -44,7 +44,7 @@ pub unsafe extern "C" fn wstr_builder_new(
     builder: *mut *mut wstr_builder,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `name` ends in a NUL, and `builder` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -71,7 +71,8 @@ pub unsafe extern "C" fn wstr_builder_parse_amount(
     amount: *mut wstr_amount,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `builder` meanwhile, `text` ends in a NUL, and `amount` and `error` are null or
+    // writable.
     unsafe {
         guard(
             error,
@@ -96,7 +97,8 @@ pub unsafe extern "C" fn wstr_builder_add_variable(
     variable: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, `name` ends in a NUL, `value_names` is null or has a C
+    // string per value, and `variable` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -130,7 +132,8 @@ pub unsafe extern "C" fn wstr_builder_add_dense(
     amount_count: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, `name` ends in a NUL, `scope` has `arity` entries,
+    // `amounts` has `amount_count` entries, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -160,7 +163,8 @@ pub unsafe extern "C" fn wstr_builder_add_sparse(
     default_amount: wstr_amount,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, `name` ends in a NUL, `scope` has `arity` entries, `tuples`
+    // has a value per row and column, `amounts` has `row_count` entries, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -190,7 +194,8 @@ pub unsafe extern "C" fn wstr_builder_add_shared(
     original: *const c_char,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, `name` and `original` end in a NUL, `scope` has `arity`
+    // entries, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -213,7 +218,7 @@ pub unsafe extern "C" fn wstr_builder_remove_table(
     name: *const c_char,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, `name` ends in a NUL, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -234,7 +239,7 @@ pub unsafe extern "C" fn wstr_builder_add_constant(
     amount: wstr_amount,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -253,7 +258,7 @@ pub unsafe extern "C" fn wstr_builder_set_bound(
     amount: wstr_amount,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `builder` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -277,7 +282,7 @@ pub unsafe extern "C" fn wstr_builder_build(
     problem: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `builder` meanwhile, and `problem` and `error` are null or writable.
     unsafe {
         guard(
             error,

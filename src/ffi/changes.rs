@@ -30,7 +30,7 @@ pub unsafe extern "C" fn wstr_network_replace_table(
     table: *const wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, `table` never changes, and `error` is null or writable.
     unsafe {
         guard(error, || {
             let (network, table) = (input(network, "network")?, input(table, "table")?);
@@ -54,7 +54,8 @@ pub unsafe extern "C" fn wstr_network_set_unary_costs(
     constraint: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, `costs` has `size` entries, and `constraint` and `error`
+    // are null or writable.
     unsafe {
         guard(error, || {
             let (network, costs) = (input(network, "network")?, array(costs, size, "costs")?);
@@ -74,7 +75,7 @@ pub unsafe extern "C" fn wstr_network_set_enabled(
     is_enabled: bool,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             let network = input(network, "network")?;
@@ -92,7 +93,7 @@ pub unsafe extern "C" fn wstr_network_set_upper_bound(
     upper_bound: wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             let network = input(network, "network")?;
@@ -110,7 +111,7 @@ pub unsafe extern "C" fn wstr_network_retract(
     variable: u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             let network = input(network, "network")?;

@@ -92,7 +92,7 @@ pub unsafe extern "C" fn wstr_network_new(
     network: *mut *mut wstr_network,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let network = Output::required(network, "network")?;
@@ -110,7 +110,7 @@ pub unsafe extern "C" fn wstr_network_clone(
     clone: *mut *mut wstr_network,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `clone` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let clone = Output::required(clone, "clone")?;
@@ -129,7 +129,7 @@ pub unsafe extern "C" fn wstr_network_add_variable(
     variable: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `variable` and `error` are null or writable.
     unsafe {
         guard(error, || {
             Output::optional(variable).set(
@@ -155,7 +155,8 @@ pub unsafe extern "C" fn wstr_network_add_table(
     constraint: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, `table` never changes, `scope` has `arity` entries, and
+    // `constraint` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let table = &input(table, "table")?.table;
@@ -182,7 +183,8 @@ pub unsafe extern "C" fn wstr_network_add_unary_costs(
     constraint: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, `costs` has `size` entries, and `constraint` and `error`
+    // are null or writable.
     unsafe {
         guard(error, || {
             let costs = array(costs, size, "costs")?;
@@ -203,7 +205,7 @@ pub unsafe extern "C" fn wstr_network_add_constant(
     cost: wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?
@@ -224,7 +226,7 @@ pub unsafe extern "C" fn wstr_network_assign(
     value: u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?
@@ -244,7 +246,7 @@ pub unsafe extern "C" fn wstr_network_remove(
     value: u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?
@@ -264,7 +266,7 @@ pub unsafe extern "C" fn wstr_network_tighten(
     upper_bound: wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?
@@ -282,7 +284,7 @@ pub unsafe extern "C" fn wstr_network_propagate(
     conflict: *mut bool,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `conflict` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let conflict = Output::required(conflict, "conflict")?;
@@ -304,7 +306,7 @@ pub unsafe extern "C" fn wstr_network_failed_constraint(
     constraint: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `constraint` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let constraint = Output::required(constraint, "constraint")?;
@@ -324,7 +326,8 @@ pub unsafe extern "C" fn wstr_network_bounds(
     upper_bound: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `lower_bound`, `upper_bound` and `error` are null or
+    // writable.
     unsafe {
         guard(error, || {
             let network = input(network, "network")?.0.read()?;
@@ -350,7 +353,7 @@ pub unsafe extern "C" fn wstr_network_variable(
     column: *mut wstr_column,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `column` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let column = Output::required(column, "column")?;
@@ -375,7 +378,8 @@ pub unsafe extern "C" fn wstr_network_domain_sizes(
     variable_count: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `sizes`, `variable_count` and `error` are null or
+    // writable.
     unsafe {
         guard(error, || {
             let sizes = Output::required(sizes, "sizes")?;
@@ -399,7 +403,8 @@ pub unsafe extern "C" fn wstr_network_cost(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, `assignment` has `variable_count` entries, and `cost` and
+    // `error` are null or writable.
     unsafe {
         guard(error, || {
             let cost = Output::required(cost, "cost")?;
@@ -424,7 +429,7 @@ pub unsafe extern "C" fn wstr_network_checkpoint(
     checkpoint: *mut wstr_checkpoint,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `checkpoint` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let checkpoint = Output::required(checkpoint, "checkpoint")?;
@@ -449,7 +454,7 @@ pub unsafe extern "C" fn wstr_network_restore(
     checkpoint: wstr_checkpoint,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?
@@ -465,7 +470,7 @@ pub unsafe extern "C" fn wstr_network_commit(
     network: *mut wstr_network,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             input(network, "network")?.0.change(|network| {

@@ -243,7 +243,7 @@ pub unsafe extern "C" fn wstr_problem_read(
     problem: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `path` ends in a NUL, and `problem` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -270,7 +270,8 @@ pub unsafe extern "C" fn wstr_problem_read_buffer(
     problem: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `name` ends in a NUL, `bytes` has `length` bytes, `evidence` has `evidence_length` bytes, and
+    // `problem` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -306,7 +307,7 @@ pub unsafe extern "C" fn wstr_problem_expand(
     expanded: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, and `expanded` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -340,7 +341,7 @@ pub unsafe extern "C" fn wstr_problem_write(
     format: wstr_format,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `path` ends in a NUL, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -368,7 +369,8 @@ pub unsafe extern "C" fn wstr_problem_write_buffer(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -392,7 +394,7 @@ pub unsafe extern "C" fn wstr_problem_describe(
     info: *mut *const wstr_problem_info,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, and `info` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -413,7 +415,7 @@ pub unsafe extern "C" fn wstr_problem_constraint(
     constraint: *mut *const wstr_constraint,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, and `constraint` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -438,7 +440,8 @@ pub unsafe extern "C" fn wstr_problem_cost(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `assignment` has `variable_count` entries, and `cost` and `error` are
+    // null or writable.
     unsafe {
         guard(
             error,
@@ -462,7 +465,7 @@ pub unsafe extern "C" fn wstr_network_from_problem(
     network: *mut *mut wstr_network,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, and `network` and `error` are null or writable.
     unsafe {
         guard(
             error,

@@ -120,7 +120,8 @@ pub unsafe extern "C" fn wstr_search_enumerate(
     result: *mut *const wstr_result,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, no call changes `network` meanwhile, and `result` and
+    // `error` are null or writable.
     unsafe {
         guard(error, || {
             let result = Output::required(result, "result")?;
@@ -158,7 +159,8 @@ pub unsafe extern "C" fn wstr_search_marginals(
     marginals: *mut *const wstr_marginals,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, no call changes `network` meanwhile, and `marginals`
+    // and `error` are null or writable.
     unsafe {
         guard(error, || {
             let marginals = Output::required(marginals, "marginals")?;
@@ -199,7 +201,8 @@ pub unsafe extern "C" fn wstr_search_explain(
     explanation: *mut *const wstr_explanation,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, no call changes `network` meanwhile, and `explanation`
+    // and `error` are null or writable.
     unsafe {
         guard(error, || {
             let explanation = Output::required(explanation, "explanation")?;

@@ -43,7 +43,7 @@ pub unsafe extern "C" fn wstr_read_options_new(
     options: *mut *mut wstr_read_options,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `options` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -64,7 +64,7 @@ pub unsafe extern "C" fn wstr_read_options_set_format(
     format: wstr_format,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `options` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -87,7 +87,7 @@ pub unsafe extern "C" fn wstr_read_options_set_table_order(
     order: wstr_table_order,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `options` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -124,7 +124,8 @@ pub unsafe extern "C" fn wstr_problem_read_with(
     problem: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `options` meanwhile, `path` and `evidence_path` end in a NUL, and `problem` and
+    // `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -154,7 +155,8 @@ pub unsafe extern "C" fn wstr_problem_read_buffer_with(
     problem: *mut *mut wstr_problem,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `options` meanwhile, `name` ends in a NUL, `bytes` has `length` bytes, `evidence`
+    // has `evidence_length` bytes, and `problem` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -183,7 +185,8 @@ pub unsafe extern "C" fn wstr_problem_warning(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -209,7 +212,8 @@ pub unsafe extern "C" fn wstr_problem_evidence(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,

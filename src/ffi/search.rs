@@ -182,7 +182,7 @@ impl wstr_search {
 /// The body of a setter whose argument has been checked.
 ///
 /// # Safety
-/// `search` keeps the header's rules.
+/// `search` is null, or a handle that only a cancel touches meanwhile.
 unsafe fn set(search: *mut wstr_search, change: impl FnOnce(&mut Inner)) -> Result<()> {
     // SAFETY: the caller vouches for the pointer, and for sole use of the handle.
     unsafe {
@@ -225,7 +225,7 @@ pub unsafe extern "C" fn wstr_search_new(
     search: *mut *mut wstr_search,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `search` and `error` are null or writable.
     unsafe {
         guard(error, || {
             Output::required(search, "search")?.give(wstr_search::new()?)
@@ -242,7 +242,7 @@ pub unsafe extern "C" fn wstr_search_set_time_limit(
     seconds: f64,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             if seconds.is_nan() || seconds < 0.0 {
@@ -261,7 +261,7 @@ pub unsafe extern "C" fn wstr_search_set_node_limit(
     nodes: u64,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             set(search, |inner| inner.options.node_limit = Some(nodes))
@@ -279,7 +279,7 @@ pub unsafe extern "C" fn wstr_search_set_memory_limit(
     error: *mut wstr_error,
 ) -> wstr_status {
     let bytes = usize::try_from(bytes).unwrap_or(usize::MAX);
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             set(search, |inner| inner.options.memory_limit = bytes)
@@ -296,7 +296,7 @@ pub unsafe extern "C" fn wstr_search_set_upper_bound(
     upper_bound: wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             cost::check(upper_bound, "the upper bound")?;
@@ -315,7 +315,7 @@ pub unsafe extern "C" fn wstr_search_set_threads(
     threads: u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             search::check_threads(threads as usize)?;
@@ -334,7 +334,8 @@ pub unsafe extern "C" fn wstr_search_set_start(
     variable_count: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, `assignment` has `variable_count` entries, and `error`
+    // is null or writable.
     unsafe {
         guard(error, || {
             let start = memory::copied(array(assignment, variable_count, "assignment")?)?;
@@ -352,7 +353,7 @@ pub unsafe extern "C" fn wstr_search_on_solution(
     data: *mut c_void,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             set(search, |inner| inner.callbacks.solution = (callback, data))
@@ -368,7 +369,7 @@ pub unsafe extern "C" fn wstr_search_on_progress(
     data: *mut c_void,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, and `error` is null or writable.
     unsafe {
         guard(error, || {
             set(search, |inner| inner.callbacks.progress = (callback, data))
@@ -390,7 +391,8 @@ pub unsafe extern "C" fn wstr_search_run(
     result: *mut *const wstr_result,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: only a cancel touches `search` meanwhile, no call changes `network` meanwhile, and `result` and
+    // `error` are null or writable.
     unsafe {
         guard(error, || {
             let result = Output::required(result, "result")?;

@@ -14,7 +14,7 @@ pub unsafe extern "C" fn wstr_network_work(
     work: *mut u64,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `work` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let work = Output::required(work, "work")?;
@@ -35,7 +35,7 @@ pub unsafe extern "C" fn wstr_network_set_effort(
     work: u64,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `network` is lent to this call alone, and `error` is null or writable.
     unsafe {
         guard(error, || {
             (input(network, "network")?.0).change(|network| network.set_effort(work))
@@ -57,7 +57,7 @@ pub unsafe extern "C" fn wstr_network_fine_costs(
     parts: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: no call changes `network` meanwhile, and `costs`, `parts` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let costs = Output::required(costs, "costs")?;

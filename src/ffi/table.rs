@@ -68,7 +68,8 @@ pub unsafe extern "C" fn wstr_table_new_sparse(
     table: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `sizes` has `arity` entries, `tuples` has a value per row and column, `costs` has `row_count`
+    // entries, and `table` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
@@ -94,7 +95,8 @@ pub unsafe extern "C" fn wstr_table_new_with_wildcards(
     table: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `sizes` has `arity` entries, `tuples` has a value per row and column, `costs` has `row_count`
+    // entries, and `table` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
@@ -138,7 +140,8 @@ pub unsafe extern "C" fn wstr_table_new_dense(
     table: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `sizes` has `arity` entries, `costs` has `cost_count` entries, and `table` and `error` are null
+    // or writable.
     unsafe {
         guard(error, || {
             let table = Output::required(table, "table")?;
@@ -167,7 +170,8 @@ pub unsafe extern "C" fn wstr_table_merge_repeated(
     merged: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, `scope` has `arity` entries, `merged_scope` has room for `arity` entries,
+    // and `merged` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let merged = Output::required(merged, "merged")?;
@@ -194,7 +198,7 @@ pub unsafe extern "C" fn wstr_table_expand(
     expanded: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, and `expanded` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let expanded = Output::required(expanded, "expanded")?;
@@ -210,7 +214,7 @@ pub unsafe extern "C" fn wstr_table_share(
     shared: *mut *mut wstr_table,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, and `shared` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let shared = Output::required(shared, "shared")?;
@@ -226,7 +230,7 @@ pub unsafe extern "C" fn wstr_table_describe(
     info: *mut *const wstr_table_info,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, and `info` and `error` are null or writable.
     unsafe {
         guard(error, || {
             Output::required(info, "info")?.set(&input(table, "table")?.info)
@@ -246,7 +250,8 @@ pub unsafe extern "C" fn wstr_table_row(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, `tuple` has room for `arity` entries, and `cost` and `error` are null or
+    // writable.
     unsafe {
         guard(error, || {
             let cost = Output::required(cost, "cost")?;
@@ -270,7 +275,7 @@ pub unsafe extern "C" fn wstr_table_cost(
     cost: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `table` never changes, `tuple` has `arity` entries, and `cost` and `error` are null or writable.
     unsafe {
         guard(error, || {
             let cost = Output::required(cost, "cost")?;

@@ -39,7 +39,8 @@ pub unsafe extern "C" fn wstr_problem_variable_name(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -65,7 +66,8 @@ pub unsafe extern "C" fn wstr_problem_value_name(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -97,7 +99,8 @@ pub unsafe extern "C" fn wstr_problem_constraint_name(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -120,7 +123,7 @@ pub unsafe extern "C" fn wstr_problem_find_variable(
     variable: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `name` ends in a NUL, and `variable` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -144,7 +147,7 @@ pub unsafe extern "C" fn wstr_problem_find_value(
     value: *mut u32,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `name` ends in a NUL, and `value` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -170,7 +173,8 @@ pub unsafe extern "C" fn wstr_problem_cost_variable_name(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -194,7 +198,8 @@ pub unsafe extern "C" fn wstr_problem_cost_variable_values(
     cost_variable_count: size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `solution` has `variable_count` entries, `values` has room for
+    // `cost_variable_count` entries, and `error` is null or writable.
     unsafe {
         guard(
             error,
@@ -229,7 +234,8 @@ pub unsafe extern "C" fn wstr_problem_price(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `assignment` has `variable_count` entries, `text` has room for
+    // `capacity` bytes, and `length` and `error` are null or writable.
     unsafe {
         guard(
             error,
@@ -258,7 +264,8 @@ pub unsafe extern "C" fn wstr_problem_amount(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -284,7 +291,8 @@ pub unsafe extern "C" fn wstr_problem_difference(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
@@ -307,7 +315,8 @@ pub unsafe extern "C" fn wstr_problem_parse_bound(
     upper_bound: *mut wstr_cost,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `amount` ends in a NUL, and `upper_bound` and `error` are null or
+    // writable.
     unsafe {
         guard(
             error,
@@ -334,7 +343,8 @@ pub unsafe extern "C" fn wstr_problem_losses(
     length: *mut size_t,
     error: *mut wstr_error,
 ) -> wstr_status {
-    // SAFETY: the caller keeps the header's rules for each pointer and handle.
+    // SAFETY: `problem` never changes, `text` has room for `capacity` bytes, and `length` and `error` are null
+    // or writable.
     unsafe {
         guard(
             error,
