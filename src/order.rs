@@ -107,11 +107,6 @@ impl<'a> Graph<'a> {
         }
     }
 
-    /// The tuples that could be visited in the time that one plan takes.
-    pub fn planning_tuples(&self) -> u64 {
-        TUPLES_PER_VARIABLE * self.wanted as u64
-    }
-
     /// Eliminates greedily, least fill first, while a step is within the limit. Each `seed` breaks ties its own way.
     pub fn plan(&self, limit: StepLimit, seed: u64, meter: &mut Meter) -> Flow<Plan> {
         let (count, lists) = (self.sizes.len(), self.neighbours.iter());
@@ -143,22 +138,42 @@ impl<'a> Graph<'a> {
         })
     }
 
-    /// The cheapest of `best` and the plans of further seeds. Planning stops once it has
-    /// taken half as long as the elimination would, or as visiting `affordable` tuples.
+    /// The cheapest plan below `price`, of `seed` and those after it. It goes on while `is_worthwhile`
+    /// accepts the next seed and the price to beat, and leaves `seed` at the first that it has not tried.
+    pub fn plan_below(
+        &self,
+        mut price: u64,
+        limit: StepLimit,
+        seed: &mut u64,
+        is_worthwhile: impl Fn(u64, u64, &Meter) -> bool,
+        meter: &mut Meter,
+    ) -> Flow<Option<Plan>> {
+        let mut best = None;
+        while is_worthwhile(*seed, price, meter) {
+            let plan = self.plan(limit, *seed, meter)?;
+            if plan.price() < price {
+                price = best.insert(plan).price();
+            }
+            *seed += 1;
+        }
+        Ok(best)
+    }
+
+    /// The plan of seed 0, or a cheaper one. Planning stops once it has taken
+    /// half as long as the elimination would, or as visiting `affordable` tuples.
     pub fn improve(
         &self,
-        mut best: Plan,
+        first: Plan,
         limit: StepLimit,
         affordable: u64,
         meter: &mut Meter,
     ) -> Flow<Plan> {
-        for seed in 1..MAX_PLANS {
-            if seed * self.planning_tuples() >= best.price().min(affordable) / 2 {
-                break;
-            }
-            best = std::cmp::min_by_key(best, self.plan(limit, seed, meter)?, Plan::price);
-        }
-        Ok(best)
+        let plan_tuples = TUPLES_PER_VARIABLE * self.wanted as u64;
+        let is_worthwhile = |seed: u64, price: u64, _: &Meter| {
+            seed < MAX_PLANS && seed * plan_tuples < price.min(affordable) / 2
+        };
+        let better = self.plan_below(first.price(), limit, &mut 1, is_worthwhile, meter)?;
+        Ok(better.unwrap_or(first))
     }
 
     /// The tuples over variables that are not fixed. Any 64 of those saturate.

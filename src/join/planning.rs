@@ -3,7 +3,7 @@
 use super::subject::Subject;
 use crate::memory;
 use crate::meter::{Flow, Meter};
-use crate::order::{Graph, Plan, StepLimit};
+use crate::order::{Graph, StepLimit};
 use crate::problem::Variable;
 
 /// Min-fill is cubic in the width, so it stops where the tuples no longer fit in a word. The other variables follow by number.
@@ -22,7 +22,8 @@ const MAX_ORDERS: u64 = 256;
 
 /// Tries one order after another.
 pub(crate) struct Planner {
-    tried: u64,
+    /// The next seed to try, after the first order.
+    seed: u64,
     /// The tuples of the last order that was given out.
     given: Option<u64>,
     max_tuples: u64,
@@ -32,7 +33,7 @@ impl Planner {
     /// It keeps to the first order unless another has fewer than `max_tuples`.
     pub fn within(max_tuples: u64) -> Self {
         Self {
-            tried: 0,
+            seed: 1,
             given: None,
             max_tuples,
         }
@@ -53,21 +54,22 @@ impl Planner {
         let (start, sizes) = (meter.spent(), subject.sizes()?);
         let scopes = subject.problem.constraints().iter().map(|it| it.scope());
         let mut graph = Graph::new(&sizes, scopes, STEP.left, meter)?;
-        let mut best: Option<Plan> = None;
-        let mut to_beat = self.given.map(|tuples| tuples / RESTART_ADVANTAGE);
-        // No order saves more than the work of joining all its tuples.
-        while to_beat.is_none_or(|tuples| {
-            meter.spent() - start < work.min(tuples) && self.tried < MAX_ORDERS
-        }) {
-            graph.weighs_domains = self.tried > 0;
-            let plan = graph.plan(STEP, self.tried, meter)?;
-            if to_beat.is_none_or(|tuples| plan.price() < tuples.min(self.max_tuples)) {
-                to_beat = Some(plan.price() / if self.tried == 0 { ADVANTAGE } else { 1 });
-                best = Some(plan);
+        let (first, to_beat) = match self.given {
+            Some(tuples) => (None, tuples / RESTART_ADVANTAGE),
+            None => {
+                graph.weighs_domains = false;
+                let plan = graph.plan(STEP, 0, meter)?;
+                let to_beat = plan.price() / ADVANTAGE;
+                (Some(plan), to_beat)
             }
-            self.tried += 1;
-        }
-        let Some(plan) = best else {
+        };
+        graph.weighs_domains = true;
+        // No order saves more than the work of joining all its tuples.
+        let is_worthwhile = |seed: u64, tuples: u64, meter: &Meter| {
+            seed < MAX_ORDERS && meter.spent() - start < work.min(tuples)
+        };
+        let better = graph.plan_below(to_beat, STEP, &mut self.seed, is_worthwhile, meter)?;
+        let Some(plan) = better.filter(|it| it.price() < self.max_tuples).or(first) else {
             return Ok(None);
         };
         self.given = Some(plan.price());
