@@ -2,7 +2,7 @@
 //! does not show its tables' current costs.
 
 mod counts;
-mod definitions;
+pub(super) mod definitions;
 mod growth;
 #[path = "../../../tests/oracle/mod.rs"]
 pub(crate) mod oracle;
@@ -191,6 +191,25 @@ fn fdac_and_edac_end_on_overlapping_tables_and_only_huge_costs_reach_the_cap() {
         }
     });
     assert!(capped > 0, "no problem creeps, so the cap is not tested");
+}
+
+/// With few tables on each variable, no other wakes a table that has given its costs to an existential support.
+#[test]
+fn edac_restores_the_full_supports_that_an_existential_one_has_broken() {
+    for_seeds(1000, |rng| {
+        let sizes: Vec<_> = (0..12).map(|_| rng.u32(2..5)).collect();
+        let mut problem = PlainProblem::new(&sizes);
+        for arity in [1; 12].into_iter().chain([2; 10]).chain([3; 4]) {
+            let scope = distinct(rng, sizes.len(), arity);
+            let count = select(&sizes, &scope).iter().product();
+            let costs: Vec<_> = (0..count).map(|_| rng.i64(0..6)).collect();
+            problem = problem.with(&scope, &costs);
+        }
+        let mut network =
+            Network::from_problem(&problem.build(), Method::Edac, KERNELS[1]).unwrap();
+        assert!(network.propagate().unwrap());
+        assert!(Fixpoint::of(&network).is_edac());
+    });
 }
 
 #[test]

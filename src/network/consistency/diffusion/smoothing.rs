@@ -65,12 +65,8 @@ pub fn smooth(net: &mut Propagation, allowed: u64) -> Flow {
         }
         temperature *= COOLING;
     }
-    // Each amount is cut to this, so that no sum of them can overflow.
-    let degrees = structure.links.iter().map(|links| links.all.len());
-    let widest = degrees.fold(structure.extreme.arity as usize, usize::max);
-    let limit = (FORBIDDEN / 4 / widest as Cost).min(largest);
     let wanted = tables.into_iter().zip(&relaxation.factors);
-    net.aside(|net| net.try_out(|store, meter| carry_out(structure, store, meter, wanted, limit)))
+    net.aside(|net| net.try_out(|store, meter| carry_out(structure, store, meter, wanted, largest)))
 }
 
 fn is_small(table: &Table) -> bool {
@@ -136,14 +132,18 @@ fn factor(net: &Propagation, number: usize) -> Result<Factor> {
 
 /// Any transfers are extensions, but for a constant per column. The variables lend what those take,
 /// even past 0, and each table repays its cheapest cost to `c0`. Then `c0` settles with the variables.
-/// Returns whether it has risen.
+/// Returns whether it has risen. No solution costs more than `largest`.
 fn carry_out<'a>(
     structure: &Structure,
     store: &mut Store,
     meter: &mut Meter,
     wanted: impl Iterator<Item = (usize, &'a Factor)>,
-    limit: Cost,
+    largest: Cost,
 ) -> Flow<bool> {
+    // Each loan is cut to this, so that no sum of them can overflow.
+    let degrees = structure.links.iter().map(|links| links.all.len());
+    let widest = degrees.fold(structure.extreme.arity as usize, usize::max);
+    let limit = (FORBIDDEN / 4 / widest as Cost).min(largest);
     let (variables, tables, mut gain) = (&mut store.variables, &mut store.tables, 0);
     // While the unary costs stand for each table's loan in turn, this holds the true ones.
     let mut left = memory::copied(variables.all_unary())?;
@@ -183,4 +183,51 @@ fn carry_out<'a>(
     }
     scalars.raise_c0(cost::from_sum(gain.max(0)))?;
     Ok(gain > 0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::network::tests::definitions::Fixpoint;
+    use crate::network::tests::oracle::problem::PlainProblem;
+    use crate::network::tests::oracle::{KERNELS, for_seeds, pick};
+    use crate::trail::Reversible;
+    use crate::{Method, Network};
+
+    /// The relaxation drifts without end where hard constraints leave its programme no solution.
+    #[test]
+    fn no_advice_can_overflow_a_cost_or_lose_a_solution() {
+        for_seeds(100, |rng| {
+            let plain = PlainProblem::tangled(rng, 5);
+            let kernel = pick(rng, &KERNELS);
+            let mut network = Network::from_problem(&plain.build(), Method::Ac, kernel).unwrap();
+            assert!(network.propagate().unwrap());
+            let (structure, store) = (&*network.structure, &mut network.store);
+            let is_open = |variable: &usize| store.variables.sizes()[*variable] > 1;
+            let mut advice = |variable: usize| Column {
+                variable,
+                cells: Vec::new(),
+                projected: (0..store.variables.sizes()[variable])
+                    .map(|_| pick(rng, &[0.0, 0.0, 3.0, 4e18, -4e18, 1e300, f64::NAN]))
+                    .collect(),
+            };
+            let tables = (0..store.tables.count()).filter(|&it| store.tables.open[it] > 1);
+            let factors: Vec<_> = (tables.map(|table| {
+                let scope = structure.scope(table).iter().map(|&it| it as usize);
+                let factor = Factor {
+                    columns: scope.filter(is_open).map(&mut advice).collect(),
+                    costs: Vec::new(),
+                    weights: Vec::new(),
+                };
+                (table, factor)
+            }))
+            .collect();
+            let (wanted, never) = (factors.iter().map(|(at, it)| (*at, it)), &mut || false);
+            let (mark, largest) = (store.mark(), FORBIDDEN / 4);
+            if !carry_out(structure, store, &mut Meter::new(never), wanted, largest).unwrap() {
+                store.rewind(mark);
+            }
+            Fixpoint::of(&network).check_invariant(&plain.assignments());
+        });
+    }
 }
