@@ -2,14 +2,20 @@
 
 use fastrand::Rng;
 
+use super::buffer::Account;
 use super::crew::Resources;
 use super::{Planner, Prover, Subject, Tree};
 use crate::meter::{Halt, Meter};
 use crate::network::tests::oracle::answers;
 use crate::network::tests::oracle::problem::PlainProblem;
-use crate::network::tests::oracle::table::PlainTable;
-use crate::network::tests::oracle::{distinct, for_seeds, one_in, pick};
+use crate::network::tests::oracle::table::{PlainTable, Tuple, full_domains, product};
+use crate::network::tests::oracle::{distinct, for_seeds, host, one_in, pick};
 use crate::{Cost, ErrorKind, FORBIDDEN, Method, Problem, SolveOptions, Status, Table};
+
+const PLENTY: Resources = Resources {
+    bytes: 1 << 30,
+    threads: 1,
+};
 
 fn whole(problem: &Problem) -> Subject<'_> {
     let sizes = problem.domain_sizes().iter();
@@ -189,16 +195,10 @@ fn rows_may_take_many_words() {
             problem.add_table(&table, &scope).unwrap();
         }
         let (never, mut order) = (&mut || false, (0..variables as u32).collect::<Vec<_>>());
-        let (meter, plenty) = (
-            &mut Meter::new(never),
-            Resources {
-                bytes: 1 << 30,
-                threads: 1,
-            },
-        );
+        let meter = &mut Meter::new(never);
         rng.shuffle(&mut order);
         let (mut prover, mut upper) = (
-            Prover::new(whole(&problem), order, plenty, meter).unwrap(),
+            Prover::new(whole(&problem), order, PLENTY, meter).unwrap(),
             FORBIDDEN,
         );
         while let (false, Ok(found)) = (prover.is_over(), prover.step(&problem, upper, meter)) {
@@ -206,6 +206,78 @@ fn rows_may_take_many_words() {
         }
         assert_eq!(Some(upper), totals.into_iter().min());
     });
+}
+
+/// Each table gets the same columns of one value in a thousand, so most rows agree on most of their words.
+#[test]
+fn rows_that_differ_only_in_a_later_word_are_told_apart() {
+    check_proofs(40, |rng| {
+        let mut plain = PlainProblem::tangled(rng, 5);
+        let least = plain.least_cost();
+        plain.sizes.extend([1000; 20]);
+        for (table, scope) in &mut plain.tables {
+            let padded = |tuple: Tuple| ([&tuple[..], &[7; 20]].concat(), table.cost(&tuple));
+            let rows = product(&full_domains(&table.sizes)).into_iter().map(padded);
+            *table = PlainTable::new(&[&table.sizes[..], &[1000; 20]].concat(), FORBIDDEN, rows);
+            scope.extend(5..25);
+        }
+        prove(rng, &plain, least, true)
+    });
+}
+
+#[test]
+fn a_junction_gives_the_optimum_and_the_values_within_any_domains() {
+    for_seeds(150, |rng| {
+        let mut plain = PlainProblem::tangled(rng, 6);
+        let mut all = plain.assignments();
+        all.sort_by_key(|it| it.1);
+        plain.upper = all[rng.usize(..all.len() / 2)].1.saturating_add(1);
+        let (problem, never) = (plain.build(), &mut || false);
+        let (meter, budget) = (&mut Meter::new(never), rng.usize(1..9));
+        let start = |meter: &mut Meter| {
+            let mut prover = Prover::new(whole(&problem), (0..6).collect(), PLENTY, meter).unwrap();
+            prover.keeps_all = true;
+            prover.set_budget(budget);
+            prover
+        };
+        assert!(start(meter).into_junction(meter).unwrap().is_none());
+        let mut prover = start(meter);
+        while !prover.is_over() {
+            prover.step(&problem, plain.upper, meter).unwrap();
+        }
+        let mut junction = prover.into_junction(meter).unwrap().unwrap();
+        for _ in 0..10 {
+            let (words, upper) = (
+                [(); 6].map(|()| [rng.u64(..) | rng.u64(..) | rng.u64(..)]),
+                all[rng.usize(..all.len())].1.min(plain.upper),
+            );
+            let mut left = all.clone();
+            left.retain(|(values, cost)| {
+                *cost < upper && (words.iter().zip(values)).all(|(word, &it)| host::has(word, it))
+            });
+            let verdict = match junction.pass(&|it| &words[it as usize], upper, meter) {
+                Err(Halt::Conflict) if left.is_empty() => continue,
+                verdict => verdict.unwrap(),
+            };
+            assert!(left.contains(&(verdict.cheapest, verdict.lower)));
+            assert_eq!(verdict.lower, left[0].1);
+            let values =
+                (0..6).flat_map(|it| (0..plain.sizes[it as usize]).map(move |at| (it, at)));
+            let is_lost = |&(it, at): &(u32, u32)| left.iter().all(|all| all.0[it as usize] != at);
+            assert_eq!(verdict.lost, values.filter(is_lost).collect::<Vec<_>>());
+        }
+    });
+}
+
+#[test]
+fn a_buffer_gives_back_just_the_memory_that_it_took() {
+    let account = Account::new(800).unwrap();
+    for _ in 0..2 {
+        let held = account.filled(0u64, 100).unwrap();
+        let refusal = account.filled(0u8, 1).map(drop).unwrap_err();
+        assert_eq!(refusal.kind(), ErrorKind::OutOfMemory);
+        drop(held);
+    }
 }
 
 #[test]
@@ -269,10 +341,7 @@ fn a_step_looks_at_the_interrupt_and_keeps_its_bound() {
         let Ok(mut prover) = Prover::new(
             whole(&problem),
             order,
-            Resources {
-                bytes: 1 << 30,
-                threads,
-            },
+            Resources { threads, ..PLENTY },
             meter,
         ) else {
             return;

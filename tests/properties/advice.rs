@@ -10,6 +10,7 @@ use crate::oracle::answers::Changing;
 use crate::oracle::costs::Scale;
 use crate::oracle::guided::{GuidedHost, Priced, Side, domains, follow};
 use crate::oracle::problem::PlainProblem;
+use crate::oracle::table::PlainTable;
 use crate::oracle::{KERNELS, for_seeds, one_in, pick};
 
 const PLENTY: u64 = 1_000_000_000;
@@ -274,6 +275,58 @@ fn a_variable_whose_value_the_host_refutes_is_suggested_again() {
         network.suggest().unwrap().assignment.unwrap().variable,
         refused.variable
     );
+}
+
+#[test]
+fn a_ceiling_stays_until_it_is_refuted_and_has_none_below_it() {
+    let mut plain = triangles(9);
+    // With costs of a unit, every step would be 1.
+    (plain.tables.iter_mut()).for_each(|it| it.0 = PlainTable::dense(&[2, 2], &[999, 0, 0, 999]));
+    let mut network = Network::from_problem(&plain.build(), Method::Auto, Kernel::Tuned).unwrap();
+    for _ in 0..4 {
+        assert!(network.propagate().unwrap());
+        let ceiling = network.suggest().unwrap().ceiling.unwrap();
+        let mut below = network.try_clone().unwrap();
+        below.tighten(ceiling).unwrap();
+        assert!(below.propagate().unwrap());
+        for _ in 0..5 {
+            assert_eq!(below.suggest().unwrap().ceiling, None);
+            assert_eq!(network.suggest().unwrap().ceiling, Some(ceiling));
+        }
+        network.raise_floor(ceiling).unwrap();
+    }
+}
+
+#[test]
+fn once_joins_have_the_optimum_the_ceiling_is_just_above_it() {
+    let mut network = adaptive(&triangles(60));
+    for (effort, ceiling) in [(0, 1), (PLENTY, 61)] {
+        network.set_effort(effort).unwrap();
+        assert!(network.propagate().unwrap());
+        assert_eq!(network.suggest().unwrap().ceiling, Some(ceiling));
+    }
+}
+
+#[test]
+fn no_ceiling_is_suggested_that_every_assignment_is_below() {
+    let mut network = adaptive(&PlainProblem::new(&[2; 2]).with(&[0, 1], &[0; 4]));
+    assert!(network.propagate().unwrap());
+    assert_eq!(network.suggest().unwrap().ceiling, None);
+}
+
+#[test]
+fn a_value_of_the_joins_optimum_is_not_suggested_once_it_has_gone() {
+    let mut network = adaptive(&PlainProblem::new(&[4]).with(&[0], &[1, 1, 0, 1]));
+    network.set_effort(PLENTY).unwrap();
+    assert!(network.propagate().unwrap());
+    assert_eq!(network.suggest().unwrap().assignment.unwrap().value, 2);
+    // Past this limit the joins hear no more of the domains.
+    let mut options = SolveOptions::default();
+    options.time_limit = Some(Duration::ZERO);
+    network.set_limits(&options).unwrap();
+    network.remove(0, 2).unwrap();
+    assert!(network.propagate().unwrap());
+    assert_ne!(network.suggest().unwrap().assignment.unwrap().value, 2);
 }
 
 #[test]

@@ -10,7 +10,7 @@ pub(crate) mod oracle;
 use fastrand::Rng;
 
 use super::{Method, Network};
-use crate::{Cost, Value};
+use crate::{Cost, FORBIDDEN, Value};
 use definitions::Fixpoint;
 use oracle::problem::PlainProblem;
 use oracle::table::{PlainTable, Tuple, full_domains, select};
@@ -193,22 +193,52 @@ fn fdac_and_edac_end_on_overlapping_tables_and_only_huge_costs_reach_the_cap() {
     assert!(capped > 0, "no problem creeps, so the cap is not tested");
 }
 
-/// With few tables on each variable, no other wakes a table that has given its costs to an existential support.
+/// A table that gathers for an existential support is woken by the next one that does, unless it has fixed the variable.
 #[test]
-fn edac_restores_the_full_supports_that_an_existential_one_has_broken() {
-    for_seeds(1000, |rng| {
-        let sizes: Vec<_> = (0..12).map(|_| rng.u32(2..5)).collect();
+fn edac_revises_a_table_whose_gathering_has_fixed_the_variable() {
+    let [y, z, v, x, w] = [0, 1, 2, 3, 4];
+    // Here x = 1 needs y = z = 1, and x = 0 charges for w = 1.
+    let mut wide = [0, 1, FORBIDDEN, FORBIDDEN].repeat(4);
+    wide[14..].fill(0);
+    let problem = PlainProblem::new(&[2, 2, 3, 2, 2])
+        .with(&[y], &[0, 3])
+        .with(&[z], &[0, 3])
+        .with(&[v], &[0, 0, 1])
+        // This takes the unary costs of w, so the wide table gathers without that column.
+        .with(&[x, w], &[0; 4])
+        .with(&[y, z, x, w], &wide)
+        .with(&[v, x], &[0, 0, 1, 0, 0, 0]);
+    for kernel in KERNELS {
+        let mut network = Network::from_problem(&problem.build(), Method::Edac, kernel).unwrap();
+        assert!(network.propagate().unwrap());
+        network.tighten(6).unwrap();
+        network.remove(v, 0).unwrap();
+        assert!(network.propagate().unwrap());
+        assert_eq!(network.lower_bound(), 1);
+        assert_eq!(network.unary_costs(w).unwrap(), [0, 1]);
+    }
+}
+
+#[test]
+fn edac_holds_as_the_upper_bound_closes_in() {
+    for_seeds(500, |rng| {
+        let sizes: Vec<_> = (0..rng.usize(5..10)).map(|_| rng.u32(2..4)).collect();
         let mut problem = PlainProblem::new(&sizes);
-        for arity in [1; 12].into_iter().chain([2; 10]).chain([3; 4]) {
+        for _ in 0..3 * sizes.len() {
+            let arity = rng.usize(1..4);
             let scope = distinct(rng, sizes.len(), arity);
             let count = select(&sizes, &scope).iter().product();
-            let costs: Vec<_> = (0..count).map(|_| rng.i64(0..6)).collect();
+            let costs: Vec<_> = (0..count).map(|_| pick(rng, &[0, 0, 1, 2, 9])).collect();
             problem = problem.with(&scope, &costs);
         }
         let mut network =
             Network::from_problem(&problem.build(), Method::Edac, KERNELS[1]).unwrap();
-        assert!(network.propagate().unwrap());
-        assert!(Fixpoint::of(&network).is_edac());
+        let mut gap = 8;
+        while network.propagate().unwrap() {
+            assert!(Fixpoint::of(&network).is_edac());
+            gap = (gap - rng.i64(1..4)).max(0);
+            network.tighten(network.lower_bound() + gap).unwrap();
+        }
     });
 }
 
