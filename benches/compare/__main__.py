@@ -110,7 +110,7 @@ def generate(arguments: Namespace) -> None:
         else:
             grid = read_grid(Path(arguments.grid))
         words = lexicon(load_words(arguments.words, seed), arguments.rare, seed)
-        problem = crossword(grid, words)
+        problem = crossword(grid, words, arguments.scored)
     elif arguments.family == "random":
         shape = Shape(*(getattr(arguments, field.name) for field in fields(Shape)))
         problem = random_tables(shape, seed)

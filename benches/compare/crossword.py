@@ -14,6 +14,36 @@ from .wcsp import FORBIDDEN, Problem, Row, Table
 SYSTEM_WORDS = Path("/usr/share/dict/words")
 LETTERS = string.ascii_lowercase
 
+# The score of each letter in English Scrabble.
+SCORES = (
+    1,
+    3,
+    3,
+    2,
+    1,
+    4,
+    2,
+    4,
+    1,
+    8,
+    5,
+    1,
+    3,
+    1,
+    1,
+    3,
+    10,
+    1,
+    1,
+    1,
+    1,
+    4,
+    4,
+    8,
+    4,
+    10,
+)
+
 Grid = list[str]
 # The table of the words of each length.
 Lexicon = dict[int, Table]
@@ -65,8 +95,11 @@ def lexicon(words: list[str], rare_share: float = 0, seed: int = 0) -> Lexicon:
     return tables
 
 
-def crossword(grid: Grid, words: Lexicon) -> Problem:
-    """`.` is a letter cell. A slot is a run of two or more; a word may fill several."""
+def crossword(grid: Grid, words: Lexicon, is_scored: bool = False) -> Problem:
+    """`.` is a letter cell. A slot is a run of two or more; a word may fill several.
+
+    If it is scored, each cell also costs 10 less the score of its letter.
+    """
     cells: dict[tuple[int, int], int] = {}
     for row, line in enumerate(grid):
         for column, mark in enumerate(line):
@@ -81,4 +114,7 @@ def crossword(grid: Grid, words: Lexicon) -> Problem:
             if is_letter:
                 slots.append(tuple(cells[place] for place in run))
     functions = [(slot, words[len(slot)]) for slot in slots if len(slot) > 1]
+    if is_scored:
+        shortfall = Table({(at,): 10 - score for at, score in enumerate(SCORES)}, 0)
+        functions += [((cell,), shortfall) for cell in cells.values()]
     return Problem.unbounded([len(LETTERS)] * len(cells), functions)

@@ -138,6 +138,8 @@ def add_generate(parser: ArgumentParser) -> None:
     add("--grid", required=True, help="ROWSxCOLUMNS, or a file where . is a letter")
     about = "the share of the words that cost 1 to 3 more (0)"
     add("--rare", type=share, default=0, metavar="SHARE", help=about)
+    about = "each cell also costs 10 less its letter's score in Scrabble"
+    add("--scored", action="store_true", help=about)
 
     add = family("random", "random tables on random scopes").add_argument
     for name in ("arity", "variables", "domain", "tables", "rows"):

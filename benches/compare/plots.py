@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from itertools import cycle
+from itertools import cycle, product
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,8 @@ COLOURS = (
     *("#CC79A7", "#56B4E9", "#000000", "#999999"),
 )
 MARKERS = "osD^vPX*"
+# These tell solvers apart once the colours have run out.
+DASHES = ("-", "--", ":")
 # Text stays text, and the same results give the same bytes.
 STYLE = {
     "svg.fonttype": "none",
@@ -44,9 +46,15 @@ def figure_at(path: Path, width: float, height: float) -> Iterator[Any]:
 
 def pens(section: Section) -> dict[str, dict[str, object]]:
     solvers = [solver for solver in section.solvers() if solver != TWO_THREADS]
+    looks = cycle(product(DASHES, zip(COLOURS, MARKERS)))
     return {
-        solver: {"color": colour, "marker": marker, "lw": 1.3 + 0.9 * (solver == OURS)}
-        for solver, colour, marker in zip(solvers, cycle(COLOURS), cycle(MARKERS))
+        solver: {
+            "color": colour,
+            "marker": marker,
+            "linestyle": dashes,
+            "lw": 1.3 + 0.9 * (solver == OURS),
+        }
+        for solver, (dashes, (colour, marker)) in zip(solvers, looks)
     }
 
 

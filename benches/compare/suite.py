@@ -26,6 +26,12 @@ def problems(words: list[str], seed: int) -> Iterator[tuple[str, str, str, Probl
     yield "vg-5-6", "crossword-vg", "core", crossword(blank_grid(5, 6), plain)
     yield "vg-11-12", "crossword-vg", "core", crossword(blank_grid(11, 12), plain)
     yield "vgr-4-6", "crossword-vg", "core", crossword(blank_grid(4, 6), with_rare)
+    yield (
+        "scrabble-4-5",
+        "scrabble",
+        "weighted",
+        crossword(blank_grid(4, 5), plain, True),
+    )
     yield "poker-3-10", "poker", "core", poker(3, 10, seed)
     yield "still-life-8", "still-life", "structured", still_life(8)
     for name, series, in_set, shape in RANDOM:

@@ -40,6 +40,14 @@ def test_a_crossword_allows_exactly_its_fills_at_their_prices(tmp_path):
     assert seen == {None, 2, 4}
 
 
+def test_a_scored_crossword_charges_what_each_letter_lacks_of_ten_points(tmp_path):
+    (tmp_path / "words").write_text("quiz\nIraq\n")
+    command = f"crossword --grid 1x4 --scored --words {tmp_path}/words"
+    problem = wcsp.read(generated(tmp_path, command))
+    costs = [problem.cost([ord(it) - 97 for it in word]) for word in ("quiz", "iraq")]
+    assert costs == [40 - 22, 40 - 13 + 4]
+
+
 def test_rare_words_cost_one_to_three_more():
     words = ["".join(letters) for letters in product("abcdefgh", repeat=2)]
     assert set(crossword.lexicon(words, 1)[2].rows.values()) == {1, 2, 3}

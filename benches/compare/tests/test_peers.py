@@ -62,6 +62,14 @@ def test_a_peer_finds_what_enumeration_finds(tmp_path, peer, case):
         assert announced[-1] == min(costs)
 
 
+def test_toulbar2_eliminates_variables_in_the_setting_of_that_name(tmp_path):
+    path = tmp_path / "instance.wcsp"
+    wcsp.write(random_tables(Shape(3, 12, 2, 14, 6), 1), path)
+    assert (
+        "Generic variable elimination of degree" in run_of("toulbar2-elim", path).output
+    )
+
+
 @pytest.mark.parametrize(
     "text",
     [
