@@ -89,7 +89,7 @@
 
 // The version of this header. wstr_version gives that of the library.
 #define WSTR_VERSION_MAJOR 1
-#define WSTR_VERSION_MINOR 1
+#define WSTR_VERSION_MINOR 2
 #define WSTR_VERSION_PATCH 0
 
 #ifdef __cplusplus
