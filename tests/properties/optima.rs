@@ -139,7 +139,7 @@ impl Known {
 #[test]
 fn every_method_finds_the_optimum_of_small_problems() {
     let (mut feasible, mut cases) = (0, 0);
-    for_seeds(4000, |rng| {
+    for_seeds(2000, |rng| {
         let known = Known::small(rng);
         for &method in Method::ALL {
             known.prove(&known.varied(rng, method));

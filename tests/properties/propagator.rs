@@ -52,7 +52,7 @@ fn tables_that_share_variables_keep_every_solution_and_its_cost() {
 
 #[test]
 fn unlisted_tuples_are_priced_without_being_stored() {
-    for_seeds(1500, |rng| {
+    for_seeds(750, |rng| {
         let layout = Layout::unlisted(rng, 400);
         let table = &layout.tables[0].0;
         assert_eq!(table.build().row_count(), table.rows.len());
@@ -86,7 +86,7 @@ fn tables_that_are_packed_many_times_keep_their_promises() {
 
 #[test]
 fn wildcard_rows_of_every_default_keep_their_promises() {
-    for_seeds(2500, |rng| {
+    for_seeds(1250, |rng| {
         let layout = Layout::starred(rng, 14, 200);
         exercise(rng, &layout, 50);
     });

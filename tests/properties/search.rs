@@ -151,6 +151,8 @@ fn every_strategy_and_question_fits_a_small_stack() {
         );
 
         (options.node_limit, options.upper_bound) = (Some(12_000), 100_000);
+        // No node limit stops the joins.
+        options.memory_limit = 4 << 20;
         let network = Network::from_problem(&endless(), Method::Auto, options.kernel).unwrap();
         let stopped = wstr::marginals(network.problem(), &options).unwrap();
         let names = Vec::from_iter(stopped.outcome().strategies.iter().map(|it| it.name));

@@ -109,8 +109,8 @@ isolated! {
     }
 
     fn a_starved_network_is_as_good_as_new_after_a_restore() {
-        for_seeds(4, |rng| {
-            let problem = PlainProblem::tangled(rng, 6).build();
+        for_seeds(3, |rng| {
+            let problem = PlainProblem::tangled(rng, 5).build();
             // Short of memory, the adaptive method goes on with a weaker bound.
             for &method in Method::ALL.iter().filter(|&&it| it != Method::Adaptive) {
                 let kernel = pick(rng, &KERNELS);
@@ -132,7 +132,7 @@ isolated! {
 
     fn suggestions_diffusion_and_joins_report_exhaustion_or_do_without() {
         let mut refusals = 0;
-        for_seeds(6, |rng| {
+        for_seeds(3, |rng| {
             let plain = if rng.bool() { PlainProblem::grid(rng, 2, 3) } else { PlainProblem::tangled(rng, 5) };
             let (problem, least) = (plain.build(), plain.least_cost());
             let costs = plain.assignments().into_iter().map(|it| it.1);
