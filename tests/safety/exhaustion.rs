@@ -37,11 +37,14 @@ fn dive(network: &mut Network) -> Result<(bool, i64)> {
 }
 
 fn sweep_search(plain: &PlainProblem, options: &SolveOptions) -> usize {
-    let problem = plain.build();
-    let solve = || wstr::solve(&problem, options).map(|outcome| (outcome.status, outcome.cost));
-    let expected = solve().unwrap();
+    let solve = |problem: &_| wstr::solve(problem, options).map(|it| (it.status, it.cost));
+    let expected = solve(&plain.build()).unwrap();
     assert!(matches!(expected.0, Status::Optimal | Status::Infeasible));
-    sweep(|budget| check(budget.spend(solve), &expected))
+    sweep(|budget| {
+        // A table keeps the indexes that a search makes, and a starved search may make others.
+        let problem = plain.build();
+        check(budget.spend(|| solve(&problem)), &expected);
+    })
 }
 
 isolated! {
