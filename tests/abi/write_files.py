@@ -84,6 +84,8 @@ class Tool:
     def expectation(self, name: str) -> list[str]:
         best = self.json("solve", name)
         variables = self.json("marginals", name).get("variables", [])
+        # The cost variables come last, and a solution has no value for them.
+        variables = variables[: len(best["solution"] or variables)]
         listed = self.json("solve", name, "--solutions", "all")["solutions"]
         return [
             name,
